@@ -1,0 +1,23 @@
+/* Reads the pictures that users bring. */
+#pragma once
+
+#include "core/buffer.h"
+#include "core/pace.h"
+
+enum { PICTURE_MAX_FILE_BYTES = 20 << 20 };
+
+/* Bytes R, G, B, A for each pixel, rows top to bottom. Release `rgba` with pace_free(). */
+struct picture {
+    int width, height;
+    uint8_t *rgba;
+};
+
+/* Reads any PNG as stored: gamma, profiles and rotation are ignored, 16-bit samples give their
+ * high byte, and alpha is 255 where the file has none. Fails with `too_large`, from the header
+ * alone, past `max_pixels`, and with `bad_image` and the cause for a broken or foreign file. */
+bool picture_decode_png(struct span file, size_t max_pixels, struct picture *out, struct pace *pace,
+                        struct error *err);
+
+/* The same for a PNG or JPEG of up to FRAME_MAX_PIXELS, turned upright as its EXIF data says. */
+bool picture_decode_photo(struct span file, struct picture *out, struct pace *pace,
+                          struct error *err);

@@ -1,0 +1,171 @@
+#include "core/text.h"
+
+#include <ctype.h>
+#include <sodium.h>
+#include <string.h>
+
+enum { REPLACEMENT_CHARACTER = 0xfffd };
+
+size_t utf8_length(struct span text)
+{
+    static const uint32_t smallest[] = {0, 0, 0x80, 0x800, 0x10000};
+    const unsigned char *bytes = (const unsigned char *)text.data;
+    if (!text.size || bytes[0] < 0x80)
+        return text.size ? 1 : 0;
+    size_t length = bytes[0] >= 0xf0 ? 4 : bytes[0] >= 0xe0 ? 3 : 2;
+    if (bytes[0] < 0xc0 || bytes[0] > 0xf4 || text.size < length)
+        return 0;
+    uint32_t point = bytes[0] & (0x7f >> length);
+    for (size_t i = 1; i < length; i++) {
+        if ((bytes[i] & 0xc0) != 0x80)
+            return 0;
+        point = point << 6 | (bytes[i] & 0x3f);
+    }
+    bool surrogate = point >= 0xd800 && point <= 0xdfff;
+    return point < smallest[length] || point > 0x10ffff || surrogate ? 0 : length;
+}
+
+size_t utf8_count(struct span text)
+{
+    size_t count = 0;
+    for (; text.size; count++) {
+        size_t length = utf8_length(text);
+        text = span_after(text, MAX(length, 1));
+    }
+    return count;
+}
+
+static void add_utf8(struct buffer *out, uint32_t point)
+{
+    int tail = (point >= 0x80) + (point >= 0x800) + (point >= 0x10000);
+    buffer_add_byte(out, (int)(tail ? (0xff80 >> tail) | point >> 6 * tail : point));
+    while (tail--)
+        buffer_add_byte(out, (int)(0x80 | (point >> 6 * tail & 0x3f)));
+}
+
+bool text_is_valid(struct span text)
+{
+    while (text.size && text.data[0] && utf8_length(text))
+        text = span_after(text, utf8_length(text));
+    return !text.size;
+}
+
+void text_add_repaired(struct buffer *out, struct span text)
+{
+    while (text.size) {
+        size_t length = text.data[0] ? utf8_length(text) : 0;
+        if (length)
+            buffer_add(out, text.data, length);
+        else
+            add_utf8(out, REPLACEMENT_CHARACTER);
+        text = span_after(text, MAX(length, 1));
+    }
+}
+
+static uint32_t utf16_unit(const char *bytes, bool big_endian)
+{
+    return (uint32_t)(unsigned char)bytes[!big_endian] << 8 | (unsigned char)bytes[big_endian];
+}
+
+static void add_utf16(struct buffer *out, struct span file, bool big_endian)
+{
+    for (size_t i = 0; i + 1 < file.size; i += 2) {
+        uint32_t point = utf16_unit(file.data + i, big_endian);
+        uint32_t next = i + 3 < file.size ? utf16_unit(file.data + i + 2, big_endian) : 0;
+        if ((point & 0xfc00) == 0xd800 && (next & 0xfc00) == 0xdc00) {
+            point = 0x10000 + ((point & 0x3ff) << 10 | (next & 0x3ff));
+            i += 2;
+        } else if ((point & 0xf800) == 0xd800) {
+            point = REPLACEMENT_CHARACTER;
+        }
+        add_utf8(out, point);
+    }
+    if (file.size % 2)
+        add_utf8(out, REPLACEMENT_CHARACTER);
+}
+
+void text_add_file(struct buffer *out, struct span file)
+{
+    size_t start = out->size;
+    /* Without a mark, UTF-16 shows in the zero byte of its first character. */
+    bool pairs = file.size >= 2 && file.size % 2 == 0;
+    if (span_starts_with(file, "\xff\xfe") || (pairs && file.data[0] && !file.data[1]))
+        add_utf16(out, file, false);
+    else if (span_starts_with(file, "\xfe\xff") || (pairs && !file.data[0] && file.data[1]))
+        add_utf16(out, file, true);
+    else
+        buffer_add_span(out, file);
+
+    size_t from = start, to = start;
+    while (span_starts_with(span_after(buffer_span(out), from), "\xef\xbb\xbf"))
+        from += 3;
+    for (; from < out->size; from++)
+        if (out->data[from] != '\r')
+            out->data[to++] = out->data[from];
+        else if (out->data[from + 1] != '\n')
+            out->data[to++] = '\n';
+    buffer_truncate(out, to);
+}
+
+void text_keep_commands(struct span text, const char *commands, struct buffer *code,
+                        struct buffer *dropped)
+{
+    for (size_t i = 0; i < text.size; i++) {
+        int byte = (unsigned char)text.data[i];
+        if (byte && strchr(commands, toupper(byte)))
+            buffer_add_byte(code, toupper(byte));
+        else if (!isspace(byte))
+            buffer_add_byte(dropped, byte);
+    }
+}
+
+bool text_to_integer(struct span text, int64_t least, int64_t most, int64_t *value)
+{
+    bool negative = span_starts_with(text, "-");
+    int64_t number = 0;
+    if (text.size == negative)
+        return false;
+    for (size_t i = negative; i < text.size; i++) {
+        int digit = text.data[i] - '0';
+        if (digit < 0 || digit > 9 || number > (INT64_MAX - digit) / 10)
+            return false;
+        number = number * 10 + digit;
+    }
+    number = negative ? -number : number;
+    if (number < least || number > most)
+        return false;
+    *value = number;
+    return true;
+}
+
+void base64url_encode(struct buffer *out, struct span bytes)
+{
+    const int variant = sodium_base64_VARIANT_URLSAFE_NO_PADDING;
+    size_t size_with_nul = sodium_base64_encoded_len(bytes.size, variant);
+    char *room = buffer_extend(out, size_with_nul - 1);
+    if (room && bytes.size)
+        sodium_bin2base64(room, size_with_nul, (const void *)bytes.data, bytes.size, variant);
+}
+
+bool base64url_decode(struct buffer *out, struct span text)
+{
+    text = span_trim(text);
+    while (text.size && text.data[text.size - 1] == '=')
+        text.size--;
+    if (!text.size)
+        return true;
+    /* libsodium would pass over a NUL as it does over white space, and misreads bytes past ASCII.
+     */
+    for (size_t i = 0; i < text.size; i++)
+        if (!text.data[i] || !isascii(text.data[i]))
+            return false;
+    int variant = span_find(text, "+") || span_find(text, "/")
+                      ? sodium_base64_VARIANT_ORIGINAL_NO_PADDING
+                      : sodium_base64_VARIANT_URLSAFE_NO_PADDING;
+    size_t start = out->size, size = 0;
+    char *room = buffer_extend(out, text.size);
+    bool decoded = room && sodium_base642bin((void *)room, text.size, text.data, text.size,
+                                             " \t\r\n", &size, NULL, variant) == 0;
+    buffer_truncate(out, start + (decoded ? size : 0));
+    return decoded;
+}

@@ -1,0 +1,31 @@
+/* Users' text: UTF-8, text files as editors save them, and base64url. */
+#pragma once
+
+#include "core/buffer.h"
+#include "core/error.h"
+
+/* The length in bytes of the valid UTF-8 character that starts `text`, or 0 if there is none. */
+size_t utf8_length(struct span text);
+/* Counts characters; a stray byte counts as one. */
+size_t utf8_count(struct span text);
+/* Whether all of it is valid UTF-8 without a NUL. */
+bool text_is_valid(struct span text);
+/* Adds `text` with U+FFFD in place of each NUL and stray byte. */
+void text_add_repaired(struct buffer *out, struct span text);
+
+/* Adds a text file as UTF-8 with LF line ends and no byte-order mark. It may be in UTF-16, with
+ * or without a mark. Other bytes pass as they are. */
+void text_add_file(struct buffer *out, struct span file);
+
+/* For languages whose commands are single characters: raises letters to upper case, adds those in
+ * `commands` to `code`, and adds the rest, but for white space, to `dropped`. */
+void text_keep_commands(struct span text, const char *commands, struct buffer *code,
+                        struct buffer *dropped);
+
+/* Reads decimal digits with an optional minus sign, and nothing else, within the bounds. */
+bool text_to_integer(struct span text, int64_t least, int64_t most, int64_t *value);
+
+/* Adds base64url without padding. */
+void base64url_encode(struct buffer *out, struct span bytes);
+/* Also takes padding, white space and the standard alphabet. Returns false on anything else. */
+bool base64url_decode(struct buffer *out, struct span text);

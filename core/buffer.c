@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 struct span span_of(const char *string)
 {
@@ -34,6 +35,11 @@ bool span_equals(struct span a, struct span b)
 bool span_is(struct span span, const char *string)
 {
     return span_equals(span, span_of(string));
+}
+
+bool span_is_caseless(struct span span, const char *string)
+{
+    return span.size == strlen(string) && (!span.size || !strncasecmp(span.data, string, span.size));
 }
 
 bool span_starts_with(struct span span, const char *prefix)

@@ -22,6 +22,7 @@ struct span span_after(struct span span, size_t skip);
 struct span span_trim(struct span span);
 bool span_equals(struct span a, struct span b);
 bool span_is(struct span span, const char *string);
+bool span_is_caseless(struct span span, const char *string);
 bool span_starts_with(struct span span, const char *prefix);
 /* The first place where `needle` stands, or NULL. */
 const char *span_find(struct span span, const char *needle);

@@ -93,6 +93,8 @@ struct language {
     /* Whether text given as code can only be meant as a link. Optional. */
     bool (*looks_like_link)(struct span text);
 
+    /* Whether it might have several frames, told at a glance. Optional if all are stills. */
+    bool (*may_move)(const struct program *program);
     /* Does what is needed to know the size and the number of frames. */
     struct drawing *(*open)(const struct program *program, struct pace *pace, struct error *err);
     /* Called once, before any draw(), with the frames that may be drawn, ascending. Optional. */

@@ -59,10 +59,15 @@ bool pace_check(struct pace *pace, struct error *err)
            pace->host->checkpoint(pace->context, spent_ns, err);
 }
 
+int pace_workers(const struct pace *pace)
+{
+    return inside_loop ? 1 : pace->threads;
+}
+
 bool pace_for(struct pace *pace, int count, int chunk, pace_task *task, void *context,
               struct error *err)
 {
-    int threads = inside_loop ? 1 : MIN(pace->threads, (count + chunk - 1) / chunk);
+    int threads = MIN(pace_workers(pace), (count + chunk - 1) / chunk);
     if (threads <= 1) {
         for (int index = 0; index < count; index++)
             if (!pace_check(pace, err) || !task(context, index, 0, err))
@@ -132,6 +137,15 @@ void *pace_calloc(struct pace *pace, size_t size, struct error *err)
 {
     void *memory = pace_alloc(pace, size, err);
     return memory ? memset(memory, 0, size) : NULL;
+}
+
+bool pace_make_room(struct pace *pace, struct room *room, size_t size, struct error *err)
+{
+    if (!room->bytes || room->size < size) {
+        pace_free(room->bytes);
+        *room = (struct room){pace_alloc(pace, size, err), size};
+    }
+    return room->bytes;
 }
 
 void *pace_realloc(struct pace *pace, void *memory, size_t size, struct error *err)

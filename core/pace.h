@@ -51,11 +51,21 @@ typedef bool pace_task(void *context, int index, int worker, struct error *err);
 bool pace_for(struct pace *pace, int count, int chunk, pace_task *task, void *context,
               struct error *err);
 
+/* How many workers a pace_for() called from here could have. */
+int pace_workers(const struct pace *pace);
+
 /* Memory that counts against the host's total: use it for all that can be large. It is aligned
  * to 64 bytes, not cleared, and must be freed before the pace goes. Returns NULL with `err`. */
 void *pace_alloc(struct pace *pace, size_t size, struct error *err);
 /* The same, cleared. */
 void *pace_calloc(struct pace *pace, size_t size, struct error *err);
+/* Room that is used again and again. Start with {0}; release `bytes` with pace_free(). */
+struct room {
+    uint8_t *bytes;
+    size_t size;
+};
+/* Makes it at least `size` bytes. What it held may be lost. */
+bool pace_make_room(struct pace *pace, struct room *room, size_t size, struct error *err);
 /* Like realloc(): on failure `memory` stays valid. */
 void *pace_realloc(struct pace *pace, void *memory, size_t size, struct error *err);
 void pace_free(void *memory);

@@ -28,6 +28,21 @@ struct frame {
     uint32_t *colours;
 };
 
+struct rect {
+    int left, top, width, height;
+};
+
+/* The smallest rectangle outside which two frames of one kind and size agree: a single pixel if
+ * they are the same, since formats have no empty frames, and everything if `previous` is NULL. */
+struct rect frame_changes(const struct frame *frame, const struct frame *previous);
+
+/* The first pixel of a rectangle's row, and the bytes in one pixel. */
+const void *frame_row(const struct frame *frame, struct rect rect, int row);
+size_t frame_pixel_size(const struct frame *frame);
+
+/* Repeats each of `width` pixels `scale` times, up to 8. May write 8 pixels past the end. */
+void widen_row(uint8_t *out, const uint8_t *row, int width, size_t pixel_size, int scale);
+
 static inline size_t frame_pixels(const struct frame *frame)
 {
     return (size_t)frame->width * (size_t)frame->height;

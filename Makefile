@@ -1,0 +1,81 @@
+# `make help` lists the targets.
+
+VERSION := 0.1.0
+PREFIX ?= /usr/local
+CFLAGS ?= -O3 -g
+# SANITIZE=address (with undefined behaviour), thread or fuzzer builds in a folder of its own.
+SANITIZE ?=
+BUILD := build$(if $(SANITIZE),/$(SANITIZE))
+
+LIBRARIES := libmicrohttpd libpng libcjson libdeflate libisal libxxhash libsodium
+
+SANITIZE_address := -O2 -fsanitize=address,undefined -fno-sanitize-recover=all
+SANITIZE_thread := -O2 -fsanitize=thread
+SANITIZE_fuzzer := -O2 -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all
+# Only clang has libFuzzer, and only its OpenMP runtime is known to the thread sanitizer.
+ifneq ($(filter thread fuzzer,$(SANITIZE)),)
+CC := clang
+endif
+
+# Libraries' headers are system headers, so that their warnings are not ours. No contraction into
+# fused multiply-adds: languages that compute in doubles must give the same pixels on every CPU.
+PROJECT_FLAGS = -std=c11 -Wall -Wextra -D_GNU_SOURCE -DVERSION='"$(VERSION)"' -I. -fopenmp \
+	-pthread -ffp-contract=off $(patsubst -I%,-isystem%,$(shell pkg-config --cflags $(LIBRARIES)))
+COMPILE = $(CC) $(PROJECT_FLAGS) $(CPPFLAGS) $(CFLAGS) $(SANITIZE_$(SANITIZE))
+LINK = $(CC) -fopenmp -pthread $(CFLAGS) $(SANITIZE_$(SANITIZE)) $(LDFLAGS)
+LDLIBS = $(shell pkg-config --libs $(LIBRARIES)) -lm
+
+SOURCES := $(filter-out server/main.c,$(wildcard core/*.c core/*/*.c server/*.c server/*/*.c))
+ifeq ($(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null)),)
+SOURCES := $(filter-out %_avx2.c %_avx512.c,$(SOURCES))
+endif
+$(BUILD)/%_avx2.o: PROJECT_FLAGS += -mavx2
+$(BUILD)/%_avx512.o: PROJECT_FLAGS += -mavx512f -mavx512bw -mavx512dq -mavx512vl \
+	-mprefer-vector-width=512
+OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
+
+.PHONY: all run install clean help
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+all: $(BUILD)/fxytd ## Build build/fxytd, and install nothing
+
+$(BUILD)/fxytd: $(BUILD)/server/main.o $(BUILD)/libfxytd.a
+	$(LINK) $^ $(LDLIBS) -o $@
+
+$(BUILD)/libfxytd.a: $(OBJECTS)
+	@rm -f $@
+	@$(AR) rcs $@ $^
+
+$(BUILD)/%.o: %.c Makefile | $(BUILD)/libraries-found
+	@mkdir -p $(@D)
+	@echo "  cc $<"
+	@$(COMPILE) -MMD -MP -c $< -o $@
+
+$(BUILD)/libraries-found:
+	@pkg-config --exists --print-errors $(LIBRARIES) || \
+		{ echo "Libraries are missing. 'make run' or 'make packages' installs them."; exit 1; }
+	@mkdir -p $(@D) && touch $@
+
+# Targets that install packages go on in a second make, which then finds them.
+AGAIN = $(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc 2>/dev/null))
+
+.PHONY: packages
+packages: ## Install the packages that a build needs
+	@.ci/packages build
+
+run: packages ## Install what is missing, build, and serve (ARGS="--port 9000")
+	@$(AGAIN) all
+	@exec $(BUILD)/fxytd serve $(ARGS)
+
+install: all ## Install under PREFIX (/usr/local), within DESTDIR
+	install -D -m 755 $(BUILD)/fxytd $(DESTDIR)$(PREFIX)/bin/fxytd
+
+clean: ## Remove build/
+	rm -rf build
+
+help: ## List these targets
+	@grep -hE '^[a-z-]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /\t/' | expand -t 12
+
+-include tests/tests.mk
+-include $(shell find $(BUILD)/core $(BUILD)/server $(BUILD)/tests -name '*.d' 2>/dev/null)

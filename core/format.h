@@ -1,0 +1,35 @@
+/* The file formats that a film can be written in. A new one is an encoder and a row in format.c. */
+#pragma once
+
+#include "core/film.h"
+
+/* Above 256 frames of pure noise, which take 48 MiB. */
+enum { ENCODED_MAX_BYTES = 64 << 20 };
+
+/* A finished file. Release `bytes` with free(). */
+struct encoded {
+    uint8_t *bytes;
+    size_t size;
+};
+
+struct format {
+    const char *name; /* Also the file extension. */
+    const char *alias;
+    const char *media_type;
+    int min_delay_ms; /* Browsers slow anything shorter down to 100 ms. */
+    /* The bytes do not depend on the number of threads. */
+    bool (*encode)(struct film *film, struct encoded *out, struct error *err);
+};
+
+/* The default is first. Ends with NULL. */
+extern const struct format *const formats[];
+
+/* Returns NULL for an unknown name. Case does not matter. */
+const struct format *format_find(struct span name);
+
+/* For encoders: fails with `too_large` once a file's size is past ENCODED_MAX_BYTES. */
+bool encoded_check_size(size_t size, struct error *err);
+/* Checks `size` and allocates it. The pace is charged until encoded_hand_over(). */
+bool encoded_allocate(struct encoded *out, size_t size, struct pace *pace, struct error *err);
+/* Ends that charge, and frees the bytes unless `complete`, which it returns. */
+bool encoded_hand_over(struct encoded *out, bool complete, struct pace *pace);

@@ -1,0 +1,92 @@
+#include "core/render.h"
+
+#include "core/image/png.h"
+#include "core/poster.h"
+#include "core/timeline.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+const struct render_options render_defaults = {
+    .format = &png_format,
+    .t = UNSET,
+    .frames = {0, UNSET},
+    .step = 1,
+    .scale = 1,
+    .interval_ms = UNSET,
+};
+
+static bool check_size(const struct drawing *drawing, int scale, int frames, struct error *err)
+{
+    int64_t width = (int64_t)drawing->width * scale, height = (int64_t)drawing->height * scale;
+    if (width * height > FRAME_MAX_PIXELS)
+        return error_set(err, ERROR_TOO_LARGE,
+                         "At scale %d the picture is %" PRId64 " by %" PRId64
+                         "; the limit is %d pixels.",
+                         scale, width, height, FRAME_MAX_PIXELS);
+    if (width * height * frames > RENDER_MAX_PIXELS)
+        return error_set(err, ERROR_TOO_LARGE,
+                         "%d frames of %" PRId64 " by %" PRId64 " are over the limit of %" PRId64
+                         " pixels in all. Ask for a smaller scale or a larger step.",
+                         frames, width, height, RENDER_MAX_PIXELS);
+    return true;
+}
+
+static bool keep_output(const struct drawing *drawing, struct rendering *out, struct error *err)
+{
+    out->has_output = drawing->output.data;
+    out->output_cut = drawing->output_cut;
+    if (out->has_output)
+        buffer_add_span(&out->output, drawing->output);
+    return !out->output.failed || error_out_of_memory(err);
+}
+
+static bool render_drawing(struct drawing *drawing, const struct render_options *options,
+                           struct pace *pace, struct rendering *out, struct error *err)
+{
+    const struct language *language = drawing->language;
+    struct timeline timeline;
+    if (!timeline_choose(&timeline, drawing, options, err) ||
+        !check_size(drawing, options->scale, options->t == T_POSTER ? 1 : timeline.count, err) ||
+        (language->prepare && !language->prepare(drawing, timeline.frames, timeline.count, pace, err)))
+        return false;
+
+    struct film film = {.drawing = drawing,
+                        .timeline = &timeline,
+                        .scale = options->scale,
+                        .plays = options->plays,
+                        .pace = pace};
+    bool ok = options->t != T_POSTER || poster_pick(&film, &timeline, err);
+    ok = ok && (options->format ? options->format->encode(&film, &out->file, err)
+                                : film_check(&film, err));
+    if (!ok)
+        film_find_first_error(&film, err);
+    film_release(&film);
+    out->width = drawing->width * options->scale;
+    out->height = drawing->height * options->scale;
+    out->frames = timeline.count;
+    return ok && keep_output(drawing, out, err);
+}
+
+bool render(const struct program *program, const struct render_options *options, struct pace *pace,
+            struct rendering *out, struct error *err)
+{
+    *out = (struct rendering){0};
+    pace->max_cpu_ns = program->language->max_cpu_s * INT64_C(1000000000);
+    pace_begin(pace);
+    struct drawing *drawing = program->language->open(program, pace, err);
+    bool ok = drawing && render_drawing(drawing, options, pace, out, err);
+    if (drawing)
+        program->language->close(drawing);
+    pace_end(pace);
+    if (!ok)
+        rendering_release(out);
+    return ok;
+}
+
+void rendering_release(struct rendering *rendering)
+{
+    free(rendering->file.bytes);
+    buffer_free(&rendering->output);
+    *rendering = (struct rendering){0};
+}

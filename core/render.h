@@ -1,0 +1,39 @@
+/* From a program to a finished file: open, choose frames, check limits, draw and encode. */
+#pragma once
+
+#include "core/format.h"
+
+enum { RENDER_MAX_SCALE = 8, UNSET = -1, T_POSTER = -2 };
+
+/* Pixels times frames, after scaling. It admits 256 frames at scale 8, and 1,025 at scale 4. */
+#define RENDER_MAX_PIXELS INT64_C(1100000000)
+
+struct frame_range {
+    int first, last; /* Inclusive. `last` may be UNSET, for the end. */
+};
+
+struct render_options {
+    const struct format *format; /* NULL to draw every frame but make no file. */
+    int t;                       /* One frame, T_POSTER, or UNSET for an animation. */
+    struct frame_range frames;
+    int step, scale;
+    int interval_ms; /* Or UNSET. */
+    int plays;       /* 0 is forever. */
+};
+
+extern const struct render_options render_defaults;
+
+/* Release with rendering_release(). */
+struct rendering {
+    struct encoded file;
+    int width, height; /* After scaling. */
+    int frames;        /* In the file. */
+    bool has_output, output_cut;
+    struct buffer output; /* What the program printed. */
+};
+
+/* Sets the pace's CPU limit from the language. Threads may render at once, each with its own pace.
+ * On failure there is nothing to release. */
+bool render(const struct program *program, const struct render_options *options, struct pace *pace,
+            struct rendering *out, struct error *err);
+void rendering_release(struct rendering *rendering);

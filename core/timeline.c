@@ -1,0 +1,55 @@
+#include "core/timeline.h"
+
+enum { POSTER_CANDIDATES = 7 };
+
+static void add_frame(struct timeline *timeline, int frame, int64_t delay_ms)
+{
+    timeline->frames[timeline->count] = frame;
+    timeline->delays_ms[timeline->count++] = delay_ms;
+}
+
+static bool check_frame(const struct drawing *drawing, const char *parameter, int frame,
+                        struct error *err)
+{
+    return frame < drawing->frames ||
+           error_bad_parameter(err, parameter, "There is no frame %d: the program has 0 to %d.",
+                               frame, drawing->frames - 1);
+}
+
+static bool choose_range(struct timeline *timeline, const struct drawing *drawing,
+                         const struct render_options *options, struct error *err)
+{
+    int first = options->frames.first;
+    int last = options->frames.last == UNSET ? drawing->frames - 1 : options->frames.last;
+    if (!check_frame(drawing, "frames", MAX(first, last), err))
+        return false;
+    for (int frame = first; frame <= last; frame += options->step) {
+        int64_t delay_ms = 0;
+        for (int covered = frame; covered < frame + options->step && covered <= last; covered++)
+            delay_ms += drawing->language->delay_ms(drawing, covered);
+        add_frame(timeline, frame, options->interval_ms == UNSET ? delay_ms : options->interval_ms);
+    }
+    return true;
+}
+
+bool timeline_choose(struct timeline *timeline, const struct drawing *drawing,
+                     const struct render_options *options, struct error *err)
+{
+    timeline->count = 0;
+    if (drawing->frames == 1) {
+        add_frame(timeline, 0, 0);
+    } else if (options->t == UNSET) {
+        return choose_range(timeline, drawing, options, err);
+    } else if (options->t != T_POSTER) {
+        add_frame(timeline, options->t, 0);
+        return check_frame(drawing, "t", options->t, err);
+    } else if (drawing->poster != POSTER_UNKNOWN) {
+        add_frame(timeline, drawing->poster, 0);
+    } else {
+        /* An odd number of them avoids the round values of t at which patterns tend to vanish. */
+        int count = MIN(POSTER_CANDIDATES, drawing->frames);
+        for (int i = 0; i < count; i++)
+            add_frame(timeline, drawing->frames * (3 * i + 2) / (3 * count), 0);
+    }
+    return true;
+}

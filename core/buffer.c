@@ -39,7 +39,8 @@ bool span_is(struct span span, const char *string)
 
 bool span_is_caseless(struct span span, const char *string)
 {
-    return span.size == strlen(string) && (!span.size || !strncasecmp(span.data, string, span.size));
+    return span.size == strlen(string) &&
+           (!span.size || !strncasecmp(span.data, string, span.size));
 }
 
 bool span_starts_with(struct span span, const char *prefix)

@@ -15,7 +15,8 @@ void cpu_force_level(enum cpu_level level);
 
 /* Builds a function of plain loops for AVX2 as well, and picks at load time. The thread sanitizer
  * is not yet running when that choice is made, so it gets the plain build alone. */
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && \
+    !defined(__SANITIZE_THREAD__)
 #define ALSO_FOR_AVX2 __attribute__((target_clones("avx2", "default")))
 #else
 #define ALSO_FOR_AVX2

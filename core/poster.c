@@ -34,7 +34,8 @@ static bool score_frame(void *context, int index, int worker, struct error *err)
 bool poster_pick(struct film *film, struct timeline *timeline, struct error *err)
 {
     struct contest contest = {.film = film};
-    if (timeline->count > 1 && !pace_for(film->pace, timeline->count, 1, score_frame, &contest, err))
+    if (timeline->count > 1 &&
+        !pace_for(film->pace, timeline->count, 1, score_frame, &contest, err))
         return false;
     int best = 0;
     for (int index = 1; index < timeline->count; index++)

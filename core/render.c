@@ -1,20 +1,10 @@
 #include "core/render.h"
 
-#include "core/image/png.h"
 #include "core/poster.h"
 #include "core/timeline.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
-
-const struct render_options render_defaults = {
-    .format = &png_format,
-    .t = UNSET,
-    .frames = {0, UNSET},
-    .step = 1,
-    .scale = 1,
-    .interval_ms = UNSET,
-};
 
 static bool check_size(const struct drawing *drawing, int scale, int frames, struct error *err)
 {
@@ -48,7 +38,8 @@ static bool render_drawing(struct drawing *drawing, const struct render_options 
     struct timeline timeline;
     if (!timeline_choose(&timeline, drawing, options, err) ||
         !check_size(drawing, options->scale, options->t == T_POSTER ? 1 : timeline.count, err) ||
-        (language->prepare && !language->prepare(drawing, timeline.frames, timeline.count, pace, err)))
+        (language->prepare &&
+         !language->prepare(drawing, timeline.frames, timeline.count, pace, err)))
         return false;
 
     struct film film = {.drawing = drawing,

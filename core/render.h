@@ -1,7 +1,7 @@
 /* From a program to a finished file: open, choose frames, check limits, draw and encode. */
 #pragma once
 
-#include "core/format.h"
+#include "core/image/png.h"
 
 enum { RENDER_MAX_SCALE = 8, UNSET = -1, T_POSTER = -2 };
 
@@ -21,7 +21,11 @@ struct render_options {
     int plays;       /* 0 is forever. */
 };
 
-extern const struct render_options render_defaults;
+#define RENDER_DEFAULTS                                                                 \
+    {                                                                                   \
+        .format = &png_format, .t = UNSET, .frames = {0, UNSET}, .step = 1, .scale = 1, \
+        .interval_ms = UNSET                                                            \
+    }
 
 /* Release with rendering_release(). */
 struct rendering {

@@ -9,12 +9,11 @@ static const struct {
     int inputs;
     bool commutes;
     int cost;
-} ops[] = {
-    [OP_SELECT] = {3, false, 1},
-    [OP_PUT_INDEX] = {1, false, 1},
-    [OP_PUT_COLOUR] = {3, false, 1},
-    [OP_PUT_FAILURE] = {1, false, 1},
-    BINARY_OPS(AS_INFO)};
+} ops[] = {[OP_SELECT] = {3, false, 1},
+           [OP_PUT_INDEX] = {1, false, 1},
+           [OP_PUT_COLOUR] = {3, false, 1},
+           [OP_PUT_FAILURE] = {1, false, 1},
+           BINARY_OPS(AS_INFO)};
 
 int op_inputs(enum op op)
 {

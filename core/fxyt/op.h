@@ -9,32 +9,31 @@
 enum { SMALL_DIVIDEND = 1 << 21 };
 
 /* name, may its inputs be swapped, rough cost on a row of cells */
-#define BINARY_OPS(OP) \
-    OP(ADD, true, 1) \
-    OP(SUB, false, 1) \
-    OP(MUL, true, 1) \
-    OP(DIGIT, false, 1) /* 10a + b */ \
-    OP(DIV, false, 8) \
-    OP(MOD, false, 9) \
+#define BINARY_OPS(OP)                                       \
+    OP(ADD, true, 1)                                         \
+    OP(SUB, false, 1)                                        \
+    OP(MUL, true, 1)                                         \
+    OP(DIGIT, false, 1) /* 10a + b */                        \
+    OP(DIV, false, 8)                                        \
+    OP(MOD, false, 9)                                        \
     OP(DIV_SMALL, false, 2) /* for a below SMALL_DIVIDEND */ \
-    OP(MOD_SMALL, false, 3) \
-    OP(SHIFT, false, 1) /* a >> b */ \
-    OP(DIV_POW2, false, 2) /* a / 2^b, toward zero */ \
-    OP(EQUAL, true, 1) \
-    OP(UNEQUAL, true, 1) \
-    OP(LESS, false, 1) \
-    OP(XOR, true, 1) \
-    OP(AND, true, 1) \
-    OP(OR, true, 1) \
-    OP(CLIP, false, 1) /* a held to 0..b */ \
-    OP(ADD_OVERFLOWS, true, 1) \
-    OP(SUB_OVERFLOWS, false, 1) \
+    OP(MOD_SMALL, false, 3)                                  \
+    OP(SHIFT, false, 1)    /* a >> b */                      \
+    OP(DIV_POW2, false, 2) /* a / 2^b, toward zero */        \
+    OP(EQUAL, true, 1)                                       \
+    OP(UNEQUAL, true, 1)                                     \
+    OP(LESS, false, 1)                                       \
+    OP(XOR, true, 1)                                         \
+    OP(AND, true, 1)                                         \
+    OP(OR, true, 1)                                          \
+    OP(CLIP, false, 1) /* a held to 0..b */                  \
+    OP(ADD_OVERFLOWS, true, 1)                               \
+    OP(SUB_OVERFLOWS, false, 1)                              \
     OP(MUL_OVERFLOWS, true, 2)
 
 #define AS_ENUM(name, commutes, cost) OP_##name,
 enum op {
-    BINARY_OPS(AS_ENUM)
-    OP_SELECT, /* a ? b : c */
+    BINARY_OPS(AS_ENUM) OP_SELECT, /* a ? b : c */
     OP_CONSTANT,
     OP_X,
     OP_Y,

@@ -71,7 +71,8 @@ LANE_FUNCTION void machine_binary(struct machine *m, enum op op, lanes *mask, bl
         lanes a = v[0][i], b = v[1][i], fails = {0};
         if (op == OP_DIV || op == OP_MOD) {
             lanes zero = mask[i] & (b == 0);
-            m->failed[i] |= zero & ((m->mode[i] == 0) | (m->steps[i] + m->more_steps > FXYT_MAX_STEPS));
+            m->failed[i] |=
+                zero & ((m->mode[i] == 0) | (m->steps[i] + m->more_steps > FXYT_MAX_STEPS));
             m->red[i] |= zero & (m->mode[i] == FXYT_MODE_RED);
             mask[i] &= ~zero;
         }
@@ -109,7 +110,9 @@ LANE_FUNCTION void machine_swap(const lanes *mask, lanes *a, lanes *b)
 /* `v` is the deepest value that the command pops, and where its results go. */
 LANE_FUNCTION void machine_execute(struct machine *m, char command, lanes *mask, block *v)
 {
-#define SET(slot, value) EACH_IN_BLOCK (i) (slot)[i] = blend(mask[i], (value), (slot)[i])
+#define SET(slot, value) \
+    EACH_IN_BLOCK (i)    \
+    (slot)[i] = blend(mask[i], (value), (slot)[i])
     /* clang-format off */
     switch (command) {
     case 'X': SET(v[0], m->x[i]); break;

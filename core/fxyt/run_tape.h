@@ -33,7 +33,8 @@ LANE_FUNCTION void binary_loop(enum op op, lanes *result, struct input a, bool a
 {
     lanes one_a = splat(*a.values), one_b = splat(*b.values);
     EACH_VECTOR (i)
-        result[i] = apply(op, read_lanes(a, a_row, one_a, i), read_lanes(b, b_row, one_b, i), !b_row);
+        result[i] =
+            apply(op, read_lanes(a, a_row, one_a, i), read_lanes(b, b_row, one_b, i), !b_row);
 }
 
 /* At least one input is a row, or the instruction would be in an earlier stage. */
@@ -91,9 +92,9 @@ LANE_FUNCTION void put_colours(uint32_t *colours, struct input red, struct input
 {
     lanes r = splat(*red.values), g = splat(*green.values), b = splat(*blue.values);
     EACH_VECTOR (i) {
-        lanes packed = pack_colour(read_lanes(red, red.is_row, r, i),
-                                   read_lanes(green, green.is_row, g, i),
-                                   read_lanes(blue, blue.is_row, b, i));
+        lanes packed =
+            pack_colour(read_lanes(red, red.is_row, r, i), read_lanes(green, green.is_row, g, i),
+                        read_lanes(blue, blue.is_row, b, i));
         memcpy(colours + i * LANES, &packed, sizeof packed);
     }
 }
@@ -105,8 +106,8 @@ LANE_FUNCTION void run_instruction(const struct instruction *instruction, int32_
     struct input a = locate(bases, instruction->inputs[0]);
     struct input b = locate(bases, instruction->inputs[1]);
     switch (instruction->op) {
-#define AS_CASE(name, commutes, cost) \
-    case OP_##name: \
+#define AS_CASE(name, commutes, cost)        \
+    case OP_##name:                          \
         run_binary(OP_##name, result, a, b); \
         break;
         BINARY_OPS(AS_CASE)

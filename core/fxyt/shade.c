@@ -73,13 +73,15 @@ bool find_shades(struct graph *graph, const struct outputs *outputs, struct pale
         values[passage] = (int32_t)(range.low + entry);
         for (int i = 0; i < shading_count; i++) {
             const struct node *node = &graph->nodes[shading[i]];
-            values[shading[i]] = (int32_t)op_apply(node->op, values[node->inputs[0]],
-                                                   values[node->inputs[1]], values[node->inputs[2]]);
+            values[shading[i]] =
+                (int32_t)op_apply(node->op, values[node->inputs[0]], values[node->inputs[1]],
+                                  values[node->inputs[2]]);
         }
         const node_id *channels = outputs->channels;
         palette->colours[entry] =
             RGB(values[channels[0]] & 255, values[channels[1]] & 255, values[channels[2]] & 255);
     }
-    *index = graph_binary(graph, OP_SUB, (node_id)passage, graph_constant(graph, (int32_t)range.low));
+    *index =
+        graph_binary(graph, OP_SUB, (node_id)passage, graph_constant(graph, (int32_t)range.low));
     return true;
 }

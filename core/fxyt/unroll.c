@@ -123,7 +123,10 @@ static void execute(struct unroller *u, struct path *path, char command, node_id
     case 'Y':
     case 'T':
     case 'N':
-        v[0] = command == 'X' ? NODE_X : command == 'Y' ? NODE_Y : command == 'T' ? NODE_T : NODE_ZERO;
+        v[0] = command == 'X'   ? NODE_X
+               : command == 'Y' ? NODE_Y
+               : command == 'T' ? NODE_T
+                                : NODE_ZERO;
         break;
     case '!':
         v[0] = binary(u, OP_EQUAL, v[0], NODE_ZERO);

@@ -39,15 +39,16 @@ static size_t run_fast(struct deflater *deflater, const uint8_t *bytes, size_t s
     return stream->total_out;
 }
 
-size_t deflater_run(struct deflater *deflater, enum effort effort, const uint8_t *bytes, size_t size,
-                    struct pace *pace, struct error *err)
+size_t deflater_run(struct deflater *deflater, enum effort effort, const uint8_t *bytes,
+                    size_t size, struct pace *pace, struct error *err)
 {
     if (!pace_make_room(pace, &deflater->output, size + size / 8 + 1024, err))
         return 0;
     if (effort == EFFORT_FAST || size > LIBDEFLATE_MAX_BYTES)
         return run_fast(deflater, bytes, size, pace, err);
     struct libdeflate_compressor **compressor = &deflater->compressors[effort];
-    if (!*compressor && !(*compressor = libdeflate_alloc_compressor(effort == EFFORT_TIGHT ? 5 : 1)))
+    if (!*compressor &&
+        !(*compressor = libdeflate_alloc_compressor(effort == EFFORT_TIGHT ? 5 : 1)))
         return error_out_of_memory(err);
     return libdeflate_zlib_compress(*compressor, bytes, size, deflater->output.bytes,
                                     deflater->output.size);

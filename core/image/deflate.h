@@ -18,6 +18,6 @@ struct deflater {
 };
 
 /* Compresses into `deflater->output`. Returns the size, or 0 with `err`. */
-size_t deflater_run(struct deflater *deflater, enum effort effort, const uint8_t *bytes, size_t size,
-                    struct pace *pace, struct error *err);
+size_t deflater_run(struct deflater *deflater, enum effort effort, const uint8_t *bytes,
+                    size_t size, struct pace *pace, struct error *err);
 void deflater_release(struct deflater *deflater);

@@ -29,7 +29,8 @@ void parts_free(struct parts *parts);
 
 /* Records what frame `index` shows. Returns true if nobody has claimed the same, and the caller
  * must then fill the part. Content is compared by its shape and a 128-bit digest. */
-bool parts_claim(struct parts *parts, int index, struct rect rect, const void *content, size_t size);
+bool parts_claim(struct parts *parts, int index, struct rect rect, const void *content,
+                 size_t size);
 
 /* Copies in a claimed part's bytes, replacing any that it had. Fails once the file is too large. */
 bool parts_fill(struct parts *parts, int index, const void *bytes, size_t size, struct error *err);

@@ -201,7 +201,8 @@ static bool compress_frame_again(void *context, int index, int worker, struct er
 static bool compress_frames(struct encoder *e, struct error *err)
 {
     struct film *film = e->film;
-    if (!film->drawing->palette.count && !pace_for(film->pace, e->samples, 1, survey_sample, e, err))
+    if (!film->drawing->palette.count &&
+        !pace_for(film->pace, e->samples, 1, survey_sample, e, err))
         return false;
     /* The second time round, if there is one, every colour is known. */
     do {
@@ -228,7 +229,8 @@ static bool compress_frames(struct encoder *e, struct error *err)
 static bool encode(struct film *film, struct encoded *out, struct error *err)
 {
     int threads = film->pace->threads;
-    struct encoder *e = pace_calloc(film->pace, sizeof *e + (size_t)threads * sizeof *e->workers, err);
+    struct encoder *e =
+        pace_calloc(film->pace, sizeof *e + (size_t)threads * sizeof *e->workers, err);
     if (!e)
         return false;
     e->film = film;

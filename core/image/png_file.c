@@ -107,7 +107,8 @@ static void write_frame(png_structp png, const struct file *file, int index)
     }
     png_byte sequence[SEQUENCE_SIZE];
     png_save_uint_32(sequence, (png_uint_32)(2 * index));
-    png_write_chunk_start(png, (png_const_bytep) "fdAT", (png_uint_32)(SEQUENCE_SIZE + content->size));
+    png_write_chunk_start(png, (png_const_bytep) "fdAT",
+                          (png_uint_32)(SEQUENCE_SIZE + content->size));
     png_write_chunk_data(png, sequence, sizeof sequence);
     png_write_chunk_data(png, content->bytes, content->size);
     png_write_chunk_end(png);

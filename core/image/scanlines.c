@@ -43,8 +43,8 @@ ALSO_FOR_AVX2 static void pack_colours(uint8_t *restrict out, const uint8_t *res
     }
 }
 
-static inline void pack_groups(uint8_t *restrict out, const uint8_t *restrict indices, size_t groups,
-                               int bits)
+static inline void pack_groups(uint8_t *restrict out, const uint8_t *restrict indices,
+                               size_t groups, int bits)
 {
     for (size_t i = 0; i < groups; i++) {
         uint8_t byte = 0;

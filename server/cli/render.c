@@ -1,0 +1,169 @@
+/* fxytd render */
+#include "core/image/decode.h"
+#include "core/text.h"
+#include "server/cli/cli.h"
+#include "server/cli/report.h"
+#include "server/clock.h"
+#include "server/request/body.h"
+#include "server/request/param.h"
+
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { FLAG_PARAM = 500, MAX_FLAG_NAME = 24 };
+
+struct call {
+    struct arguments arguments;
+    struct settings settings;
+    const char *program_path, *output_path;
+    struct buffer file;
+};
+
+/* Flags have dashes where parameters have underscores. */
+static const char *flag_name(enum param_id id, char name[MAX_FLAG_NAME])
+{
+    snprintf(name, MAX_FLAG_NAME, "%s", params[id].name);
+    for (char *underscore; (underscore = strchr(name, '_'));)
+        *underscore = '-';
+    return name;
+}
+
+static void print_help(void)
+{
+    puts("Usage: fxytd render CODE [-o FILE] [flags]\n"
+         "       fxytd render -f FILE [-o FILE] [flags]\n\n"
+         "Draws a program without a server.\n");
+    help_print_flag("file", "FILE, -f", "read the program from a file, or - for standard input",
+                    NULL);
+    help_print_flag("output", "FILE, -o", "where to write; the extension picks the format",
+                    "standard output");
+    for (enum param_id id = 0; id < PARAM_COUNT; id++)
+        if (id != PARAM_CODE)
+            help_print_flag(flag_name(id, (char[MAX_FLAG_NAME]){0}), params[id].placeholder,
+                            params[id].help, NULL);
+    help_print_settings(FOR_RENDER);
+    puts("\nExit status: 0 for a picture, 1 for a program's error or W, 2 for a wrong call.");
+}
+
+static struct span extension_of(const char *path)
+{
+    const char *name = strrchr(path, '/'), *dot = strrchr(name ? name : path, '.');
+    return span_of(dot ? dot + 1 : NULL);
+}
+
+static bool read_program(struct call *call, struct error *err)
+{
+    struct arguments *arguments = &call->arguments;
+    if (!call->program_path)
+        return true;
+    if (language_find(extension_of(call->program_path)))
+        arguments_offer(arguments, PARAM_LANG, extension_of(call->program_path));
+    if (!file_read(call->program_path, PICTURE_MAX_FILE_BYTES, &call->file, err))
+        return false;
+    if (body_is_picture(buffer_span(&call->file)))
+        arguments->upload = buffer_span(&call->file);
+    else
+        text_add_file(arguments_slot(arguments, span_of("code")), buffer_span(&call->file));
+    return true;
+}
+
+static bool choose_format(struct call *call, struct error *err)
+{
+    struct span extension = extension_of(call->output_path);
+    if (extension.size && !call->arguments.given[PARAM_FORMAT] && !format_find(extension))
+        return error_bad_parameter(err, "format",
+                                   "No format has the extension .%.*s; name one with --format.",
+                                   SPAN_ARGS(extension));
+    if (extension.size)
+        arguments_offer(&call->arguments, PARAM_FORMAT, extension);
+    return true;
+}
+
+static enum exit_status write_picture(const char *path, const struct encoded *picture)
+{
+    bool piped = strcmp(path, "-") == 0;
+    FILE *file = piped ? stdout : fopen(path, "wb");
+    if (file && isatty(fileno(file)))
+        return complain(EXIT_WRONG_CALL,
+                        "A picture would garble the terminal. Add -o out.png, or a pipe.");
+    bool written = file && fwrite(picture->bytes, 1, picture->size, file) == picture->size;
+    if (file && (piped ? fflush(file) : fclose(file)) == 0 && written)
+        return EXIT_DONE;
+    return complain(EXIT_FAILED, "Cannot write %s: %s.", piped ? "the picture" : path,
+                    strerror(errno));
+}
+
+static enum exit_status carry_out(struct call *call)
+{
+    struct error err;
+    struct rendering rendering = {0};
+    struct progress progress = {.started_ns = now_ns()};
+    struct pace pace = {.threads = call->settings.threads,
+                        .host = isatty(STDERR_FILENO) ? &progress_host : NULL,
+                        .context = &progress};
+    struct request *request = request_new();
+    bool ok = (request || error_out_of_memory(&err)) && read_program(call, &err) &&
+              choose_format(call, &err) && request_read(request, &call->arguments, &err) &&
+              render(&request->program, &request->options, &pace, &rendering, &err);
+    progress_clear(&progress);
+
+    enum exit_status status;
+    if (ok) {
+        status = write_picture(call->output_path, &rendering.file);
+    } else {
+        report_error(request, &err);
+        status = error_is(&err, ERROR_BAD_PARAMETER) ? EXIT_WRONG_CALL : EXIT_FAILED;
+    }
+    rendering_release(&rendering);
+    request_release(request);
+    return status;
+}
+
+static enum exit_status parse_and_carry_out(struct call *call, int argc, char **argv)
+{
+    struct flags flags = {0};
+    char names[PARAM_COUNT][MAX_FLAG_NAME];
+    flags_add(&flags, "file", 'f');
+    flags_add(&flags, "output", 'o');
+    for (enum param_id id = 0; id < PARAM_COUNT; id++) {
+        flags_add(&flags, params[id].name, FLAG_PARAM + (int)id);
+        if (strchr(params[id].name, '_'))
+            flags_add(&flags, flag_name(id, names[id]), FLAG_PARAM + (int)id);
+    }
+    flags_add_common(&flags, FOR_RENDER);
+    for (int code; (code = flags_next(&flags, argc, argv, "f:o:t:")) != FLAG_END;) {
+        code = code == 't' ? FLAG_PARAM + PARAM_T : code;
+        if (code == 'f') {
+            call->program_path = optarg;
+        } else if (code == 'o') {
+            call->output_path = optarg;
+        } else if (code >= FLAG_PARAM) {
+            arguments_drop(&call->arguments, code - FLAG_PARAM);
+            arguments_offer(&call->arguments, code - FLAG_PARAM, span_of(optarg));
+        } else {
+            return flags_answer(code, print_help);
+        }
+    }
+
+    int programs = argc - optind + !!call->program_path + arguments_have_program(&call->arguments);
+    if (programs != 1)
+        return complain(
+            EXIT_WRONG_CALL,
+            "Give one program, in quotes or with -f. Try: fxytd render 'XY^' -o out.png");
+    if (optind < argc)
+        arguments_offer(&call->arguments, PARAM_CODE, span_of(argv[optind]));
+    struct error err;
+    if (!settings_load(&call->settings, FOR_RENDER, flags.settings, &err))
+        return complain(EXIT_WRONG_CALL, "%s", err.message);
+    return carry_out(call);
+}
+
+enum exit_status command_render(int argc, char **argv)
+{
+    struct call call = {.output_path = "-"};
+    enum exit_status status = parse_and_carry_out(&call, argc, argv);
+    arguments_free(&call.arguments);
+    buffer_free(&call.file);
+    return status;
+}

@@ -1,0 +1,69 @@
+/* fxytd serve */
+#include "server/cli/cli.h"
+#include "server/http/daemon.h"
+#include "server/routes/routes.h"
+
+#include <malloc.h>
+#include <signal.h>
+
+static void print_help(void)
+{
+    puts("Usage: fxytd serve [flags]\n\n"
+         "Serves pictures over HTTP until it gets SIGTERM or SIGINT.\n");
+    help_print_settings(FOR_SERVE);
+    puts("\nEach flag is also a variable: --cache-size is FXYTD_CACHE_SIZE. PORT works too.");
+}
+
+/* By default glibc gives every large block back to the system at once, and a render then spends a
+ * third of its time on page faults. The scheduler gives memory back when it falls idle. */
+static void keep_freed_memory(void)
+{
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_TRIM_THRESHOLD, 64 << 20);
+    mallopt(M_ARENA_MAX, 1);
+}
+
+static enum exit_status serve(struct service *service)
+{
+    /* Blocked before any thread starts, so that only sigwait() below gets them. */
+    sigset_t endings;
+    sigemptyset(&endings);
+    sigaddset(&endings, SIGTERM);
+    sigaddset(&endings, SIGINT);
+    pthread_sigmask(SIG_BLOCK, &endings, NULL);
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    keep_freed_memory();
+
+    struct error err;
+    struct daemon *daemon =
+        service_open(service, &err) ? daemon_start(service, routes_dispatch, &err) : NULL;
+    if (daemon) {
+        printf("fxytd is listening on %s\n", service->address);
+        fflush(stdout);
+        sigwait(&endings, &(int){0});
+        daemon_stop(daemon);
+    }
+    service_close(service);
+    if (daemon)
+        return EXIT_DONE;
+    return complain(error_is(&err, ERROR_BAD_PARAMETER) ? EXIT_WRONG_CALL : EXIT_FAILED, "%s",
+                    err.message);
+}
+
+enum exit_status command_serve(int argc, char **argv)
+{
+    struct flags flags = {0};
+    flags_add_common(&flags, FOR_SERVE);
+    int code = flags_next(&flags, argc, argv, "");
+    if (code != FLAG_END)
+        return flags_answer(code, print_help);
+    if (optind < argc)
+        return complain(EXIT_WRONG_CALL, "serve takes only flags, not \"%s\".", argv[optind]);
+
+    struct service service = {0};
+    struct error err;
+    if (!settings_load(&service.settings, FOR_SERVE, flags.settings, &err))
+        return complain(EXIT_WRONG_CALL, "%s", err.message);
+    return serve(&service);
+}

@@ -1,0 +1,305 @@
+#include "server/http/daemon.h"
+
+#include "core/text.h"
+#include "server/clock.h"
+#include "server/http/listener.h"
+#include "server/http/peers.h"
+#include "server/http/reply.h"
+#include "server/ledger.h"
+
+#include <microhttpd.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+enum {
+    /* Request and reply headers share this. Near its edge the library fails without our error
+     * format, so it is well above the longest target with a Referer as long. */
+    CONNECTION_MEMORY = 96 << 10,
+    MAX_CONNECTIONS = 2048,
+    SPARE_DESCRIPTORS = 256,
+    MAX_HTTP_THREADS = 8,
+    PATIENCE_S = 30,
+    /* A refused body up to this size is read and thrown away, since a client that is still sending
+     * would not see the reply. */
+    MAX_DISCARDED_BYTES = 4 * HTTP_MAX_BODY_BYTES,
+    FINISH_MS = 5000,
+    FLUSH_MS = 2000,
+};
+
+struct daemon {
+    struct service *service;
+    exchange_step *handler;
+    struct peers *peers;
+    struct MHD_Daemon *library;
+    atomic_bool draining, closed;
+};
+
+/* The connection owns the exchange, because the library does not always say that a request ended.
+ */
+struct connection {
+    struct peer peer;
+    struct buffer target;
+    struct exchange exchange;
+    size_t body_received;
+    bool refused;
+    struct error refusal;
+};
+
+static void release_body(struct exchange *exchange)
+{
+    ledger_add(-(ptrdiff_t)exchange->body.size);
+    buffer_free(&exchange->body);
+}
+
+static void end_exchange(struct connection *c)
+{
+    release_body(&c->exchange);
+    request_release(c->exchange.request);
+    result_release(c->exchange.result);
+    result_release(c->peer.waiter.result);
+    c->peer.waiter.result = NULL;
+    c->exchange = (struct exchange){0};
+}
+
+static void on_connection(void *context, struct MHD_Connection *connection, void **slot,
+                          enum MHD_ConnectionNotificationCode event)
+{
+    struct daemon *daemon = context;
+    struct connection *c = *slot;
+    if (event == MHD_CONNECTION_NOTIFY_STARTED) {
+        *slot = c = calloc(1, sizeof *c);
+        if (!c)
+            return;
+        c->peer.socket =
+            MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+        c->peer.waiter = (struct waiter){.wake = exchange_wake, .context = &c->exchange};
+        peers_add(daemon->peers, &c->peer);
+    } else if (c) {
+        peers_remove(daemon->peers, &c->peer);
+        end_exchange(c);
+        buffer_free(&c->target);
+        free(c);
+    }
+}
+
+static void *on_target(void *context, const char *target, struct MHD_Connection *connection)
+{
+    struct daemon *daemon = context;
+    struct connection *c =
+        MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
+    if (!c)
+        return NULL;
+    buffer_truncate(&c->target, 0);
+    buffer_add_string(&c->target, target);
+    c->exchange = (struct exchange){
+        .service = daemon->service, .connection = connection, .waiter = &c->peer.waiter};
+
+    /* The library is about to split the query at each &, and hangs the connection if the pieces
+     * fill its memory. We read only our copy, so its own, in its read buffer, is made one piece. */
+    for (char *ampersand = strchr(target, '&'); ampersand; ampersand = strchr(ampersand, '&'))
+        *ampersand = '_';
+    return c->target.failed ? NULL : c;
+}
+
+static enum method method_named(const char *name)
+{
+    static const char *const names[] = {"GET", "POST", "PATCH", "DELETE", "OPTIONS"};
+    for (int i = 0; i < COUNT_OF(names); i++)
+        if (strcmp(name, names[i]) == 0)
+            return 1 << i;
+    return strcmp(name, "HEAD") == 0 ? METHOD_GET : 0;
+}
+
+static void refuse_large_body(struct connection *c)
+{
+    c->refused = true;
+    error_set(&c->refusal, ERROR_TOO_LARGE,
+              "The body is too large: the limit is a picture of %d bytes (20 MB).",
+              PICTURE_MAX_FILE_BYTES);
+}
+
+/* Returns whether to read the body. If not, the request has been refused. */
+static bool begin_exchange(struct daemon *daemon, struct connection *c, const char *method)
+{
+    struct exchange *exchange = &c->exchange;
+    exchange->started_ns = now_ns();
+    exchange->method_name = method;
+    exchange->method = method_named(method);
+    exchange->query = buffer_span(&c->target);
+    exchange->path = span_cut(&exchange->query, '?');
+    c->body_received = 0;
+    c->refused = c->target.size > HTTP_MAX_TARGET_BYTES;
+    if (c->refused)
+        error_set(&c->refusal, ERROR_TOO_LARGE, "The URL is %zu bytes; the limit is %d. Use POST.",
+                  c->target.size, HTTP_MAX_TARGET_BYTES);
+
+    int64_t length = 0;
+    if (exchange->method != METHOD_GET &&
+        !text_to_integer(exchange_header(exchange, "Content-Length"), 0, INT64_MAX, &length))
+        length = HTTP_MAX_BODY_BYTES;
+    if (length > HTTP_MAX_BODY_BYTES)
+        refuse_large_body(c);
+    peers_enter(daemon->peers, &c->peer, PHASE_UPLOADING, (size_t)MIN(length, HTTP_MAX_BODY_BYTES));
+    return !c->refused ||
+           (length <= MAX_DISCARDED_BYTES && !exchange_header(exchange, "Expect").data);
+}
+
+static bool receive(struct connection *c, const char *data, size_t size)
+{
+    c->body_received += size;
+    if (!c->refused && c->body_received > HTTP_MAX_BODY_BYTES)
+        refuse_large_body(c);
+    if (!c->refused) {
+        bool counted = ledger_try((ptrdiff_t)size);
+        if (counted)
+            buffer_add(&c->exchange.body, data, size);
+        if (counted && c->exchange.body.failed)
+            ledger_add(-(ptrdiff_t)size);
+        if (!counted || c->exchange.body.failed)
+            c->refused = !error_out_of_memory(&c->refusal);
+    }
+    if (c->refused)
+        release_body(&c->exchange);
+    return c->body_received <= MAX_DISCARDED_BYTES;
+}
+
+static void take_step(struct daemon *daemon, struct connection *c)
+{
+    struct exchange *exchange = &c->exchange;
+    exchange_step *step = exchange->next_step ? exchange->next_step : daemon->handler;
+    if (!exchange->next_step)
+        peers_enter(daemon->peers, &c->peer, PHASE_WORKING, 0);
+    if (!exchange->next_step && daemon->closed) {
+        c->refused = !error_set(&c->refusal, ERROR_OVERLOADED, "The server is shutting down.");
+        c->refusal.retry_after_s = 2;
+    }
+    exchange->next_step = NULL;
+    if (c->refused)
+        reply_error(exchange, &c->refusal);
+    else
+        step(exchange);
+}
+
+static enum MHD_Result send_reply(struct daemon *daemon, struct connection *c)
+{
+    struct exchange *exchange = &c->exchange;
+    if (!exchange->response)
+        return MHD_NO;
+    if (exchange->any_origin) {
+        reply_header(exchange, "Access-Control-Allow-Origin", "*");
+        reply_header(exchange, "Access-Control-Expose-Headers", "*");
+    }
+    if (daemon->draining)
+        reply_header(exchange, "Connection", "close");
+    enum MHD_Result queued =
+        MHD_queue_response(exchange->connection, (unsigned)exchange->status, exchange->response);
+    MHD_destroy_response(exchange->response);
+    exchange->response = NULL;
+    peers_enter(daemon->peers, &c->peer, PHASE_SENDING, exchange->reply_size);
+    return queued;
+}
+
+/* Called once with the headers, once for each piece of the body, once at its end, and again after
+ * each wake. A reply in the first call would end keep-alive. */
+static enum MHD_Result on_request(void *context, struct MHD_Connection *connection, const char *url,
+                                  const char *method, const char *version, const char *data,
+                                  size_t *size, void **slot)
+{
+    (void)connection, (void)url, (void)version;
+    struct daemon *daemon = context;
+    struct connection *c = *slot;
+    if (!c)
+        return MHD_NO;
+    if (!c->exchange.started_ns && begin_exchange(daemon, c, method))
+        return MHD_YES;
+    if (*size) {
+        bool go_on = receive(c, data, *size);
+        *size = 0;
+        return go_on ? MHD_YES : MHD_NO;
+    }
+    take_step(daemon, c);
+    return c->exchange.next_step ? MHD_YES : send_reply(daemon, c);
+}
+
+static void on_completed(void *context, struct MHD_Connection *connection, void **slot,
+                         enum MHD_RequestTerminationCode how)
+{
+    (void)connection, (void)how;
+    struct daemon *daemon = context;
+    struct connection *c = *slot;
+    if (!c)
+        return;
+    end_exchange(c);
+    peers_enter(daemon->peers, &c->peer, PHASE_IDLE, 0);
+}
+
+/* Takes all the descriptors that we are allowed, and returns how many connections they hold. */
+static int connection_allowance(void)
+{
+    struct rlimit limit = {1024, 1024};
+    getrlimit(RLIMIT_NOFILE, &limit);
+    struct rlimit raised = {MIN(limit.rlim_max, 4 * MAX_CONNECTIONS), limit.rlim_max};
+    if (raised.rlim_cur > limit.rlim_cur && setrlimit(RLIMIT_NOFILE, &raised) == 0)
+        limit = raised;
+    rlim_t usable = limit.rlim_cur - MIN(SPARE_DESCRIPTORS, limit.rlim_cur / 2);
+    return (int)MIN(usable, MAX_CONNECTIONS);
+}
+
+struct daemon *daemon_start(struct service *service, exchange_step *handler, struct error *err)
+{
+    int listener = listener_open(service, err);
+    if (listener < 0)
+        return NULL;
+    int most = connection_allowance();
+    unsigned threads = (unsigned)MIN(service->settings.threads, MAX_HTTP_THREADS);
+    struct daemon *daemon = calloc(1, sizeof *daemon);
+    if (daemon) {
+        daemon->service = service;
+        daemon->handler = handler;
+        daemon->peers = peers_new(most, PATIENCE_S, service->scheduler);
+    }
+    /* At its own limit the library leaves newcomers waiting, so that is put out of reach. */
+    if (daemon && daemon->peers)
+        daemon->library = MHD_start_daemon(
+            MHD_USE_AUTO_INTERNAL_THREAD | MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL, on_request,
+            daemon, MHD_OPTION_LISTEN_SOCKET, listener, MHD_OPTION_THREAD_POOL_SIZE,
+            threads > 1 ? threads : 0, MHD_OPTION_CONNECTION_LIMIT, 2 * (unsigned)most * threads,
+            MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)CONNECTION_MEMORY,
+            MHD_OPTION_NOTIFY_CONNECTION, on_connection, daemon, MHD_OPTION_URI_LOG_CALLBACK,
+            on_target, daemon, MHD_OPTION_NOTIFY_COMPLETED, on_completed, daemon, MHD_OPTION_END);
+    if (daemon && daemon->library)
+        return daemon;
+    if (daemon)
+        peers_free(daemon->peers);
+    free(daemon);
+    close(listener);
+    error_set(err, ERROR_OVERLOADED, "Cannot start the HTTP threads.");
+    return NULL;
+}
+
+static void await_quiet(struct daemon *daemon, enum phase phase, int64_t most_ms)
+{
+    int64_t deadline_ns = now_ns() + most_ms * NS_PER_MS;
+    while (peers_count(daemon->peers, phase) && now_ns() < deadline_ns)
+        nanosleep(&(struct timespec){.tv_nsec = 5 * NS_PER_MS}, NULL);
+}
+
+void daemon_stop(struct daemon *daemon)
+{
+    /* Left listening, the socket would take newcomers and let them hang. */
+    MHD_socket listener = MHD_quiesce_daemon(daemon->library);
+    shutdown(listener, SHUT_RDWR);
+    daemon->draining = true;
+    await_quiet(daemon, PHASE_UPLOADING, FINISH_MS);
+
+    /* The library aborts if it is stopped with a connection suspended. */
+    daemon->closed = true;
+    service_refuse_work(daemon->service);
+    await_quiet(daemon, PHASE_WORKING, FLUSH_MS);
+    MHD_stop_daemon(daemon->library);
+    close(listener);
+    peers_free(daemon->peers);
+    free(daemon);
+}

@@ -1,0 +1,55 @@
+/* One HTTP request and its reply. A route either replies, or suspends the exchange and replies in
+ * the step that follows. Only exchange_wake() may be called from another thread. */
+#pragma once
+
+#include "server/service.h"
+
+#include <cJSON.h>
+
+enum { MAX_CAPTURES = 2 };
+
+enum method {
+    METHOD_GET = 1 << 0, /* HEAD too. */
+    METHOD_POST = 1 << 1,
+    METHOD_PATCH = 1 << 2,
+    METHOD_DELETE = 1 << 3,
+    METHOD_OPTIONS = 1 << 4,
+};
+
+struct exchange;
+typedef void exchange_step(struct exchange *exchange);
+
+struct exchange {
+    struct service *service;
+    struct MHD_Connection *connection;
+    struct waiter *waiter; /* The connection's own, for waiting on the scheduler. */
+    int64_t started_ns;
+
+    const char *method_name;
+    enum method method;      /* 0 for one that we do not know. */
+    struct span path, query; /* As they were sent. */
+    struct buffer body;
+    const struct route *route;
+    struct span captures[MAX_CAPTURES]; /* What the route's {names} matched. */
+
+    /* What a route keeps between steps. Both are released with the exchange. */
+    struct request *request;
+    struct result *result;
+    bool was_cached;
+    exchange_step *next_step, *with_result;
+
+    int status; /* 0 until there is a reply. */
+    struct MHD_Response *response;
+    size_t reply_size;
+    bool any_origin; /* Pages of other sites may read the reply. */
+};
+
+/* Absent if it was not sent. */
+struct span exchange_header(const struct exchange *exchange, const char *name);
+
+/* Adds the address under which this visitor reaches us, with no final slash. */
+void exchange_add_origin(const struct exchange *exchange, struct buffer *out);
+
+/* Parks the connection; `next` runs after exchange_wake(), which must follow exactly once. */
+void exchange_suspend(struct exchange *exchange, exchange_step *next);
+void exchange_wake(void *exchange);

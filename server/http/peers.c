@@ -1,0 +1,177 @@
+#include "server/http/peers.h"
+
+#include "server/clock.h"
+#include "server/ledger.h"
+
+#include <poll.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <sys/socket.h>
+
+enum {
+    TICK_MS = 100,
+    /* On top of the patience, a transfer gets a second for each of these. */
+    SLOWEST_BYTES_PER_S = 32 << 10,
+    /* When memory is tight, transfers older than this are what is given up. */
+    PRESSED_TRANSFER_S = 5,
+    MAX_WAIT_S = 120,
+};
+
+struct peers {
+    int most, patience_s;
+    struct scheduler *scheduler;
+    pthread_t watcher;
+    pthread_mutex_t lock; /* Guards what follows, and each peer's links and `dropped`. */
+    pthread_cond_t changed;
+    struct peer *first;
+    int count; /* Not dropped. */
+    bool stopping;
+};
+
+/* The library then sees the connection end, and cleans up as it would for any other. */
+static void drop(struct peers *peers, struct peer *peer)
+{
+    shutdown(peer->socket, SHUT_RDWR);
+    peer->dropped = true;
+    peers->count--;
+}
+
+static void dismiss(struct peers *peers, struct peer *peer, const char *message)
+{
+    struct error reason;
+    error_set(&reason, ERROR_OVERLOADED, "%s", message);
+    reason.retry_after_s = 5;
+    scheduler_dismiss(peers->scheduler, &peer->waiter, &reason);
+}
+
+static void inspect(struct peers *peers, struct peer *peer, int64_t now)
+{
+    enum phase phase = peer->phase;
+    int64_t age_ns = now - peer->since_ns;
+    if (phase != PHASE_WORKING) {
+        bool pressed = phase != PHASE_IDLE && age_ns > PRESSED_TRANSFER_S * NS_PER_S;
+        if (!peer->dropped && (now > peer->deadline_ns || (pressed && ledger_is_tight())))
+            drop(peers, peer);
+        return;
+    }
+    /* A half-close looks the same as leaving, so a quick render is always let finish. */
+    struct pollfd state = {.fd = peer->socket, .events = POLLRDHUP};
+    if (age_ns > (int64_t)TICK_MS * NS_PER_MS && poll(&state, 1, 0) > 0)
+        dismiss(peers, peer, "The client closed its side of the connection before the reply.");
+    else if (now > peer->deadline_ns)
+        dismiss(peers, peer, "The server is too busy to finish this within its limit of 120 s.");
+}
+
+static void *watch(void *context)
+{
+    struct peers *peers = context;
+    pthread_mutex_lock(&peers->lock);
+    while (!peers->stopping) {
+        if (!peers->first) {
+            pthread_cond_wait(&peers->changed, &peers->lock);
+            continue;
+        }
+        struct timespec tick = deadline_in((int64_t)TICK_MS * NS_PER_MS);
+        pthread_cond_clockwait(&peers->changed, &peers->lock, CLOCK_MONOTONIC, &tick);
+        int64_t now = now_ns();
+        for (struct peer *peer = peers->first; peer; peer = peer->next)
+            inspect(peers, peer, now);
+    }
+    pthread_mutex_unlock(&peers->lock);
+    return NULL;
+}
+
+struct peers *peers_new(int most, int patience_s, struct scheduler *scheduler)
+{
+    struct peers *peers = malloc(sizeof *peers);
+    if (!peers)
+        return NULL;
+    *peers = (struct peers){.most = most,
+                            .patience_s = patience_s,
+                            .scheduler = scheduler,
+                            .lock = PTHREAD_MUTEX_INITIALIZER,
+                            .changed = PTHREAD_COND_INITIALIZER};
+    if (pthread_create(&peers->watcher, NULL, watch, peers) == 0)
+        return peers;
+    free(peers);
+    return NULL;
+}
+
+void peers_free(struct peers *peers)
+{
+    if (!peers)
+        return;
+    pthread_mutex_lock(&peers->lock);
+    peers->stopping = true;
+    pthread_cond_signal(&peers->changed);
+    pthread_mutex_unlock(&peers->lock);
+    pthread_join(peers->watcher, NULL);
+    free(peers);
+}
+
+/* An idle connection loses nothing by being closed, unless it is so new that its request may be on
+ * the way. One that waits for a render goes last. */
+static int worth(const struct peer *peer, int64_t now)
+{
+    if (peer->phase == PHASE_WORKING)
+        return 2;
+    return peer->phase != PHASE_IDLE || now - peer->since_ns < NS_PER_S;
+}
+
+static void make_room(struct peers *peers)
+{
+    int64_t now = now_ns();
+    struct peer *victim = NULL;
+    for (struct peer *peer = peers->first; peer; peer = peer->next) {
+        int difference = victim ? worth(peer, now) - worth(victim, now) : -1;
+        if (!peer->dropped &&
+            (difference < 0 || (!difference && peer->since_ns < victim->since_ns)))
+            victim = peer;
+    }
+    if (victim)
+        drop(peers, victim);
+}
+
+void peers_add(struct peers *peers, struct peer *peer)
+{
+    peers_enter(peers, peer, PHASE_IDLE, 0);
+    pthread_mutex_lock(&peers->lock);
+    if (peers->count >= peers->most)
+        make_room(peers);
+    peer->next = peers->first;
+    if (peer->next)
+        peer->next->previous = peer;
+    else
+        pthread_cond_signal(&peers->changed);
+    peers->first = peer;
+    peers->count++;
+    pthread_mutex_unlock(&peers->lock);
+}
+
+void peers_remove(struct peers *peers, struct peer *peer)
+{
+    pthread_mutex_lock(&peers->lock);
+    *(peer->previous ? &peer->previous->next : &peers->first) = peer->next;
+    if (peer->next)
+        peer->next->previous = peer->previous;
+    peers->count -= !peer->dropped;
+    pthread_mutex_unlock(&peers->lock);
+}
+
+void peers_enter(struct peers *peers, struct peer *peer, enum phase phase, size_t bytes)
+{
+    int64_t now = now_ns(), allowed_s = peers->patience_s + (int64_t)(bytes / SLOWEST_BYTES_PER_S);
+    peer->deadline_ns = now + (phase == PHASE_WORKING ? MAX_WAIT_S : allowed_s) * NS_PER_S;
+    peer->since_ns = now;
+    peer->phase = phase;
+}
+
+int peers_count(struct peers *peers, enum phase phase)
+{
+    int count = 0;
+    pthread_mutex_lock(&peers->lock);
+    for (const struct peer *peer = peers->first; peer; peer = peer->next)
+        count += peer->phase >= phase;
+    pthread_mutex_unlock(&peers->lock);
+    return count;
+}

@@ -1,0 +1,38 @@
+/* The open connections, and a watch over them. libmicrohttpd's own timeout counts idle time only,
+ * so a byte now and then defeats it, and it never notices a client that leaves while suspended. */
+#pragma once
+
+#include "server/jobs/scheduler.h"
+
+enum phase {
+    PHASE_IDLE, /* Until a request's headers are in. */
+    PHASE_UPLOADING,
+    PHASE_WORKING,
+    PHASE_SENDING,
+};
+
+/* The owner sets `socket` and zeroes the rest. */
+struct peer {
+    int socket;
+    struct waiter waiter;
+    _Atomic enum phase phase;
+    _Atomic int64_t since_ns, deadline_ns;
+    bool dropped;
+    struct peer *previous, *next;
+};
+
+struct peers;
+
+/* A connection past `most` ends the one that has been idle, or else slow, for longest. */
+struct peers *peers_new(int most, int patience_s, struct scheduler *scheduler);
+void peers_free(struct peers *peers);
+
+void peers_add(struct peers *peers, struct peer *peer);
+/* Call before the socket is closed. */
+void peers_remove(struct peers *peers, struct peer *peer);
+
+/* Starts a phase, in which `bytes` are to be moved. */
+void peers_enter(struct peers *peers, struct peer *peer, enum phase phase, size_t bytes);
+
+/* How many are in `phase` or a later one. */
+int peers_count(struct peers *peers, enum phase phase);

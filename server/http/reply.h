@@ -1,0 +1,28 @@
+/* Ways to answer an exchange. One reply_ call makes the reply; headers may be added after it. */
+#pragma once
+
+#include "server/http/exchange.h"
+
+/* The kinds of error that belong to the server. */
+#define ERROR_METHOD_NOT_ALLOWED "method_not_allowed"
+#define ERROR_NOT_FOUND "not_found"
+
+/* Takes over `body`. Such replies may name the visitor's Host, so no cache may keep them. */
+void reply_buffer(struct exchange *exchange, int status, const char *media_type,
+                  struct buffer *body);
+/* Takes over `json`. */
+void reply_json(struct exchange *exchange, int status, cJSON *json);
+
+/* Sends `bytes` without copying them, or 304 if the client has them. `holder`, if not NULL, is
+ * retained until they are sent. */
+void reply_shared(struct exchange *exchange, const char *media_type, struct span bytes,
+                  const char *etag, struct result *holder);
+
+/* The JSON error, with the language and code of the exchange's request as far as they are known. */
+void reply_error(struct exchange *exchange, const struct error *err);
+void reply_not_found(struct exchange *exchange, const char *what);
+
+void reply_header(struct exchange *exchange, const char *name, const char *value);
+void reply_header_number(struct exchange *exchange, const char *name, int64_t value);
+
+int status_of_error(const struct error *err);

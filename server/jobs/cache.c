@@ -1,0 +1,119 @@
+#include "server/jobs/cache.h"
+
+#include <pthread.h>
+#include <sodium.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* About the size of the smallest results, so that chains stay short in a full cache. */
+enum { BYTES_PER_BUCKET = 2048, MAX_BUCKETS = 1 << 22 };
+
+struct cache {
+    pthread_mutex_t lock; /* Held only to move pointers: nothing is copied or freed under it. */
+    size_t bytes, max_bytes;
+    struct result *newest, *oldest;
+    uint64_t secret; /* Keeps strangers from aiming their keys at one bucket. */
+    size_t bucket_count;
+    struct result *buckets[];
+};
+
+struct cache *cache_new(size_t max_bytes)
+{
+    size_t bucket_count = 1 + MIN(max_bytes / BYTES_PER_BUCKET, MAX_BUCKETS);
+    struct cache *cache = calloc(1, sizeof *cache + bucket_count * sizeof(void *));
+    if (!cache)
+        return NULL;
+    pthread_mutex_init(&cache->lock, NULL);
+    randombytes_buf(&cache->secret, sizeof cache->secret);
+    cache->max_bytes = max_bytes;
+    cache->bucket_count = bucket_count;
+    return cache;
+}
+
+static void release_chain(struct result *result)
+{
+    while (result) {
+        struct result *older = result->older;
+        result_release(result);
+        result = older;
+    }
+}
+
+void cache_free(struct cache *cache)
+{
+    if (!cache)
+        return;
+    release_chain(cache->newest);
+    pthread_mutex_destroy(&cache->lock);
+    free(cache);
+}
+
+/* The link that points to the key's result, or the NULL at the end of its bucket. */
+static struct result **find(struct cache *cache, const struct key *key)
+{
+    uint64_t word;
+    memcpy(&word, key->bytes, sizeof word);
+    struct result **link =
+        &cache->buckets[(word * (cache->secret | 1) >> 32) % cache->bucket_count];
+    while (*link && memcmp((*link)->key.bytes, key->bytes, sizeof key->bytes) != 0)
+        link = &(*link)->next_in_bucket;
+    return link;
+}
+
+static void unlist(struct cache *cache, struct result *result)
+{
+    *(result->newer ? &result->newer->older : &cache->newest) = result->older;
+    *(result->older ? &result->older->newer : &cache->oldest) = result->newer;
+}
+
+static void list_as_newest(struct cache *cache, struct result *result)
+{
+    result->newer = NULL;
+    result->older = cache->newest;
+    *(cache->newest ? &cache->newest->newer : &cache->oldest) = result;
+    cache->newest = result;
+}
+
+struct result *cache_get(struct cache *cache, const struct key *key)
+{
+    pthread_mutex_lock(&cache->lock);
+    struct result *result = *find(cache, key);
+    if (result) {
+        unlist(cache, result);
+        list_as_newest(cache, result_retain(result));
+    }
+    pthread_mutex_unlock(&cache->lock);
+    return result;
+}
+
+void cache_put(struct cache *cache, struct result *result)
+{
+    if (result->size > cache->max_bytes)
+        return;
+    struct result *evicted = NULL;
+    pthread_mutex_lock(&cache->lock);
+    struct result **link = find(cache, &result->key);
+    if (!*link) {
+        *link = result_retain(result);
+        list_as_newest(cache, result);
+        cache->bytes += result->size;
+    }
+    while (cache->bytes > cache->max_bytes && cache->oldest) {
+        struct result *oldest = cache->oldest;
+        unlist(cache, oldest);
+        *find(cache, &oldest->key) = oldest->next_in_bucket;
+        cache->bytes -= oldest->size;
+        oldest->older = evicted;
+        evicted = oldest;
+    }
+    pthread_mutex_unlock(&cache->lock);
+    release_chain(evicted);
+}
+
+size_t cache_bytes(struct cache *cache)
+{
+    pthread_mutex_lock(&cache->lock);
+    size_t bytes = cache->bytes;
+    pthread_mutex_unlock(&cache->lock);
+    return bytes;
+}

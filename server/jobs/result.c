@@ -1,0 +1,46 @@
+#include "server/jobs/result.h"
+
+#include "server/ledger.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <xxhash.h>
+
+struct result *result_new(struct key key, struct rendering *rendering, const struct error *error)
+{
+    size_t size = sizeof(struct result) + (error ? sizeof *error : 0);
+    struct result *result = malloc(size);
+    if (!result) {
+        rendering_release(rendering);
+        return NULL;
+    }
+    *result = (struct result){.references = 1, .key = key, .size = size};
+    if (error) {
+        result->error = (struct error *)(result + 1);
+        *result->error = *error;
+    } else {
+        result->rendering = *rendering;
+        result->size += rendering->file.size + rendering->output.capacity;
+        XXH128_hash_t digest = XXH3_128bits(rendering->file.bytes, rendering->file.size);
+        snprintf(result->etag, sizeof result->etag, "\"%016" PRIx64 "%016" PRIx64 "\"",
+                 digest.high64, digest.low64);
+    }
+    ledger_add((ptrdiff_t)result->size);
+    return result;
+}
+
+struct result *result_retain(struct result *result)
+{
+    result->references++;
+    return result;
+}
+
+void result_release(struct result *result)
+{
+    if (!result || --result->references)
+        return;
+    ledger_add(-(ptrdiff_t)result->size);
+    rendering_release(&result->rendering);
+    free(result);
+}

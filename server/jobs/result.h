@@ -1,0 +1,21 @@
+/* What came of a request: a rendering or an error. Immutable and counted, so that the cache can
+ * drop one while a slow reader still has it. */
+#pragma once
+
+#include "server/request/request.h"
+
+struct result {
+    atomic_int references;
+    struct key key;
+    struct error *error; /* NULL if it rendered. */
+    struct rendering rendering;
+    char etag[sizeof "\"0123456789abcdef0123456789abcdef\""];
+    size_t size; /* As the ledger and the cache count it. */
+    /* The cache's own, under its lock. */
+    struct result *next_in_bucket, *newer, *older;
+};
+
+/* Takes over `rendering`, unless `error` is set. Returns NULL when out of memory. */
+struct result *result_new(struct key key, struct rendering *rendering, const struct error *error);
+struct result *result_retain(struct result *result);
+void result_release(struct result *result);

@@ -1,0 +1,305 @@
+/* Each job has a runner thread, which leads the render's OpenMP team. That lets a render be plain
+ * code that blocks: turns.c decides whose threads really run. A runner that falls idle keeps its
+ * team and its warm memory for a few seconds, and then ends. */
+#include "server/jobs/scheduler.h"
+
+#include "server/clock.h"
+#include "server/jobs/turns.h"
+#include "server/ledger.h"
+
+#include <malloc.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { RUNNER_LINGER_MS = 2000, RETRY_AFTER_S = 2 };
+
+struct job {
+    struct scheduler *scheduler;
+    struct request *request;
+    struct key key;
+    struct standing standing;
+    int threads;
+    struct waiter *waiters;
+    struct job *next;
+};
+
+struct runner {
+    pthread_cond_t called;
+    struct job *job;
+    struct runner *next_idle;
+};
+
+struct scheduler {
+    int threads;
+    struct cache *cache;
+    struct turns turns;
+    pthread_mutex_t lock; /* Guards what follows, and every job's waiters. */
+    pthread_cond_t runner_ended;
+    struct job *jobs;
+    struct runner *idle; /* The latest first, since its memory is the warmest. */
+    int job_count, runner_count;
+    uint64_t arrivals;
+    bool closed;
+};
+
+static bool overloaded(struct error *err, const char *message)
+{
+    error_set(err, ERROR_OVERLOADED, "%s", message);
+    err->retry_after_s = RETRY_AFTER_S;
+    return false;
+}
+
+static void take_turn(void *context)
+{
+    struct job *job = context;
+    turns_take(&job->scheduler->turns, &job->standing);
+}
+
+static void give_turn(void *context)
+{
+    turns_give(&((struct job *)context)->scheduler->turns);
+}
+
+static bool checkpoint(void *context, int64_t spent_ns, struct error *err)
+{
+    struct job *job = context;
+    job->standing.spent_ns = spent_ns;
+    turns_offer(&job->scheduler->turns, &job->standing);
+    return !job->standing.stopping || overloaded(err, "Nobody waits for the render any more.");
+}
+
+static bool reserve(void *context, ptrdiff_t bytes)
+{
+    if (!ledger_try(bytes))
+        return false;
+    ((struct job *)context)->standing.bytes += bytes;
+    return true;
+}
+
+static const struct pace_host host = {take_turn, give_turn, checkpoint, reserve, NULL};
+
+static void wake(struct waiter *waiter, struct result *result)
+{
+    waiter->job = NULL;
+    waiter->result = result ? result_retain(result) : NULL;
+    waiter->wake(waiter->context);
+}
+
+static struct result *produce(struct job *job)
+{
+    struct pace pace = {.threads = job->threads, .host = &host, .context = job};
+    struct rendering rendering;
+    struct error err;
+    bool ok = render(&job->request->program, &job->request->options, &pace, &rendering, &err);
+    return result_new(job->key, &rendering, ok ? NULL : &err);
+}
+
+/* Takes the job off the list and tells its waiters. Called with the lock. */
+static void finish(struct scheduler *scheduler, struct job *job, struct result *result)
+{
+    struct job **link = &scheduler->jobs;
+    while (*link && *link != job)
+        link = &(*link)->next;
+    *link = job->next;
+    scheduler->job_count--;
+    for (struct waiter *waiter; (waiter = job->waiters);) {
+        job->waiters = waiter->next;
+        if (!result)
+            error_out_of_memory(&waiter->error);
+        wake(waiter, result);
+    }
+}
+
+static void run_job(struct job *job)
+{
+    struct scheduler *scheduler = job->scheduler;
+    struct result *result = produce(job);
+    if (result && !(result->error && result->error->retry_after_s))
+        cache_put(scheduler->cache, result);
+    pthread_mutex_lock(&scheduler->lock);
+    finish(scheduler, job, result);
+    pthread_mutex_unlock(&scheduler->lock);
+    result_release(result);
+    request_release(job->request);
+    free(job);
+}
+
+/* Returns NULL when the runner should end. */
+static struct job *await_job(struct scheduler *scheduler)
+{
+    struct runner runner = {.called = PTHREAD_COND_INITIALIZER};
+    struct timespec deadline = deadline_in((int64_t)RUNNER_LINGER_MS * NS_PER_MS);
+    pthread_mutex_lock(&scheduler->lock);
+    runner.next_idle = scheduler->idle;
+    scheduler->idle = &runner;
+    while (!runner.job && !scheduler->closed &&
+           !pthread_cond_clockwait(&runner.called, &scheduler->lock, CLOCK_MONOTONIC, &deadline))
+        continue;
+    for (struct runner **link = &scheduler->idle; *link; link = &(*link)->next_idle)
+        if (*link == &runner) {
+            *link = runner.next_idle;
+            break;
+        }
+    pthread_mutex_unlock(&scheduler->lock);
+    pthread_cond_destroy(&runner.called);
+    return runner.job;
+}
+
+static void *run_jobs(void *first_job)
+{
+    struct scheduler *scheduler = ((struct job *)first_job)->scheduler;
+    for (struct job *job = first_job; job; job = await_job(scheduler))
+        run_job(job);
+    /* malloc keeps freed pages, since faulting them in again costs as much as a render. Once there
+     * is nothing to do, they go back to the system. */
+    if (!scheduler_job_count(scheduler))
+        malloc_trim(0);
+    pthread_mutex_lock(&scheduler->lock);
+    scheduler->runner_count--;
+    pthread_cond_signal(&scheduler->runner_ended);
+    pthread_mutex_unlock(&scheduler->lock);
+    return NULL;
+}
+
+static bool call_runner(struct scheduler *scheduler, struct job *job)
+{
+    struct runner *runner = scheduler->idle;
+    if (runner) {
+        scheduler->idle = runner->next_idle;
+        runner->job = job;
+        pthread_cond_signal(&runner->called);
+        return true;
+    }
+    pthread_t thread;
+    if (pthread_create(&thread, NULL, run_jobs, job) != 0)
+        return false;
+    pthread_detach(thread);
+    scheduler->runner_count++;
+    return true;
+}
+
+static struct job *start_job(struct scheduler *scheduler, struct request *request,
+                             const struct key *key, struct error *err)
+{
+    if (scheduler->closed) {
+        overloaded(err, "The server is shutting down.");
+        return NULL;
+    }
+    if (scheduler->job_count == SCHEDULER_MAX_JOBS) {
+        error_set(err, ERROR_OVERLOADED, "The server is at its limit of %d renders at once.",
+                  SCHEDULER_MAX_JOBS);
+        err->retry_after_s = RETRY_AFTER_S;
+        return NULL;
+    }
+    struct job *job = malloc(sizeof *job);
+    if (!job) {
+        error_out_of_memory(err);
+        return NULL;
+    }
+    /* In a crowd a large team would only wait, so teams shrink and the threads stay bounded. */
+    int share = 2 * scheduler->threads / (scheduler->job_count + 1);
+    *job = (struct job){.scheduler = scheduler,
+                        .request = request_retain(request),
+                        .key = *key,
+                        .standing.arrival = scheduler->arrivals++,
+                        .threads = MAX(1, MIN(share, scheduler->threads)),
+                        .next = scheduler->jobs};
+    if (!call_runner(scheduler, job)) {
+        request_release(request);
+        free(job);
+        overloaded(err, "The server cannot start another thread just now.");
+        return NULL;
+    }
+    scheduler->job_count++;
+    return scheduler->jobs = job;
+}
+
+void scheduler_submit(struct scheduler *scheduler, struct request *request, const struct key *key,
+                      struct waiter *waiter)
+{
+    pthread_mutex_lock(&scheduler->lock);
+    struct job *job = scheduler->jobs;
+    while (job && (job->standing.stopping || memcmp(&job->key, key, sizeof *key) != 0))
+        job = job->next;
+    /* The render may have ended since the caller looked in the cache. */
+    struct result *cached = job ? NULL : cache_get(scheduler->cache, key);
+    waiter->was_cached = cached;
+    if (!job && !cached)
+        job = start_job(scheduler, request, key, &waiter->error);
+    if (job) {
+        waiter->job = job;
+        waiter->next = job->waiters;
+        job->waiters = waiter;
+    } else {
+        wake(waiter, cached);
+    }
+    pthread_mutex_unlock(&scheduler->lock);
+    result_release(cached);
+}
+
+static void dismiss(struct waiter *waiter, const struct error *reason)
+{
+    struct job *job = waiter->job;
+    struct waiter **link = &job->waiters;
+    while (*link != waiter)
+        link = &(*link)->next;
+    *link = waiter->next;
+    job->standing.stopping = !job->waiters;
+    waiter->error = *reason;
+    wake(waiter, NULL);
+}
+
+void scheduler_dismiss(struct scheduler *scheduler, struct waiter *waiter,
+                       const struct error *reason)
+{
+    pthread_mutex_lock(&scheduler->lock);
+    if (waiter->job)
+        dismiss(waiter, reason);
+    pthread_mutex_unlock(&scheduler->lock);
+}
+
+void scheduler_close(struct scheduler *scheduler)
+{
+    struct error reason;
+    overloaded(&reason, "The server is shutting down.");
+    pthread_mutex_lock(&scheduler->lock);
+    scheduler->closed = true;
+    for (struct job *job = scheduler->jobs; job; job = job->next)
+        while (job->waiters)
+            dismiss(job->waiters, &reason);
+    for (struct runner *runner = scheduler->idle; runner; runner = runner->next_idle)
+        pthread_cond_signal(&runner->called);
+    pthread_mutex_unlock(&scheduler->lock);
+}
+
+int scheduler_job_count(struct scheduler *scheduler)
+{
+    pthread_mutex_lock(&scheduler->lock);
+    int count = scheduler->job_count;
+    pthread_mutex_unlock(&scheduler->lock);
+    return count;
+}
+
+struct scheduler *scheduler_new(int threads, struct cache *cache)
+{
+    struct scheduler *scheduler = malloc(sizeof *scheduler);
+    if (scheduler)
+        *scheduler = (struct scheduler){.threads = threads,
+                                        .cache = cache,
+                                        .turns = TURNS(threads),
+                                        .lock = PTHREAD_MUTEX_INITIALIZER,
+                                        .runner_ended = PTHREAD_COND_INITIALIZER};
+    return scheduler;
+}
+
+void scheduler_free(struct scheduler *scheduler)
+{
+    if (!scheduler)
+        return;
+    scheduler_close(scheduler);
+    pthread_mutex_lock(&scheduler->lock);
+    while (scheduler->runner_count)
+        pthread_cond_wait(&scheduler->runner_ended, &scheduler->lock);
+    pthread_mutex_unlock(&scheduler->lock);
+    free(scheduler);
+}

@@ -1,0 +1,58 @@
+/* A request's parameters as text, gathered from a path, a query, a body or the command line. */
+#pragma once
+
+#include "core/buffer.h"
+
+/* Described in param.c. */
+enum param_id {
+    PARAM_CODE,
+    PARAM_LINK,
+    PARAM_LANG,
+    PARAM_FORMAT,
+    PARAM_T,
+    PARAM_FRAMES,
+    PARAM_STEP,
+    PARAM_SCALE,
+    PARAM_INTERVAL,
+    PARAM_LOOP,
+    PARAM_COUNT,
+};
+
+/* Where reading the code took a guess. If the program then fails, its hint says so. */
+enum guess {
+    GUESS_PLUS_IS_COMMAND,
+    GUESS_PLUS_IS_SPACE,
+    GUESS_AMPERSAND_IS_COMMAND,
+    GUESS_AMPERSAND_ENDS_CODE,
+    GUESS_PERCENT_IS_COMMAND,
+    GUESS_PERCENT_IS_ESCAPE,
+    GUESS_CODE_IS_LINK,
+    GUESS_DASHES,
+    GUESS_COUNT,
+};
+
+/* Start with {0}. */
+struct arguments {
+    struct buffer values[PARAM_COUNT];
+    bool given[PARAM_COUNT];
+    struct span upload;    /* A picture, borrowed; absent for none. */
+    struct buffer ignored; /* Names of what was passed over, each followed by a line feed. */
+    unsigned guesses;      /* A bit for each. */
+};
+
+/* Returns where the value of a named parameter goes, or NULL if the name is unknown or was given
+ * before: then it is noted as ignored. */
+struct buffer *arguments_slot(struct arguments *arguments, struct span name);
+/* Gives a value unless there is one already. */
+void arguments_offer(struct arguments *arguments, enum param_id id, struct span value);
+void arguments_drop(struct arguments *arguments, enum param_id id);
+void arguments_ignore(struct arguments *arguments, struct span name);
+
+/* Absent if not given. */
+struct span arguments_get(const struct arguments *arguments, enum param_id id);
+bool arguments_have_program(const struct arguments *arguments);
+/* The language named so far, or else the default. */
+const struct language *arguments_language(const struct arguments *arguments);
+
+bool arguments_out_of_memory(const struct arguments *arguments);
+void arguments_free(struct arguments *arguments);

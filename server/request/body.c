@@ -1,0 +1,127 @@
+#include "server/request/body.h"
+
+#include "core/text.h"
+#include "server/json.h"
+#include "server/request/multipart.h"
+#include "server/request/param.h"
+#include "server/request/query.h"
+
+#include <string.h>
+
+bool body_is_picture(struct span body)
+{
+    return span_starts_with(body, "\x89PNG") || span_starts_with(body, "\xff\xd8\xff");
+}
+
+static bool check_text_size(struct span text, struct error *err)
+{
+    return text.size <= BODY_MAX_TEXT_BYTES ||
+           error_set(err, ERROR_TOO_LARGE, "The text is %zu bytes; the limit is %d.", text.size,
+                     BODY_MAX_TEXT_BYTES);
+}
+
+bool body_read_object(struct arguments *arguments, const cJSON *object, const char *const *skip,
+                      struct error *err)
+{
+    const cJSON *member;
+    cJSON_ArrayForEach (member, object) {
+        const char *const *skipped = skip;
+        while (*skipped && strcmp(*skipped, member->string) != 0)
+            skipped++;
+        if (*skipped || cJSON_IsNull(member))
+            continue;
+        struct buffer *slot = arguments_slot(arguments, span_of(member->string));
+        if (!slot)
+            continue;
+        const char *name = params[param_find(span_of(member->string))].name;
+        if (cJSON_IsString(member))
+            buffer_add_string(slot, member->valuestring);
+        else if (cJSON_IsNumber(member))
+            buffer_printf(slot, "%.16g", member->valuedouble);
+        else
+            return error_bad_parameter(err, name, "%s must be a string or a number.", name);
+    }
+    return true;
+}
+
+static bool read_json(struct arguments *arguments, struct span body, struct error *err)
+{
+    cJSON *object = json_parse_object(body, err);
+    bool ok = object && body_read_object(arguments, object, (const char *const[]){NULL}, err);
+    cJSON_Delete(object);
+    return ok;
+}
+
+static bool read_multipart(struct arguments *arguments, struct span content_type, struct span body,
+                           struct error *err)
+{
+    struct multipart reader;
+    struct form_part part;
+    if (!multipart_open(&reader, content_type, body, err))
+        return false;
+    while (multipart_next(&reader, &part)) {
+        bool is_code = span_is(part.name, params[PARAM_CODE].name);
+        if (part.is_file && !part.content.size && !is_code)
+            continue; /* A file input left empty. */
+        if (body_is_picture(part.content) || (part.is_file && !is_code)) {
+            if (arguments->upload.data)
+                return error_bad_parameter(err, "body", "The form holds two pictures; send one.");
+            arguments->upload = part.content;
+            continue;
+        }
+        if (!check_text_size(part.content, err))
+            return false;
+        struct buffer *slot = arguments_slot(arguments, part.name);
+        if (slot)
+            (is_code ? text_add_file : buffer_add_span)(slot, part.content);
+    }
+    return reader.finished ||
+           error_bad_parameter(err, "body", "The multipart form is cut short or malformed.");
+}
+
+/* curl labels everything a form unless told otherwise, so the label alone does not settle it. */
+static bool is_really_a_form(const struct arguments *arguments, struct span body)
+{
+    if (body.size > BODY_MAX_TEXT_BYTES || memchr(body.data, '\0', body.size))
+        return false;
+    while (body.size) {
+        struct span value = span_cut(&body, '&');
+        enum param_id id = param_find(span_cut(&value, '='));
+        if (value.data && id != PARAM_COUNT &&
+            (id == PARAM_CODE || id == PARAM_LINK || arguments_have_program(arguments)))
+            return true;
+    }
+    return false;
+}
+
+bool body_read(struct arguments *arguments, struct span content_type, struct span body,
+               struct error *err)
+{
+    struct span options = content_type, type = span_trim(span_cut(&options, ';'));
+    bool labelled_picture = span_starts_with(type, "image/");
+    if (!body.size && !labelled_picture) {
+        if (span_is_caseless(type, "text/plain") && !arguments_have_program(arguments))
+            arguments_offer(arguments, PARAM_CODE, body);
+        return true;
+    }
+    if (span_is_caseless(type, "multipart/form-data"))
+        return read_multipart(arguments, content_type, body, err);
+    if (span_is_caseless(type, "application/json") && !body_is_picture(body))
+        return check_text_size(body, err) && read_json(arguments, body, err);
+    if (span_is_caseless(type, "application/x-www-form-urlencoded") &&
+        is_really_a_form(arguments, body)) {
+        query_read(arguments, body);
+        return true;
+    }
+    if (labelled_picture || body_is_picture(body) || arguments_have_program(arguments)) {
+        arguments->upload = body;
+        return true;
+    }
+    if (!check_text_size(body, err))
+        return false;
+    /* An unlabelled JSON object of parameters would otherwise be run as a program. */
+    if (span_starts_with(span_trim(body), "{\""))
+        return read_json(arguments, body, err);
+    text_add_file(arguments_slot(arguments, span_of(params[PARAM_CODE].name)), body);
+    return true;
+}

@@ -1,0 +1,11 @@
+/* Whole links, to an original's page or to ours. They are taken apart, never fetched. */
+#pragma once
+
+#include "core/error.h"
+#include "server/request/arguments.h"
+
+bool link_is_whole(struct span text);
+
+/* Adds what a whole link says: its language, its code or link spelling, and any parameters that
+ * shape the program. `inner` starts empty. Fails with `bad_parameter`. */
+bool link_read(struct span link, struct arguments *inner, struct error *err);

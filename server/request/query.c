@@ -1,0 +1,178 @@
+#include "server/request/query.h"
+
+#include "core/text.h"
+#include "server/request/param.h"
+
+#include <ctype.h>
+#include <string.h>
+
+enum { NO_ESCAPE = -1, ESCAPE_SIZE = 3 };
+
+static int hex_value(char digit)
+{
+    return isdigit((unsigned char)digit) ? digit - '0' : tolower((unsigned char)digit) - 'a' + 10;
+}
+
+static int escaped_byte(struct span text, size_t at)
+{
+    if (at + ESCAPE_SIZE > text.size || text.data[at] != '%' ||
+        !isxdigit((unsigned char)text.data[at + 1]) || !isxdigit((unsigned char)text.data[at + 2]))
+        return NO_ESCAPE;
+    return hex_value(text.data[at + 1]) * 16 + hex_value(text.data[at + 2]);
+}
+
+void url_decode(struct buffer *out, struct span text, bool plus_is_space)
+{
+    for (size_t at = 0; at < text.size; at++) {
+        int byte = escaped_byte(text, at);
+        if (byte == NO_ESCAPE)
+            byte = text.data[at] == '+' && plus_is_space ? ' ' : (unsigned char)text.data[at];
+        else
+            at += ESCAPE_SIZE - 1;
+        buffer_add_byte(out, byte);
+    }
+}
+
+void url_encode(struct buffer *out, struct span text)
+{
+    for (size_t at = 0; at < text.size; at++) {
+        int byte = (unsigned char)text.data[at];
+        if (isalnum(byte) || byte == '-' || byte == '.')
+            buffer_add_byte(out, byte);
+        else
+            buffer_printf(out, "%%%02X", byte);
+    }
+}
+
+void entities_decode(struct buffer *out, struct span text)
+{
+    static const char *const entities[] = {"&amp;", "&lt;", "&gt;"};
+    while (text.size) {
+        int found = text.data[0] == '&' ? 0 : COUNT_OF(entities);
+        while (found < COUNT_OF(entities) && !span_starts_with(text, entities[found]))
+            found++;
+        buffer_add_byte(out, found < COUNT_OF(entities) ? "&<>"[found] : text.data[0]);
+        text = span_after(text, found < COUNT_OF(entities) ? strlen(entities[found]) : 1);
+    }
+}
+
+/* The language may be named after the code, so the query is cut up by the default one's rules. */
+static bool is_command(char character)
+{
+    return character && strchr(languages[0]->commands, toupper((unsigned char)character));
+}
+
+static void guess(struct arguments *arguments, enum guess guess)
+{
+    arguments->guesses |= 1U << guess;
+}
+
+/* Whether `rest`, which follows a `&` in code, starts another parameter. */
+static bool starts_parameter(struct arguments *arguments, struct span rest)
+{
+    bool all_commands = true;
+    size_t size = 0;
+    for (; size < rest.size && rest.data[size] != '='; size++) {
+        int byte = (unsigned char)rest.data[size];
+        if (!islower(byte) && !isdigit(byte) && byte != '_' && byte != '-' && byte != '.')
+            return false;
+        all_commands &= is_command((char)byte);
+    }
+    bool ours = param_find((struct span){rest.data, size}) != PARAM_COUNT;
+    if (size == rest.size || (all_commands && !ours))
+        return false;
+    if (all_commands)
+        guess(arguments, GUESS_AMPERSAND_ENDS_CODE);
+    return true;
+}
+
+static struct span cut_code(struct arguments *arguments, struct span *rest)
+{
+    struct span code = span_cut(rest, '&');
+    while (rest->data && !starts_parameter(arguments, *rest)) {
+        guess(arguments, GUESS_AMPERSAND_IS_COMMAND);
+        code.size += 1 + span_cut(rest, '&').size;
+    }
+    return code;
+}
+
+/* Reads the escapes at `at` that spell one character of text. Returns how many there are. */
+static size_t read_escaped_character(struct span raw, size_t at, char bytes[4])
+{
+    size_t count = 0;
+    for (int byte; count < 4 && (byte = escaped_byte(raw, at + count * ESCAPE_SIZE)) != NO_ESCAPE;)
+        bytes[count++] = (char)byte;
+    if (!count)
+        return 0;
+    if (!isascii(bytes[0]))
+        return utf8_length((struct span){bytes, count});
+    return isprint(bytes[0]) || bytes[0] == '\t' || bytes[0] == '\n' ||
+           (bytes[0] == '\r' && count > 1 && bytes[1] == '\n');
+}
+
+static void decode_code(struct arguments *arguments, struct span raw, struct buffer *code)
+{
+    bool spaces_matter = arguments_language(arguments)->spaces_matter;
+    bool plus_is_space =
+        spaces_matter ? !span_find(raw, "%20") : span_find(raw, "%2B") || span_find(raw, "%2b");
+    bool looks_typed = false, may_be_commands = false;
+    for (size_t at = 0; at < raw.size;) {
+        char bytes[4], byte = raw.data[at];
+        size_t count = read_escaped_character(raw, at, bytes);
+        if (count) {
+            may_be_commands |= is_command(raw.data[at + 1]) && is_command(raw.data[at + 2]);
+            looks_typed |= isalnum((unsigned char)bytes[0]) != 0;
+            buffer_add(code, bytes, count);
+            at += count * ESCAPE_SIZE;
+            continue;
+        }
+        if (byte == '+')
+            guess(arguments, plus_is_space ? GUESS_PLUS_IS_SPACE : GUESS_PLUS_IS_COMMAND);
+        if (escaped_byte(raw, at) != NO_ESCAPE)
+            guess(arguments, GUESS_PERCENT_IS_COMMAND);
+        /* No encoder escapes a letter or leaves one of these. */
+        looks_typed |= byte && strchr("%^&=|[]", byte);
+        buffer_add_byte(code, byte == '+' && plus_is_space ? ' ' : byte);
+        at++;
+    }
+    if (may_be_commands && (looks_typed || !span_find(raw, "%25")))
+        guess(arguments, GUESS_PERCENT_IS_ESCAPE);
+}
+
+void query_read(struct arguments *arguments, struct span query)
+{
+    struct buffer plain = {0};
+    if (span_find(query, ";")) {
+        entities_decode(&plain, query);
+        query = buffer_span(&plain);
+    }
+    struct span code = {0};
+    for (struct span rest = query; rest.size;) {
+        if (span_starts_with(rest, "code=")) {
+            rest = span_after(rest, strlen("code="));
+            struct span value = cut_code(arguments, &rest);
+            code = arguments_slot(arguments, span_of("code")) ? value : code;
+            continue;
+        }
+        struct span value = span_cut(&rest, '&'), name = span_cut(&value, '=');
+        struct buffer *slot = arguments_slot(arguments, name);
+        if (slot)
+            url_decode(slot, value, true);
+    }
+    if (code.data)
+        decode_code(arguments, code, &arguments->values[PARAM_CODE]);
+    arguments->values[PARAM_CODE].failed |= plain.failed;
+    buffer_free(&plain);
+}
+
+bool query_find(struct span query, const char *name, struct buffer *value)
+{
+    while (query.size) {
+        struct span pair = span_cut(&query, '&');
+        if (span_is(span_cut(&pair, '='), name)) {
+            url_decode(value, pair, true);
+            return true;
+        }
+    }
+    return false;
+}

@@ -1,0 +1,236 @@
+#include "server/request/request.h"
+
+#include "core/text.h"
+#include "server/request/link.h"
+#include "server/request/param.h"
+#include "server/request/query.h"
+
+#include <sodium.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct request *request_new(void)
+{
+    struct request *request = malloc(sizeof *request);
+    if (request)
+        *request = (struct request){.references = 1, .options = RENDER_DEFAULTS};
+    return request;
+}
+
+struct request *request_retain(struct request *request)
+{
+    request->references++;
+    return request;
+}
+
+void request_release(struct request *request)
+{
+    if (!request || --request->references)
+        return;
+    buffer_free(&request->code);
+    buffer_free(&request->dropped);
+    buffer_free(&request->ignored);
+    free(request);
+}
+
+/* Replaces a whole link, given as `code` or `link`, by what it says. */
+static bool unwrap_link(struct arguments *arguments, struct error *err)
+{
+    enum param_id holder = arguments->given[PARAM_LINK] ? PARAM_LINK : PARAM_CODE;
+    struct span text = span_trim(arguments_get(arguments, holder));
+    if (!link_is_whole(text))
+        return true;
+    struct arguments inner = {0};
+    bool ok = link_read(text, &inner, err);
+    arguments_drop(arguments, holder);
+    arguments_drop(arguments, PARAM_LANG);
+    arguments->guesses = inner.guesses;
+    for (enum param_id id = 0; id < PARAM_COUNT; id++)
+        if (inner.given[id] && params[id].role == ROLE_PROGRAM)
+            arguments_offer(arguments, id, arguments_get(&inner, id));
+    ok = ok && (!arguments_out_of_memory(&inner) || error_out_of_memory(err));
+    arguments_free(&inner);
+    return ok;
+}
+
+static void add_with_plain_dashes(struct request *request, struct span text, struct buffer *out)
+{
+    static const struct {
+        const char *typeset, *typed;
+    } dashes[] = {{"\u2013", "-"}, {"\u2212", "-"}, {"\u2014", "--"}};
+    for (const char *lead; (lead = span_find(text, "\xe2"));) {
+        buffer_add(out, text.data, (size_t)(lead - text.data));
+        text = span_after(text, (size_t)(lead - text.data));
+        int i = 0;
+        while (i < COUNT_OF(dashes) && !span_starts_with(text, dashes[i].typeset))
+            i++;
+        bool is_dash = i < COUNT_OF(dashes);
+        request->guesses |= (unsigned)is_dash << GUESS_DASHES;
+        buffer_add_string(out, is_dash ? dashes[i].typed : "\xe2");
+        text = span_after(text, is_dash ? strlen(dashes[i].typeset) : 1);
+    }
+    buffer_add_span(out, text);
+}
+
+static bool read_text(struct request *request, struct arguments *arguments, struct buffer *text,
+                      struct error *err)
+{
+    const struct language *language = request->program.language;
+    struct span code = arguments_get(arguments, PARAM_CODE);
+    struct span link = arguments_get(arguments, PARAM_LINK);
+    if (code.data && language->looks_like_link && language->looks_like_link(span_trim(code))) {
+        request->guesses |= 1U << GUESS_CODE_IS_LINK;
+        link = code;
+    }
+    if (arguments->upload.data)
+        return error_bad_parameter(err, "lang", "A picture was sent, but %s takes none.",
+                                   language->title);
+    if (link.data)
+        return language->from_link(span_trim(link), text, err);
+    if (!code.data) {
+        error_bad_parameter(err, "code", "There is no program: give code or link.");
+        error_hint(err, "Try /render?code=XY^");
+        return false;
+    }
+    add_with_plain_dashes(request, code, text);
+    return true;
+}
+
+static bool read_code(struct request *request, struct arguments *arguments, struct error *err)
+{
+    struct buffer text = {0};
+    bool ok = read_text(request, arguments, &text, err) &&
+              request->program.language->clean(buffer_span(&text), &request->code,
+                                               &request->dropped, err);
+    if (ok && (text.failed || request->code.failed))
+        ok = error_out_of_memory(err);
+    if (ok)
+        request->program.code = buffer_span(&request->code);
+    buffer_free(&text);
+    return ok;
+}
+
+static bool read_param(struct request *request, const struct arguments *arguments, enum param_id id,
+                       struct error *err)
+{
+    return !arguments->given[id] ||
+           params[id].read(&params[id], arguments_get(arguments, id), request, err);
+}
+
+static bool read_role(struct request *request, struct arguments *arguments, enum param_role role,
+                      struct error *err)
+{
+    for (enum param_id id = 0; id < PARAM_COUNT; id++) {
+        if (params[id].role != role || !params[id].read || !arguments->given[id])
+            continue;
+        if (params[id].input && !(params[id].input & request->program.language->inputs))
+            arguments_ignore(arguments, span_of(params[id].name));
+        else if (!read_param(request, arguments, id, err))
+            return false;
+    }
+    return true;
+}
+
+/* What cannot affect the result must not split the cache. */
+static void drop_idle_timing(struct request *request, struct arguments *arguments)
+{
+    const struct language *language = request->program.language;
+    bool moves = language->may_move && language->may_move(&request->program);
+    struct render_options *options = &request->options, defaults = RENDER_DEFAULTS;
+    if (moves && options->t == UNSET)
+        return;
+    options->t = moves ? options->t : UNSET;
+    options->frames = defaults.frames;
+    options->step = defaults.step;
+    options->interval_ms = defaults.interval_ms;
+    options->plays = defaults.plays;
+    for (enum param_id id = 0; id < PARAM_COUNT; id++)
+        if (params[id].role == ROLE_TIMING && arguments->given[id] && !(moves && id == PARAM_T))
+            arguments_ignore(arguments, span_of(params[id].name));
+}
+
+bool request_read(struct request *request, struct arguments *arguments, struct error *err)
+{
+    /* First how to answer, since that goes for the errors below as well. */
+    if (!read_role(request, arguments, ROLE_REPLY, err))
+        return false;
+    if (arguments->given[PARAM_CODE] && arguments->given[PARAM_LINK])
+        return error_bad_parameter(err, "link", "Give code or link, not both.");
+    if (!unwrap_link(arguments, err))
+        return false;
+    if (arguments_out_of_memory(arguments))
+        return error_out_of_memory(err);
+    request->guesses = arguments->guesses;
+    request->program.language = languages[0];
+    if (!read_param(request, arguments, PARAM_LANG, err) || !read_code(request, arguments, err) ||
+        !read_role(request, arguments, ROLE_PROGRAM, err) ||
+        !read_role(request, arguments, ROLE_PICTURE, err) ||
+        !read_role(request, arguments, ROLE_TIMING, err))
+        return false;
+    drop_idle_timing(request, arguments);
+    request->ignored = arguments->ignored;
+    arguments->ignored = (struct buffer){0};
+    return true;
+}
+
+/* Each piece goes in after its length, so that no two lists of pieces read alike. */
+static void digest_piece(crypto_generichash_state *state, struct span piece)
+{
+    uint64_t size = piece.size;
+    crypto_generichash_update(state, (const void *)&size, sizeof size);
+    if (size)
+        crypto_generichash_update(state, (const void *)piece.data, size);
+}
+
+struct key request_key(const struct request *request)
+{
+    struct key key;
+    struct buffer query = {0};
+    crypto_generichash_state state;
+    request_add_query(request, &query);
+    crypto_generichash_init(&state, NULL, 0, sizeof key.bytes);
+    digest_piece(&state, span_of(request->program.language->name));
+    digest_piece(&state, span_of(request->options.format ? request->options.format->name : ""));
+    digest_piece(&state, request->program.code);
+    digest_piece(&state, buffer_span(&query));
+    crypto_generichash_final(&state, key.bytes, sizeof key.bytes);
+    if (query.failed) /* A key that nothing else has is still a right one. */
+        randombytes_buf(key.bytes, sizeof key.bytes);
+    buffer_free(&query);
+    return key;
+}
+
+void request_add_query(const struct request *request, struct buffer *out)
+{
+    struct buffer value = {0};
+    char separator = '?';
+    for (const struct param *param = params; param < params + PARAM_COUNT; param++) {
+        if (!param->spell || !param->spell(param, request, &value))
+            continue;
+        buffer_printf(out, "%c%s=", separator, param->name);
+        url_encode(out, buffer_span(&value));
+        buffer_truncate(&value, 0);
+        separator = '&';
+    }
+    out->failed |= value.failed;
+    buffer_free(&value);
+}
+
+void request_explain_guesses(const struct request *request, struct error *err)
+{
+    static const char *const explanations[GUESS_COUNT] = {
+        [GUESS_PLUS_IS_COMMAND] = "A bare + was read as the command; a space is %20.",
+        [GUESS_PLUS_IS_SPACE] = "A bare + was read as a space; the command is %2B.",
+        [GUESS_AMPERSAND_IS_COMMAND] =
+            "A bare & was read as the command (%26); parameters need lower-case names.",
+        [GUESS_AMPERSAND_ENDS_CODE] = "A & before name= ended the code; the command is %26.",
+        [GUESS_PERCENT_IS_COMMAND] = "A % that escapes no text was read as the command, %25.",
+        [GUESS_PERCENT_IS_ESCAPE] =
+            "A % and two hex digits were read as an escape; the command is %25.",
+        [GUESS_CODE_IS_LINK] = "The mix of cases was read as a link; write code in one case.",
+        [GUESS_DASHES] = "Typeset dashes were read as minus signs, -.",
+    };
+    for (int guess = 0; guess < GUESS_COUNT; guess++)
+        if (request->guesses >> guess & 1)
+            error_hint(err, "%s", explanations[guess]);
+}

@@ -1,0 +1,38 @@
+/* A request for a picture: parsed, checked and canonical. */
+#pragma once
+
+#include "core/render.h"
+#include "server/request/arguments.h"
+
+/* A BLAKE2b digest of all that decides a result. Nobody can make two requests share one. */
+struct key {
+    uint8_t bytes[32];
+};
+
+/* Unchanged once it is shared, so threads may read it freely. */
+struct request {
+    atomic_int references;
+    struct program program; /* Its language is NULL and its code absent until they are known. */
+    struct render_options options;
+    struct buffer code;
+    struct buffer dropped; /* Characters. */
+    struct buffer ignored; /* Parameters, as in struct arguments. */
+    unsigned guesses;
+};
+
+/* Returns NULL when out of memory. */
+struct request *request_new(void);
+struct request *request_retain(struct request *request);
+void request_release(struct request *request);
+
+/* Fills a new request, and uses up `arguments`, which the caller still frees. After a failure the
+ * request holds as much as was understood. */
+bool request_read(struct request *request, struct arguments *arguments, struct error *err);
+
+struct key request_key(const struct request *request);
+
+/* Adds `?name=value&…` for each parameter that shapes the picture and is not at its default. */
+void request_add_query(const struct request *request, struct buffer *out);
+
+/* Adds to a program's error what was guessed in reading it. */
+void request_explain_guesses(const struct request *request, struct error *err);

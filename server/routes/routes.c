@@ -1,0 +1,75 @@
+#include "server/routes/routes.h"
+
+#include "server/http/reply.h"
+
+enum { GET = METHOD_GET, POST = METHOD_POST };
+
+const struct route routes[] = {
+    {"/render", GET | POST, route_render, GET | POST},
+    {"/i/{lang}/{file}", GET, route_image, GET},
+    {"/run", GET | POST, route_run, GET | POST},
+    {"/healthz", GET, route_health, GET},
+    {0},
+};
+
+static bool matches(const struct route *route, struct exchange *exchange)
+{
+    struct span pattern = span_of(route->pattern), path = exchange->path;
+    for (int captured = 0; pattern.data && path.data;) {
+        struct span wanted = span_cut(&pattern, '/'), segment = span_cut(&path, '/');
+        if (span_starts_with(wanted, "{"))
+            exchange->captures[captured++] = segment;
+        else if (!span_equals(wanted, segment))
+            return false;
+    }
+    return !pattern.data && !path.data;
+}
+
+static void list_methods(struct exchange *exchange, const char *header, unsigned methods)
+{
+    static const char *const names[] = {"GET, HEAD", "POST", "PATCH", "DELETE"};
+    struct buffer list = {0};
+    for (int i = 0; i < COUNT_OF(names); i++)
+        if (methods >> i & 1)
+            buffer_printf(&list, "%s, ", names[i]);
+    buffer_add_string(&list, "OPTIONS");
+    reply_header(exchange, header, buffer_span(&list).data);
+    buffer_free(&list);
+}
+
+static void answer_options(struct exchange *exchange, const struct route *route)
+{
+    reply_buffer(exchange, 204, NULL, &(struct buffer){0});
+    list_methods(exchange, "Allow", route->methods);
+    exchange->any_origin = route->open_methods;
+    if (!route->open_methods)
+        return;
+    list_methods(exchange, "Access-Control-Allow-Methods", route->open_methods);
+    /* Allowing Content-Type where a POST changes things would let any page make one. */
+    reply_header(exchange, "Access-Control-Allow-Headers",
+                 route->open_methods == route->methods ? "Content-Type, If-None-Match"
+                                                       : "If-None-Match");
+    reply_header(exchange, "Access-Control-Max-Age", "86400");
+}
+
+void routes_dispatch(struct exchange *exchange)
+{
+    const struct route *route = routes;
+    while (route->pattern && !matches(route, exchange))
+        route++;
+    exchange->route = route->pattern ? route : NULL;
+    exchange->any_origin = !route->pattern || route->open_methods & exchange->method;
+    if (!route->pattern) {
+        reply_not_found(exchange, "route");
+    } else if (route->methods & exchange->method) {
+        route->handler(exchange);
+    } else if (exchange->method == METHOD_OPTIONS) {
+        answer_options(exchange, route);
+    } else {
+        struct error err;
+        error_set(&err, ERROR_METHOD_NOT_ALLOWED, "%s does not take %.20s.", route->pattern,
+                  exchange->method_name);
+        reply_error(exchange, &err);
+        list_methods(exchange, "Allow", route->methods);
+    }
+}

@@ -1,0 +1,69 @@
+/* /run: what a program comes to, as JSON. Every frame is drawn, so its errors are /render's. */
+#include "server/http/reply.h"
+#include "server/json.h"
+#include "server/routes/routes.h"
+#include "server/routes/steps.h"
+
+static cJSON *json_of_ignored(const struct request *request)
+{
+    cJSON *json = cJSON_CreateObject();
+    json_add_text(json, "characters", buffer_span(&request->dropped));
+    cJSON *names = cJSON_AddArrayToObject(json, "parameters");
+    for (struct span rest = buffer_span(&request->ignored); rest.size;)
+        json_add(names, NULL, json_text(span_cut(&rest, '\n')));
+    return json;
+}
+
+static void add_url(cJSON *urls, const struct exchange *exchange, const char *name,
+                    const char *folder, const char *extension)
+{
+    struct buffer url = {0};
+    exchange_add_origin(exchange, &url);
+    add_program_path(&url, exchange->request, folder, extension);
+    json_add_text(urls, name, buffer_span(&url));
+    buffer_free(&url);
+}
+
+static cJSON *json_of_urls(const struct exchange *exchange)
+{
+    cJSON *urls = cJSON_CreateObject();
+    for (const struct format *const *format = formats; *format; format++)
+        add_url(urls, exchange, (*format)->name, "i", (*format)->name);
+    return urls;
+}
+
+static void send_description(struct exchange *exchange)
+{
+    const struct request *request = exchange->request;
+    const struct rendering *rendering = &exchange->result->rendering;
+    if (exchange->result->error) {
+        reply_error(exchange, exchange->result->error);
+        step_report_timing(exchange);
+        return;
+    }
+    struct buffer link = {0};
+    request->program.language->to_link(request->program.code, &link);
+    cJSON *json = cJSON_CreateObject();
+    cJSON_AddStringToObject(json, "lang", request->program.language->name);
+    json_add_text(json, "code", request->program.code);
+    json_add_text(json, "link", buffer_span(&link));
+    cJSON_AddNumberToObject(json, "width", rendering->width);
+    cJSON_AddNumberToObject(json, "height", rendering->height);
+    cJSON_AddNumberToObject(json, "frames", rendering->frames);
+    json_add(json, "ignored", json_of_ignored(request));
+    json_add(json, "urls", json_of_urls(exchange));
+    buffer_free(&link);
+    reply_json(exchange, 200, json);
+    step_report_timing(exchange);
+}
+
+void route_run(struct exchange *exchange)
+{
+    struct error err;
+    if (!step_read_request(exchange, &(struct arguments){0}, &err)) {
+        reply_error(exchange, &err);
+        return;
+    }
+    exchange->request->options.format = NULL;
+    step_get_result(exchange, send_description);
+}

@@ -20,19 +20,19 @@ endif
 # Libraries' headers are system headers, so that their warnings are not ours. No contraction into
 # fused multiply-adds: languages that compute in doubles must give the same pixels on every CPU.
 PROJECT_FLAGS = -std=c11 -Wall -Wextra -D_GNU_SOURCE -DVERSION='"$(VERSION)"' -I. -fopenmp \
-	-pthread -ffp-contract=off $(patsubst -I%,-isystem%,$(shell pkg-config --cflags $(LIBRARIES)))
+	-pthread -ffp-contract=off $(patsubst -I%,-isystem%,$(shell pkg-config --cflags $(LIBRARIES) 2>/dev/null))
 COMPILE = $(CC) $(PROJECT_FLAGS) $(CPPFLAGS) $(CFLAGS) $(SANITIZE_$(SANITIZE))
 LINK = $(CC) -fopenmp -pthread $(CFLAGS) $(SANITIZE_$(SANITIZE)) $(LDFLAGS)
 LDLIBS = $(shell pkg-config --libs $(LIBRARIES)) -lm
 
 SOURCES := $(filter-out server/main.c,$(wildcard core/*.c core/*/*.c server/*.c server/*/*.c))
 ifeq ($(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null)),)
-SOURCES := $(filter-out %_avx2.c %_avx512.c,$(SOURCES))
+UNBUILDABLE := %_avx2.c %_avx512.c
 endif
 $(BUILD)/%_avx2.o: PROJECT_FLAGS += -mavx2
 $(BUILD)/%_avx512.o: PROJECT_FLAGS += -mavx512f -mavx512bw -mavx512dq -mavx512vl \
 	-mprefer-vector-width=512
-OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
+OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(UNBUILDABLE),$(SOURCES)))
 
 .PHONY: all run install clean help
 .DELETE_ON_ERROR:
@@ -41,7 +41,8 @@ OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
 all: $(BUILD)/fxytd ## Build build/fxytd, and install nothing
 
 $(BUILD)/fxytd: $(BUILD)/server/main.o $(BUILD)/libfxytd.a
-	$(LINK) $^ $(LDLIBS) -o $@
+	@$(LINK) $^ $(LDLIBS) -o $@
+	@echo "Built $@"
 
 $(BUILD)/libfxytd.a: $(OBJECTS)
 	@rm -f $@
@@ -75,7 +76,7 @@ clean: ## Remove build/
 	rm -rf build
 
 help: ## List these targets
-	@grep -hE '^[a-z-]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /\t/' | expand -t 12
+	@grep -hE '^[a-z0-9-]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /\t/' | expand -t 14
 
--include tests/tests.mk
+include tests/tests.mk
 -include $(shell find $(BUILD)/core $(BUILD)/server $(BUILD)/tests -name '*.d' 2>/dev/null)

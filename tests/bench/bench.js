@@ -1,0 +1,24 @@
+// usage: node bench.js [--cases=FILE ...] [BENCHMARK ...]
+import os from 'node:os';
+import path from 'node:path';
+import { parseArgs } from 'node:util';
+import { readCases } from '../support/cases.js';
+import { root } from '../support/server.js';
+import { cold } from './cold.js';
+import { evaluation } from './evaluation.js';
+import { hits } from './hits.js';
+
+const benchmarks = { cold, evaluation, hits };
+
+const { values, positionals } = parseArgs({
+  options: { cases: { type: 'string', multiple: true } }, allowPositionals: true,
+});
+const programs = (values.cases ?? [path.join(root, 'tests/bench/programs.jsonl')])
+  .flatMap((file) => readCases(path.resolve(file)).map((item) => ({ lang: 'fxyt', ...item, file })))
+  .filter(({ expect }) => !expect?.error);
+
+console.log(`${os.cpus()[0].model}, ${os.availableParallelism()} cores`);
+for (const name of positionals.length ? positionals : Object.keys(benchmarks)) {
+  if (!benchmarks[name]) throw new Error(`The benchmarks are: ${Object.keys(benchmarks).join(', ')}`);
+  await benchmarks[name](programs);
+}

@@ -1,0 +1,70 @@
+# Tests, linters, fuzzers and benchmarks. Included by the Makefile.
+
+C_FILES := $(wildcard $(foreach dir,core server tests,$(dir)/*.[ch] $(dir)/*/*.[ch]))
+UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/*/*_test.c))
+SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/support/*.c))
+TESTS ?= $(UNIT_TESTS) $(wildcard tests/*/*.test.js)
+FUZZ ?= $(patsubst tests/fuzz/%_fuzz.c,%,$(wildcard tests/fuzz/*_fuzz.c))
+SECONDS ?= 60
+NODE_MODULES := tests/node_modules/.package-lock.json
+NODE_TOOLS := tests/node_modules/.bin
+
+.PHONY: test test-programs lint format fuzz bench arm64-check
+
+test: ## Install what is missing and run the tests (SANITIZE=address|thread, TESTS=files)
+	@.ci/packages build test $(if $(filter thread,$(SANITIZE)),fuzz)
+	@$(AGAIN) test-programs
+	@FXYTD=$(BUILD)/fxytd TSAN_OPTIONS="halt_on_error=1 ignore_noninstrumented_modules=1" \
+		tests/run $(TESTS)
+
+test-programs: all $(UNIT_TESTS) $(NODE_MODULES)
+	@:
+
+$(NODE_MODULES): tests/package-lock.json
+	@echo "Installing the tests' npm packages in tests/node_modules"
+	@cd tests && npm ci --silent --no-audit --no-fund --ignore-scripts
+
+$(BUILD)/tests/%_test: $(BUILD)/tests/%_test.o $(SUPPORT) $(BUILD)/libfxytd.a
+	@$(LINK) $^ $(LDLIBS) -lcmocka -o $@
+
+$(BUILD)/tests/%_fuzz: $(BUILD)/tests/%_fuzz.o $(SUPPORT) $(BUILD)/libfxytd.a
+	@$(LINK) -fsanitize=fuzzer $^ $(LDLIBS) -o $@
+
+$(BUILD)/tests/bench/%: $(BUILD)/tests/bench/%.o $(BUILD)/libfxytd.a
+	@$(LINK) $^ $(LDLIBS) -o $@
+
+lint: ## Run clang-format, clang-tidy, shellcheck, ESLint and the type checker
+	@.ci/packages build lint
+	@$(AGAIN) $(NODE_MODULES)
+	@clang-format --dry-run --Werror $(C_FILES)
+	@printf '%s\n' $(filter-out $(UNBUILDABLE),$(filter %.c,$(C_FILES))) | xargs -P "$$(nproc)" -I {} \
+		clang-tidy --quiet {} -- $(PROJECT_FLAGS) -Wno-psabi -fno-caret-diagnostics
+	shellcheck .ci/packages .ci/run tests/run
+	$(NODE_TOOLS)/eslint --max-warnings 0 -c tests/eslint.config.js tests
+
+format: ## Format the C files, and fix what ESLint can
+	@.ci/packages lint
+	@$(AGAIN) $(NODE_MODULES)
+	@clang-format -i $(C_FILES)
+	$(NODE_TOOLS)/eslint --fix -c tests/eslint.config.js tests
+
+fuzz: ## Run each libFuzzer target for a while (FUZZ=names, SECONDS=60)
+	@.ci/packages build fuzz
+	@$(AGAIN) SANITIZE=fuzzer $(FUZZ:%=build/fuzzer/tests/fuzz/%_fuzz)
+	@for name in $(FUZZ); do \
+		corpus=build/fuzzer/corpus/$$name; mkdir -p $$corpus; \
+		build/fuzzer/tests/fuzz/$${name}_fuzz -max_total_time=$(SECONDS) -timeout=60 \
+			-artifact_prefix=$$corpus- $$(ls tests/fuzz/$$name.dict 2>/dev/null | sed 's/^/-dict=/') \
+			$$corpus $$(ls -d tests/cases/$$name 2>/dev/null) >$$corpus.log 2>&1 || \
+			{ tail -n 60 $$corpus.log; exit 1; }; \
+		echo "$$name: $$(tail -n 1 $$corpus.log)"; \
+	done
+
+bench: ## Run the benchmarks (ONLY=names, CASES=file.jsonl for other programs than ours)
+	@.ci/packages build bench
+	@$(AGAIN) all $(NODE_MODULES) $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
+	@FXYTD=$(BUILD)/fxytd node tests/bench/bench.js $(CASES:%=--cases=%) $(ONLY)
+
+arm64-check: ## Compile the portable kernel for ARM64
+	aarch64-linux-gnu-gcc -std=c11 -Wall -Wextra -Werror -O2 -I. -c core/fxyt/kernel_baseline.c \
+		-o /dev/null

@@ -20,7 +20,8 @@ endif
 # Libraries' headers are system headers, so that their warnings are not ours. No contraction into
 # fused multiply-adds: languages that compute in doubles must give the same pixels on every CPU.
 PROJECT_FLAGS = -std=c11 -Wall -Wextra -D_GNU_SOURCE -DVERSION='"$(VERSION)"' -I. -fopenmp \
-	-pthread -ffp-contract=off $(patsubst -I%,-isystem%,$(shell pkg-config --cflags $(LIBRARIES) 2>/dev/null))
+	-pthread -ffp-contract=off -fno-math-errno \
+	$(patsubst -I%,-isystem%,$(shell pkg-config --cflags $(LIBRARIES) 2>/dev/null))
 COMPILE = $(CC) $(PROJECT_FLAGS) $(CPPFLAGS) $(CFLAGS) $(SANITIZE_$(SANITIZE))
 LINK = $(CC) -fopenmp -pthread $(CFLAGS) $(SANITIZE_$(SANITIZE)) $(LDFLAGS)
 LDLIBS = $(shell pkg-config --libs $(LIBRARIES)) -lm
@@ -59,7 +60,7 @@ $(BUILD)/libraries-found:
 	@mkdir -p $(@D) && touch $@
 
 # Targets that install packages go on in a second make, which then finds them.
-AGAIN = $(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc 2>/dev/null))
+AGAIN = $(MAKE) -s $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc 2>/dev/null))
 
 .PHONY: packages
 packages: ## Install the packages that a build needs

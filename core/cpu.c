@@ -32,3 +32,11 @@ void cpu_force_level(enum cpu_level level)
 {
     highest_allowed = level;
 }
+
+void cpu_clear_vector_state(void)
+{
+#ifdef __x86_64__
+    if (cpu_supports(CPU_AVX2))
+        __asm__ volatile("vzeroupper");
+#endif
+}

@@ -13,6 +13,10 @@ enum cpu_level cpu_level(void);
 /* Call before any render starts, with a supported level. */
 void cpu_force_level(enum cpu_level level);
 
+/* Call after a library that leaves the wide registers in use, as ISA-L does. Until they are
+ * cleared, SSE code runs several times slower. */
+void cpu_clear_vector_state(void);
+
 /* Builds a function of plain loops for AVX2 as well, and picks at load time. The thread sanitizer
  * is not yet running when that choice is made, so it gets the plain build alone. */
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && \

@@ -74,7 +74,9 @@ void film_find_first_error(struct film *film, struct error *err)
 
 int film_sample(const struct film *film, int sample, int samples)
 {
-    return film->timeline->count * (2 * sample + 1) / (2 * samples);
+    /* Even steps would land on round values of t, at which programs are often at their simplest. */
+    int percent = 62 * (sample + 1) % 100;
+    return film->timeline->count * (100 * sample + percent) / (100 * samples);
 }
 
 void film_release(struct film *film)

@@ -51,7 +51,7 @@ bool film_check(struct film *film, struct error *err);
  * Call this after one has failed, to make `err` the first. */
 void film_find_first_error(struct film *film, struct error *err);
 
-/* The index of sample `sample` of `samples`, spread evenly over the timeline. */
+/* The index of sample `sample` of `samples`, spread over the timeline. */
 int film_sample(const struct film *film, int sample, int samples);
 
 void film_release(struct film *film);

@@ -22,13 +22,16 @@ static void print_help(FILE *out)
     fputs("\nEach command has its own --help. fxytd --version prints the version.\n", out);
 }
 
-/* Idle OpenMP threads spin for milliseconds after every loop, on a core that the reply needs. The
- * runtime reads its settings before main() starts, so changing them takes starting again. */
-static void restart_with_passive_openmp(char **argv)
+/* Idle OpenMP threads spin for milliseconds after every loop, on a core that the reply needs, and
+ * without huge pages a large render spends half its time on page faults. Both are settled from the
+ * environment before main() starts, so changing them takes starting again. */
+static void restart_with_tuned_runtime(char **argv)
 {
     char path[PATH_MAX] = "";
-    if (!getenv("OMP_WAIT_POLICY") && readlink("/proc/self/exe", path, sizeof path - 1) > 0 &&
-        setenv("OMP_WAIT_POLICY", "passive", 1) == 0)
+    if (getenv("OMP_WAIT_POLICY") || readlink("/proc/self/exe", path, sizeof path - 1) < 0)
+        return;
+    setenv("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1", 0);
+    if (setenv("OMP_WAIT_POLICY", "passive", 0) == 0)
         execv(path, argv);
 }
 
@@ -48,7 +51,7 @@ int main(int argc, char **argv)
         if (strcmp(argv[1], commands[i].name) != 0)
             continue;
         if (commands[i].run == command_serve)
-            restart_with_passive_openmp(argv);
+            restart_with_tuned_runtime(argv);
         if (sodium_init() < 0)
             return complain(EXIT_FAILED, "libsodium cannot start.");
         return commands[i].run(argc - 1, argv + 1);

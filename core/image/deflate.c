@@ -1,5 +1,7 @@
 #include "core/image/deflate.h"
 
+#include "core/cpu.h"
+
 #include <assert.h>
 #include <isa-l/igzip_lib.h>
 #include <libdeflate.h>
@@ -34,6 +36,7 @@ static size_t run_fast(struct deflater *deflater, const uint8_t *bytes, size_t s
         stream->avail_in = (uint32_t)MIN(left, PIECE_BYTES);
         stream->end_of_stream = left <= PIECE_BYTES;
         int status = size <= PIECE_BYTES ? isal_deflate_stateless(stream) : isal_deflate(stream);
+        cpu_clear_vector_state();
         assert(status == COMP_OK && !stream->avail_in && stream->avail_out);
     }
     return stream->total_out;

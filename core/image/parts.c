@@ -3,7 +3,6 @@
 #include "core/format.h"
 
 #include <string.h>
-#include <xxhash.h>
 
 struct parts *parts_new(int count, struct pace *pace, struct error *err)
 {
@@ -28,18 +27,17 @@ void parts_free(struct parts *parts)
 
 static bool same_content(const struct part *a, const struct part *b)
 {
-    return a->digest[0] == b->digest[0] && a->digest[1] == b->digest[1] &&
+    return a->digest.high == b->digest.high && a->digest.low == b->digest.low &&
            a->rect.width == b->rect.width && a->rect.height == b->rect.height;
 }
 
 bool parts_claim(struct parts *parts, int index, struct rect rect, const void *content, size_t size)
 {
-    XXH128_hash_t digest = XXH3_128bits(content, size);
     struct part *part = &parts->at[index];
-    *part = (struct part){.rect = rect, .digest = {digest.low64, digest.high64}};
+    *part = (struct part){.rect = rect, .digest = digest_of(content, size)};
 
     pthread_mutex_lock(&parts->lock);
-    size_t slot = digest.low64 % COUNT_OF(parts->owners);
+    size_t slot = part->digest.low % COUNT_OF(parts->owners);
     while (parts->owners[slot] && !same_content(&parts->at[parts->owners[slot] - 1], part))
         slot = (slot + 1) % COUNT_OF(parts->owners);
     if (!parts->owners[slot])

@@ -2,6 +2,7 @@
  * are compressed once. */
 #pragma once
 
+#include "core/digest.h"
 #include "core/film.h"
 
 #include <pthread.h>
@@ -9,7 +10,7 @@
 struct part {
     struct rect rect; /* In unscaled pixels. */
     int owner;        /* The frame that holds the bytes: this one, or an equal one. */
-    uint64_t digest[2];
+    struct digest digest;
     uint8_t *bytes;
     size_t size;
 };

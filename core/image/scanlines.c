@@ -5,7 +5,7 @@
 #include <string.h>
 
 /* Working rows are padded so that packing may run past a row's end in whole groups. */
-enum { PADDING = 64, WORKING_ROWS = 4 };
+enum { PADDING = 64, WORKING_ROWS = 4, VECTOR_BYTES = 32 };
 
 static size_t row_size(const struct scan_format *format, struct rect rect)
 {
@@ -70,9 +70,20 @@ ALSO_FOR_AVX2 static void pack_indices(uint8_t *restrict out, const uint8_t *res
         out[whole] |= (uint8_t)(indices[i] << (shift -= (size_t)bits));
 }
 
+/* Masks in place of branches, or gcc does not vectorise the Paeth filter. */
+static inline uint8_t mask(bool condition)
+{
+    return (uint8_t)-condition;
+}
+
+static inline uint8_t choose(uint8_t where, uint8_t chosen, uint8_t otherwise)
+{
+    return (uint8_t)((chosen & where) | (otherwise & ~where));
+}
+
 static inline uint8_t distance(uint8_t a, uint8_t b)
 {
-    return (uint8_t)(MAX(a, b) - MIN(a, b));
+    return choose(mask(a >= b), (uint8_t)(a - b), (uint8_t)(b - a));
 }
 
 /* PNG's Paeth predictor, in bytes alone so that it vectorises at full width. The distance of the
@@ -81,36 +92,45 @@ static inline uint8_t distance(uint8_t a, uint8_t b)
 static inline uint8_t paeth(uint8_t left, uint8_t above, uint8_t corner)
 {
     uint8_t from_left = distance(above, corner), from_above = distance(left, corner);
-    uint8_t one_side = (left >= corner) == (above >= corner) ? 255 : 0;
-    uint8_t from_corner = distance(from_left, from_above) | one_side;
-    uint8_t nearer = from_left <= from_above ? left : above;
-    return MIN(from_left, from_above) <= from_corner ? nearer : corner;
+    uint8_t from_corner =
+        distance(from_left, from_above) | ~(mask(left >= corner) ^ mask(above >= corner));
+    uint8_t nearer = choose(mask(from_left <= from_above), left, above);
+    return choose(mask(from_left <= from_corner) | mask(from_above <= from_corner), nearer, corner);
+}
+
+__attribute__((always_inline)) static inline void
+filter_bytes(enum filter filter, uint8_t *restrict out, const uint8_t *restrict row,
+             const uint8_t *restrict above, size_t from, size_t to, size_t step)
+{
+    if (filter == FILTER_UP)
+        for (size_t i = from; i < to; i++)
+            out[i] = (uint8_t)(row[i] - above[i]);
+    else if (filter == FILTER_SUB)
+        for (size_t i = from; i < to; i++)
+            out[i] = (uint8_t)(row[i] - row[i - step]);
+    else
+        for (size_t i = from; i < to; i++)
+            out[i] = (uint8_t)(row[i] - paeth(row[i - step], above[i], above[i - step]));
 }
 
 ALSO_FOR_AVX2 static void filter_row(enum filter filter, uint8_t *restrict out,
                                      const uint8_t *restrict row, const uint8_t *restrict above,
                                      size_t size, size_t step)
 {
-    /* With no row above, which counts as zeros, Up is None and Paeth is Sub. */
     if (!above && filter != FILTER_NONE)
         filter = FILTER_SUB;
     *out++ = (uint8_t)filter;
     if (filter == FILTER_NONE) {
         memcpy(out, row, size);
-    } else if (filter == FILTER_UP) {
-        for (size_t i = 0; i < size; i++)
-            out[i] = (uint8_t)(row[i] - above[i]);
-    } else if (filter == FILTER_SUB) {
-        for (size_t i = 0; i < step; i++)
-            out[i] = row[i];
-        for (size_t i = step; i < size; i++)
-            out[i] = (uint8_t)(row[i] - row[i - step]);
-    } else {
-        for (size_t i = 0; i < step; i++)
-            out[i] = (uint8_t)(row[i] - above[i]);
-        for (size_t i = step; i < size; i++)
-            out[i] = (uint8_t)(row[i] - paeth(row[i - step], above[i], above[i - step]));
+        return;
     }
+    for (size_t i = 0; i < step; i++) /* The first pixel has nothing to its left. */
+        out[i] = (uint8_t)(filter == FILTER_SUB ? row[i] : row[i] - above[i]);
+    /* Whole vectors, and then one that overlaps them: a bytewise tail took as long as the rest. */
+    size_t whole = (size - step) / VECTOR_BYTES * VECTOR_BYTES;
+    filter_bytes(filter, out, row, above, step, whole ? step + whole : size, step);
+    if (whole)
+        filter_bytes(filter, out, row, above, size - VECTOR_BYTES, size, step);
 }
 
 bool scanlines_write(const struct scan_format *format, const struct frame *frame, struct rect rect,

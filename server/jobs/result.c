@@ -1,11 +1,11 @@
 #include "server/jobs/result.h"
 
+#include "core/digest.h"
 #include "server/ledger.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <xxhash.h>
 
 struct result *result_new(struct key key, struct rendering *rendering, const struct error *error)
 {
@@ -22,9 +22,9 @@ struct result *result_new(struct key key, struct rendering *rendering, const str
     } else {
         result->rendering = *rendering;
         result->size += rendering->file.size + rendering->output.capacity;
-        XXH128_hash_t digest = XXH3_128bits(rendering->file.bytes, rendering->file.size);
-        snprintf(result->etag, sizeof result->etag, "\"%016" PRIx64 "%016" PRIx64 "\"",
-                 digest.high64, digest.low64);
+        struct digest digest = digest_of(rendering->file.bytes, rendering->file.size);
+        snprintf(result->etag, sizeof result->etag, "\"%016" PRIx64 "%016" PRIx64 "\"", digest.high,
+                 digest.low);
     }
     ledger_add((ptrdiff_t)result->size);
     return result;

@@ -148,6 +148,7 @@ static struct job *await_job(struct scheduler *scheduler)
 static void *run_jobs(void *first_job)
 {
     struct scheduler *scheduler = ((struct job *)first_job)->scheduler;
+    pthread_setname_np(pthread_self(), "render");
     for (struct job *job = first_job; job; job = await_job(scheduler))
         run_job(job);
     /* malloc keeps freed pages, since faulting them in again costs as much as a render. Once there

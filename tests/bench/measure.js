@@ -18,11 +18,11 @@ export const kernels = ['avx512', 'avx2', 'baseline'].filter((kernel) => !fxytd(
 /** Every request to it is rendered afresh. */
 export const coldServer = (...flags) => startServer(['--cache-size', '0', ...flags]);
 
-/** The median of several whole requests, each on a new connection, as curl times them. */
-export function timeRequest(server, target, times = 7) {
-  const args = ['-gsSf', '-o', '/dev/null', '-w', '%{time_total} %{size_download}', server.url + target];
-  const runs = Array.from({ length: times }, () => numbersFrom('curl', args));
-  return { ms: 1000 * median(runs.map(([seconds]) => seconds)), bytes: runs[0][1] };
+/** The median of several whole requests on one connection, as curl times them. */
+export function timeRequest(server, target, times) {
+  const transfers = Array(times).fill(['-o', '/dev/null', server.url + target]).flat();
+  const numbers = numbersFrom('curl', ['-gsSf', '-w', '%{time_total} %{size_download} ', ...transfers]);
+  return { ms: 1000 * median(numbers.filter((_, at) => at % 2 === 0)), bytes: numbers[1] };
 }
 
 export function memoryMb(server, field) {

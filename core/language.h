@@ -14,13 +14,14 @@ enum language_input {
     INPUT_CONSOLE = 1 << 3,
 };
 
-/* All that decides a program's pixels. The spans are borrowed, and outlive the drawing. */
+/* All that decides a program's pixels. It outlives its drawing. The spans are borrowed, and those
+ * that hold text are followed by a NUL. */
 struct program {
     const struct language *language;
     struct span code; /* As the language's clean() left it. */
     int64_t seed;
     int32_t sliders[3];      /* u, i and o */
-    struct span source_file; /* An uploaded picture; empty for none. */
+    struct span source_file; /* An uploaded picture; absent for none. */
     struct span source_code; /* Or else clean code in the default language; absent for none. */
     struct span console;     /* Console input. */
 };
@@ -72,6 +73,7 @@ struct language {
      */
     const char *const *original_pages;
     const struct command_help *reference; /* Ends with a row of NULLs. */
+    const uint32_t *command_colours; /* Where commands are colours: one for each row of that. */
 
     const char *commands; /* Where each command is one character: all of them. Otherwise NULL. */
     size_t max_code;      /* The longest clean code, in bytes. */
@@ -118,3 +120,7 @@ extern const struct language *const languages[];
 
 /* Returns NULL for an unknown name. Case does not matter. */
 const struct language *language_find(struct span name);
+
+/* The link spelling of a language that has none of its own. */
+void language_to_base64_link(struct span code, struct buffer *link);
+bool language_from_base64_link(struct span link, struct buffer *text, struct error *err);

@@ -15,12 +15,11 @@ static bool score_frame(void *context, int index, int worker, struct error *err)
     const struct frame *frame = film_frame(contest->film, worker, index, err);
     if (!frame)
         return false;
-    const uint32_t *palette = contest->film->drawing->palette.colours;
     int counts[512] = {0};
     double pixels = (double)frame_pixels(frame), score = 0;
     int64_t light = 0;
     for (size_t i = 0; i < frame_pixels(frame); i++) {
-        uint32_t colour = frame->indices ? palette[frame->indices[i]] : frame->colours[i];
+        uint32_t colour = frame_colour(frame, &contest->film->drawing->palette, i);
         counts[RED_OF(colour) >> 5 << 6 | GREEN_OF(colour) >> 5 << 3 | BLUE_OF(colour) >> 5]++;
         light += RED_OF(colour) + GREEN_OF(colour) + BLUE_OF(colour);
     }

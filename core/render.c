@@ -9,11 +9,11 @@
 static bool check_size(const struct drawing *drawing, int scale, int frames, struct error *err)
 {
     int64_t width = (int64_t)drawing->width * scale, height = (int64_t)drawing->height * scale;
-    if (width * height > FRAME_MAX_PIXELS)
+    if (width * height > FRAME_MAX_PIXELS || MAX(width, height) > FRAME_MAX_SIDE)
         return error_set(err, ERROR_TOO_LARGE,
                          "At scale %d the picture is %" PRId64 " by %" PRId64
-                         "; the limit is %d pixels.",
-                         scale, width, height, FRAME_MAX_PIXELS);
+                         "; the limit is %d pixels, and %d on a side.",
+                         scale, width, height, FRAME_MAX_PIXELS, FRAME_MAX_SIDE);
     if (width * height * frames > RENDER_MAX_PIXELS)
         return error_set(err, ERROR_TOO_LARGE,
                          "%d frames of %" PRId64 " by %" PRId64 " are over the limit of %" PRId64

@@ -43,22 +43,28 @@ static void add_utf8(struct buffer *out, uint32_t point)
         buffer_add_byte(out, (int)(0x80 | (point >> 6 * tail & 0x3f)));
 }
 
+static size_t valid_prefix(struct span text)
+{
+    size_t size = 0;
+    for (size_t length;
+         size < text.size && text.data[size] && (length = utf8_length(span_after(text, size)));)
+        size += length;
+    return size;
+}
+
 bool text_is_valid(struct span text)
 {
-    while (text.size && text.data[0] && utf8_length(text))
-        text = span_after(text, utf8_length(text));
-    return !text.size;
+    return valid_prefix(text) == text.size;
 }
 
 void text_add_repaired(struct buffer *out, struct span text)
 {
     while (text.size) {
-        size_t length = text.data[0] ? utf8_length(text) : 0;
-        if (length)
-            buffer_add(out, text.data, length);
-        else
+        size_t valid = valid_prefix(text);
+        buffer_add(out, text.data, valid);
+        if (valid < text.size)
             add_utf8(out, REPLACEMENT_CHARACTER);
-        text = span_after(text, MAX(length, 1));
+        text = span_after(text, MIN(valid + 1, text.size));
     }
 }
 

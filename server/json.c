@@ -76,6 +76,31 @@ cJSON *json_text(struct span text)
     return json;
 }
 
+/* Escaped here, because a cJSON string cannot hold a NUL. */
+cJSON *json_bytes(struct span bytes, bool *is_latin1)
+{
+    static const char digits[] = "0123456789abcdef";
+    *is_latin1 = false;
+    for (struct span rest = bytes; rest.data;)
+        *is_latin1 |= !text_is_valid(span_cut(&rest, '\0'));
+    struct buffer text = {0};
+    buffer_add_byte(&text, '"');
+    for (size_t i = 0; i < bytes.size; i++) {
+        int byte = (unsigned char)bytes.data[i];
+        if (byte == '\n')
+            buffer_add_string(&text, "\\n");
+        else if (byte < ' ' || byte == '"' || byte == '\\' || (byte > '~' && *is_latin1))
+            buffer_add(&text, (char[]){'\\', 'u', '0', '0', digits[byte / 16], digits[byte % 16]},
+                       6);
+        else
+            buffer_add_byte(&text, byte);
+    }
+    buffer_add_byte(&text, '"');
+    cJSON *json = text.failed ? NULL : cJSON_CreateRaw(text.data);
+    buffer_free(&text);
+    return json;
+}
+
 void json_add(cJSON *parent, const char *name, cJSON *item)
 {
     if (!(name ? cJSON_AddItemToObject(parent, name, item) : cJSON_AddItemToArray(parent, item)))

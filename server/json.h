@@ -16,6 +16,9 @@ struct span json_get_text(const cJSON *object, const char *name);
 
 /* Makes a string of any bytes: those that are not text become U+FFFD. */
 cJSON *json_text(struct span text);
+/* Makes a string that loses no byte: of UTF-8 if they are that, or else with a character for each.
+ */
+cJSON *json_bytes(struct span bytes, bool *is_latin1);
 void json_add_text(cJSON *object, const char *name, struct span text);
 /* Takes `item`, and frees it if it cannot be added. A NULL `name` appends to an array. */
 void json_add(cJSON *parent, const char *name, cJSON *item);

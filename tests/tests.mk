@@ -55,7 +55,7 @@ fuzz: ## Run each libFuzzer target for a while (FUZZ=names, SECONDS=60)
 		corpus=build/fuzzer/corpus/$$name; mkdir -p $$corpus; \
 		build/fuzzer/tests/fuzz/$${name}_fuzz -max_total_time=$(SECONDS) -timeout=60 \
 			-artifact_prefix=$$corpus- $$(ls tests/fuzz/$$name.dict 2>/dev/null | sed 's/^/-dict=/') \
-			$$corpus $$(ls -d tests/cases/$$name 2>/dev/null) >$$corpus.log 2>&1 || \
+			$$corpus $$(ls -d tests/fuzz/$$name 2>/dev/null) >$$corpus.log 2>&1 || \
 			{ tail -n 60 $$corpus.log; exit 1; }; \
 		echo "$$name: $$(tail -n 1 $$corpus.log)"; \
 	done

@@ -10,10 +10,15 @@
 #define GREEN_OF(colour) ((uint8_t)((colour) >> 8))
 #define BLUE_OF(colour) ((uint8_t)((colour) >> 16))
 
+/* Makes a colour a pixel of an RGBA picture. */
+#define OPAQUE UINT32_C(0xff000000)
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "a colour's bytes must be R, G, B");
+
 enum {
     PALETTE_MAX_COLOURS = 256,
     /* The most pixels in any picture, read or written: 16 megapixels. */
     FRAME_MAX_PIXELS = 4096 * 4096,
+    FRAME_MAX_SIDE = 65535, /* GIF's limit. */
 };
 
 struct palette {
@@ -46,4 +51,10 @@ void widen_row(uint8_t *out, const uint8_t *row, int width, size_t pixel_size, i
 static inline size_t frame_pixels(const struct frame *frame)
 {
     return (size_t)frame->width * (size_t)frame->height;
+}
+
+static inline uint32_t frame_colour(const struct frame *frame, const struct palette *palette,
+                                    size_t pixel)
+{
+    return frame->indices ? palette->colours[frame->indices[pixel]] : frame->colours[pixel];
 }

@@ -52,7 +52,8 @@ bool parts_claim(struct parts *parts, int index, struct rect rect, const void *c
 bool parts_fill(struct parts *parts, int index, const void *bytes, size_t size, struct error *err)
 {
     struct part *part = &parts->at[index];
-    if (!encoded_check_size(parts->file_size += size - part->size, err))
+    size_t growth = size - part->size;
+    if (!encoded_check_size(atomic_fetch_add(&parts->file_size, growth) + growth, err))
         return false;
     pace_free(part->bytes);
     part->size = size;

@@ -4,7 +4,7 @@
 #include "server/cli/cli.h"
 #include "server/cli/report.h"
 #include "server/clock.h"
-#include "server/request/body.h"
+#include "server/request/link.h"
 #include "server/request/param.h"
 
 #include <errno.h>
@@ -17,7 +17,7 @@ struct call {
     struct arguments arguments;
     struct settings settings;
     const char *program_path, *output_path;
-    struct buffer file;
+    struct buffer file, source_file;
 };
 
 /* Flags have dashes where parameters have underscores. */
@@ -43,7 +43,8 @@ static void print_help(void)
             help_print_flag(flag_name(id, (char[MAX_FLAG_NAME]){0}), params[id].placeholder,
                             params[id].help, NULL);
     help_print_settings(FOR_RENDER);
-    puts("\nExit status: 0 for a picture, 1 for a program's error or W, 2 for a wrong call.");
+    puts("\n--source may also name a PNG or JPEG file.\n"
+         "Exit status: 0 for a picture, 1 for a program's error or W, 2 for a wrong call.");
 }
 
 static struct span extension_of(const char *path)
@@ -61,11 +62,41 @@ static bool read_program(struct call *call, struct error *err)
         arguments_offer(arguments, PARAM_LANG, extension_of(call->program_path));
     if (!file_read(call->program_path, PICTURE_MAX_FILE_BYTES, &call->file, err))
         return false;
-    if (body_is_picture(buffer_span(&call->file)))
+    if (picture_is_png_or_jpeg(buffer_span(&call->file)))
         arguments->upload = buffer_span(&call->file);
     else
         text_add_file(arguments_slot(arguments, span_of("code")), buffer_span(&call->file));
     return true;
+}
+
+/* --source names a file, unless it is a whole link, or a link spelling that no file has for a name.
+ */
+static bool read_source(struct call *call, struct error *err)
+{
+    struct span source = arguments_get(&call->arguments, PARAM_SOURCE);
+    if (!source.data || link_is_whole(source) ||
+        (!strpbrk(source.data, "./-") && access(source.data, F_OK) != 0))
+        return true;
+    if (call->arguments.upload.data)
+        return error_bad_parameter(err, "source", "The program is a picture, and takes no source.");
+    if (!file_read(source.data, PICTURE_MAX_FILE_BYTES, &call->source_file, err))
+        return false;
+    arguments_drop(&call->arguments, PARAM_SOURCE);
+    call->arguments.upload = buffer_span(&call->source_file);
+    return true;
+}
+
+/* What a program printed goes to standard output, unless the picture does. */
+static void write_output(const struct call *call, const struct rendering *rendering)
+{
+    struct span output = buffer_span(&rendering->output);
+    FILE *stream = strcmp(call->output_path, "-") == 0 ? stderr : stdout;
+    fwrite(output.data, 1, output.size, stream);
+    if (output.size && output.data[output.size - 1] != '\n' && isatty(fileno(stream)))
+        fputc('\n', stream);
+    if (rendering->output_cut)
+        complain(EXIT_DONE, "The program printed more; only its first %zu bytes were kept.",
+                 output.size);
 }
 
 static bool choose_format(struct call *call, struct error *err)
@@ -104,12 +135,14 @@ static enum exit_status carry_out(struct call *call)
                         .context = &progress};
     struct request *request = request_new();
     bool ok = (request || error_out_of_memory(&err)) && read_program(call, &err) &&
-              choose_format(call, &err) && request_read(request, &call->arguments, &err) &&
+              read_source(call, &err) && choose_format(call, &err) &&
+              request_read(request, &call->arguments, &err) &&
               render(&request->program, &request->options, &pace, &rendering, &err);
     progress_clear(&progress);
 
     enum exit_status status;
     if (ok) {
+        write_output(call, &rendering);
         status = write_picture(call->output_path, &rendering.file);
     } else {
         report_error(request, &err);
@@ -132,8 +165,9 @@ static enum exit_status parse_and_carry_out(struct call *call, int argc, char **
             flags_add(&flags, flag_name(id, names[id]), FLAG_PARAM + (int)id);
     }
     flags_add_common(&flags, FOR_RENDER);
-    for (int code; (code = flags_next(&flags, argc, argv, "f:o:t:")) != FLAG_END;) {
-        code = code == 't' ? FLAG_PARAM + PARAM_T : code;
+    for (int code; (code = flags_next(&flags, argc, argv, "f:o:t:u:i:")) != FLAG_END;) {
+        if (code == 't' || code == 'u' || code == 'i')
+            code = FLAG_PARAM + (int)param_find((struct span){&(char){(char)code}, 1});
         if (code == 'f') {
             call->program_path = optarg;
         } else if (code == 'o') {
@@ -151,7 +185,10 @@ static enum exit_status parse_and_carry_out(struct call *call, int argc, char **
         return complain(
             EXIT_WRONG_CALL,
             "Give one program, in quotes or with -f. Try: fxytd render 'XY^' -o out.png");
-    if (optind < argc)
+    if (optind < argc && arguments_language(&call->arguments)->code_is_picture &&
+        extension_of(argv[optind]).size && !link_is_whole(span_of(argv[optind])))
+        call->program_path = argv[optind];
+    else if (optind < argc)
         arguments_offer(&call->arguments, PARAM_CODE, span_of(argv[optind]));
     struct error err;
     if (!settings_load(&call->settings, FOR_RENDER, flags.settings, &err))
@@ -165,5 +202,6 @@ enum exit_status command_render(int argc, char **argv)
     enum exit_status status = parse_and_carry_out(&call, argc, argv);
     arguments_free(&call.arguments);
     buffer_free(&call.file);
+    buffer_free(&call.source_file);
     return status;
 }

@@ -15,6 +15,12 @@ enum param_id {
     PARAM_SCALE,
     PARAM_INTERVAL,
     PARAM_LOOP,
+    PARAM_SEED,
+    PARAM_U,
+    PARAM_I,
+    PARAM_O,
+    PARAM_SOURCE,
+    PARAM_INPUT,
     PARAM_COUNT,
 };
 

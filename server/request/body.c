@@ -1,5 +1,6 @@
 #include "server/request/body.h"
 
+#include "core/image/decode.h"
 #include "core/text.h"
 #include "server/json.h"
 #include "server/request/multipart.h"
@@ -7,11 +8,6 @@
 #include "server/request/query.h"
 
 #include <string.h>
-
-bool body_is_picture(struct span body)
-{
-    return span_starts_with(body, "\x89PNG") || span_starts_with(body, "\xff\xd8\xff");
-}
 
 static bool check_text_size(struct span text, struct error *err)
 {
@@ -63,7 +59,7 @@ static bool read_multipart(struct arguments *arguments, struct span content_type
         bool is_code = span_is(part.name, params[PARAM_CODE].name);
         if (part.is_file && !part.content.size && !is_code)
             continue; /* A file input left empty. */
-        if (body_is_picture(part.content) || (part.is_file && !is_code)) {
+        if (picture_is_png_or_jpeg(part.content) || (part.is_file && !is_code)) {
             if (arguments->upload.data)
                 return error_bad_parameter(err, "body", "The form holds two pictures; send one.");
             arguments->upload = part.content;
@@ -106,14 +102,15 @@ bool body_read(struct arguments *arguments, struct span content_type, struct spa
     }
     if (span_is_caseless(type, "multipart/form-data"))
         return read_multipart(arguments, content_type, body, err);
-    if (span_is_caseless(type, "application/json") && !body_is_picture(body))
+    if (span_is_caseless(type, "application/json") && !picture_is_png_or_jpeg(body))
         return check_text_size(body, err) && read_json(arguments, body, err);
     if (span_is_caseless(type, "application/x-www-form-urlencoded") &&
         is_really_a_form(arguments, body)) {
         query_read(arguments, body);
         return true;
     }
-    if (labelled_picture || body_is_picture(body) || arguments_have_program(arguments)) {
+    if (labelled_picture || picture_is_png_or_jpeg(body) || arguments_have_program(arguments) ||
+        (arguments_language(arguments)->code_is_picture && !text_is_valid(body))) {
         arguments->upload = body;
         return true;
     }

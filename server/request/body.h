@@ -17,5 +17,3 @@ bool body_read(struct arguments *arguments, struct span content_type, struct spa
  * are left to the caller. */
 bool body_read_object(struct arguments *arguments, const cJSON *object, const char *const *skip,
                       struct error *err);
-
-bool body_is_picture(struct span body);

@@ -6,7 +6,9 @@
 #include <stddef.h>
 
 /* Far past any program's last frame. Only a render knows which that is. */
-enum { MAX_FRAME = 1000000, MAX_QUOTED = 40 };
+enum { MAX_FRAME = 1000000, MAX_QUOTED = 40, MAX_INPUT_BYTES = 64 << 10 };
+/* What JSON carries exactly. */
+#define MAX_SEED ((INT64_C(1) << 53) - 1)
 
 static bool refuse(const struct param *param, struct span text, const char *wanted,
                    struct error *err)
@@ -133,6 +135,71 @@ static bool spell_frames(const struct param *param, const struct request *reques
     return frames.first || frames.last != UNSET;
 }
 
+static bool read_seed(const struct param *param, struct span text, struct request *request,
+                      struct error *err)
+{
+    return read_number(param, text, &request->program.seed, err);
+}
+
+static bool spell_seed(const struct param *param, const struct request *request, struct buffer *out)
+{
+    (void)param;
+    if (request->program.seed)
+        buffer_printf(out, "%" PRId64, request->program.seed);
+    return request->program.seed;
+}
+
+static bool read_source(const struct param *param, struct span text, struct request *request,
+                        struct error *err)
+{
+    struct request *source = request_new();
+    struct arguments arguments = {0};
+    arguments_offer(&arguments, PARAM_LINK, text);
+    bool ok = source && request_read_code(source, &arguments, err);
+    if (!source)
+        error_out_of_memory(err);
+    else if (ok && source->program.language != languages[0])
+        ok = error_bad_parameter(err, param->name, "The source must be a link to a program in %s.",
+                                 languages[0]->title);
+    else if (!ok)
+        error_bad_parameter(err, param->name, "The source must be a link to a program in %s. %s",
+                            languages[0]->title, err->message);
+    if (ok) {
+        buffer_add_span(&request->source_code, source->program.code);
+        request->program.source_code = buffer_span(&request->source_code);
+    }
+    arguments_free(&arguments);
+    request_release(source);
+    return ok && (!request->source_code.failed || error_out_of_memory(err));
+}
+
+static bool spell_source(const struct param *param, const struct request *request,
+                         struct buffer *out)
+{
+    (void)param;
+    languages[0]->to_link(request->program.source_code, out);
+    return request->program.source_code.data;
+}
+
+static bool read_input(const struct param *param, struct span text, struct request *request,
+                       struct error *err)
+{
+    if (text.size > MAX_INPUT_BYTES)
+        return error_set(err, ERROR_TOO_LARGE, "%s is %zu bytes; the limit is %d.", param->name,
+                         text.size, MAX_INPUT_BYTES);
+    buffer_add_span(&request->console, text);
+    request->program.console = buffer_span(&request->console);
+    return !request->console.failed || error_out_of_memory(err);
+}
+
+static bool spell_input(const struct param *param, const struct request *request,
+                        struct buffer *out)
+{
+    (void)param;
+    buffer_add_span(out, request->program.console);
+    return request->program.console.size;
+}
+
 #define INTEGER(member, from, to)                                                     \
     .read = read_int, .spell = spell_int, .offset = offsetof(struct request, member), \
     .least = (from), .most = (to)
@@ -155,6 +222,18 @@ const struct param params[PARAM_COUNT] = {
                         INTEGER(options.interval_ms, 0, 600000)},
     [PARAM_LOOP] = {"loop", "N", "how many times to play; 0 is forever", ROLE_TIMING,
                     INTEGER(options.plays, 0, UINT16_MAX)},
+    [PARAM_SEED] = {"seed", "N", "for the program's random numbers", ROLE_PROGRAM, INPUT_SEED,
+                    read_seed, spell_seed, .least = -MAX_SEED, .most = MAX_SEED},
+    [PARAM_U] = {"u", "N", "the first slider", ROLE_PROGRAM, INPUT_SLIDERS,
+                 INTEGER(program.sliders[0], INT32_MIN, INT32_MAX)},
+    [PARAM_I] = {"i", "N", "the second slider", ROLE_PROGRAM, INPUT_SLIDERS,
+                 INTEGER(program.sliders[1], INT32_MIN, INT32_MAX)},
+    [PARAM_O] = {"o", "N", "the third slider", ROLE_PROGRAM, INPUT_SLIDERS,
+                 INTEGER(program.sliders[2], INT32_MIN, INT32_MAX)},
+    [PARAM_SOURCE] = {"source", "LINK", "a link to a program whose picture is to be filtered",
+                      ROLE_PROGRAM, INPUT_SOURCE, read_source, .spell = spell_source},
+    [PARAM_INPUT] = {"input", "TEXT", "console input", ROLE_PROGRAM, INPUT_CONSOLE, read_input,
+                     .spell = spell_input},
 };
 
 enum param_id param_find(struct span name)

@@ -35,12 +35,13 @@ void url_decode(struct buffer *out, struct span text, bool plus_is_space)
 
 void url_encode(struct buffer *out, struct span text)
 {
+    static const char digits[] = "0123456789ABCDEF";
     for (size_t at = 0; at < text.size; at++) {
         int byte = (unsigned char)text.data[at];
         if (isalnum(byte) || byte == '-' || byte == '.')
             buffer_add_byte(out, byte);
         else
-            buffer_printf(out, "%%%02X", byte);
+            buffer_add(out, (char[]){'%', digits[byte / 16], digits[byte % 16]}, ESCAPE_SIZE);
     }
 }
 

@@ -1,6 +1,8 @@
 #include "server/request/request.h"
 
+#include "core/image/decode.h"
 #include "core/text.h"
+#include "server/ledger.h"
 #include "server/request/link.h"
 #include "server/request/param.h"
 #include "server/request/query.h"
@@ -27,10 +29,20 @@ void request_release(struct request *request)
 {
     if (!request || --request->references)
         return;
+    ledger_add(-(ptrdiff_t)request->upload.size);
+    buffer_free(&request->upload);
+    buffer_free(&request->source_code);
+    buffer_free(&request->console);
     buffer_free(&request->code);
     buffer_free(&request->dropped);
     buffer_free(&request->ignored);
     free(request);
+}
+
+void request_keep_upload(struct request *request, struct buffer *body)
+{
+    request->upload = *body;
+    *body = (struct buffer){0};
 }
 
 /* Replaces a whole link, given as `code` or `link`, by what it says. */
@@ -82,9 +94,6 @@ static bool read_text(struct request *request, struct arguments *arguments, stru
         request->guesses |= 1U << GUESS_CODE_IS_LINK;
         link = code;
     }
-    if (arguments->upload.data)
-        return error_bad_parameter(err, "lang", "A picture was sent, but %s takes none.",
-                                   language->title);
     if (link.data)
         return language->from_link(span_trim(link), text, err);
     if (!code.data) {
@@ -96,10 +105,35 @@ static bool read_text(struct request *request, struct arguments *arguments, stru
     return true;
 }
 
+static bool place_upload(struct request *request, struct arguments *arguments, struct error *err)
+{
+    const struct language *language = request->program.language;
+    struct span upload = arguments->upload;
+    if (!upload.data)
+        return true;
+    if (language->inputs & INPUT_SOURCE) {
+        request->program.source_file = upload;
+        return !arguments->given[PARAM_SOURCE] ||
+               error_bad_parameter(err, "source", "Give a source or upload a picture, not both.");
+    }
+    if (!language->code_is_picture)
+        return error_bad_parameter(err, "lang", "%s takes %s.", language->title,
+                                   picture_is_png_or_jpeg(upload)
+                                       ? "no picture: name a language that does"
+                                       : "its program in the query or in the body, not both");
+    if (arguments_have_program(arguments))
+        return error_bad_parameter(err, "code", "Give the program as code or upload it, not both.");
+    /* One byte past the limit is enough for the language to refuse it. */
+    upload.size = MIN(upload.size, language->max_code * 3 / 4 + 1);
+    struct buffer *code = arguments_slot(arguments, span_of("code"));
+    base64url_encode(code, upload);
+    return !code->failed || error_out_of_memory(err);
+}
+
 static bool read_code(struct request *request, struct arguments *arguments, struct error *err)
 {
     struct buffer text = {0};
-    bool ok = read_text(request, arguments, &text, err) &&
+    bool ok = place_upload(request, arguments, err) && read_text(request, arguments, &text, err) &&
               request->program.language->clean(buffer_span(&text), &request->code,
                                                &request->dropped, err);
     if (ok && (text.failed || request->code.failed))
@@ -149,11 +183,8 @@ static void drop_idle_timing(struct request *request, struct arguments *argument
             arguments_ignore(arguments, span_of(params[id].name));
 }
 
-bool request_read(struct request *request, struct arguments *arguments, struct error *err)
+bool request_read_code(struct request *request, struct arguments *arguments, struct error *err)
 {
-    /* First how to answer, since that goes for the errors below as well. */
-    if (!read_role(request, arguments, ROLE_REPLY, err))
-        return false;
     if (arguments->given[PARAM_CODE] && arguments->given[PARAM_LINK])
         return error_bad_parameter(err, "link", "Give code or link, not both.");
     if (!unwrap_link(arguments, err))
@@ -162,7 +193,15 @@ bool request_read(struct request *request, struct arguments *arguments, struct e
         return error_out_of_memory(err);
     request->guesses = arguments->guesses;
     request->program.language = languages[0];
-    if (!read_param(request, arguments, PARAM_LANG, err) || !read_code(request, arguments, err) ||
+    return read_param(request, arguments, PARAM_LANG, err) && read_code(request, arguments, err);
+}
+
+bool request_read(struct request *request, struct arguments *arguments, struct error *err)
+{
+    /* First how to answer, since that goes for the errors below as well. */
+    if (!read_role(request, arguments, ROLE_REPLY, err))
+        return false;
+    if (!request_read_code(request, arguments, err) ||
         !read_role(request, arguments, ROLE_PROGRAM, err) ||
         !read_role(request, arguments, ROLE_PICTURE, err) ||
         !read_role(request, arguments, ROLE_TIMING, err))
@@ -193,6 +232,8 @@ struct key request_key(const struct request *request)
     digest_piece(&state, span_of(request->options.format ? request->options.format->name : ""));
     digest_piece(&state, request->program.code);
     digest_piece(&state, buffer_span(&query));
+    if (request->program.source_file.data)
+        digest_piece(&state, request->program.source_file);
     crypto_generichash_final(&state, key.bytes, sizeof key.bytes);
     if (query.failed) /* A key that nothing else has is still a right one. */
         randombytes_buf(key.bytes, sizeof key.bytes);

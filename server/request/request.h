@@ -14,9 +14,10 @@ struct request {
     atomic_int references;
     struct program program; /* Its language is NULL and its code absent until they are known. */
     struct render_options options;
-    struct buffer code;
-    struct buffer dropped; /* Characters. */
-    struct buffer ignored; /* Parameters, as in struct arguments. */
+    struct buffer code, source_code, console; /* Behind the program's spans. */
+    struct buffer upload;                     /* Likewise, where the request must keep it alive. */
+    struct buffer dropped;                    /* Characters. */
+    struct buffer ignored;                    /* Parameters, as in struct arguments. */
     unsigned guesses;
 };
 
@@ -28,6 +29,12 @@ void request_release(struct request *request);
 /* Fills a new request, and uses up `arguments`, which the caller still frees. After a failure the
  * request holds as much as was understood. */
 bool request_read(struct request *request, struct arguments *arguments, struct error *err);
+
+/* Its first part alone: the language and the code. */
+bool request_read_code(struct request *request, struct arguments *arguments, struct error *err);
+
+/* Takes over the buffer, counted in the ledger, that the request's uploaded picture lies in. */
+void request_keep_upload(struct request *request, struct buffer *body);
 
 struct key request_key(const struct request *request);
 

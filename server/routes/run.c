@@ -1,4 +1,5 @@
 /* /run: what a program comes to, as JSON. Every frame is drawn, so its errors are /render's. */
+#include "server/http/daemon.h"
 #include "server/http/reply.h"
 #include "server/json.h"
 #include "server/routes/routes.h"
@@ -20,7 +21,11 @@ static void add_url(cJSON *urls, const struct exchange *exchange, const char *na
     struct buffer url = {0};
     exchange_add_origin(exchange, &url);
     add_program_path(&url, exchange->request, folder, extension);
-    json_add_text(urls, name, buffer_span(&url));
+    /* No URL can carry an uploaded source, or a very large program. */
+    if (exchange->request->program.source_file.data || url.size > HTTP_MAX_TARGET_BYTES)
+        cJSON_AddNullToObject(urls, name);
+    else
+        json_add_text(urls, name, buffer_span(&url));
     buffer_free(&url);
 }
 
@@ -52,6 +57,12 @@ static void send_description(struct exchange *exchange)
     cJSON_AddNumberToObject(json, "frames", rendering->frames);
     json_add(json, "ignored", json_of_ignored(request));
     json_add(json, "urls", json_of_urls(exchange));
+    if (rendering->has_output) {
+        bool is_latin1;
+        json_add(json, "output", json_bytes(buffer_span(&rendering->output), &is_latin1));
+        cJSON_AddStringToObject(json, "output_encoding", is_latin1 ? "latin1" : "utf-8");
+        cJSON_AddBoolToObject(json, "output_truncated", rendering->output_cut);
+    }
     buffer_free(&link);
     reply_json(exchange, 200, json);
     step_report_timing(exchange);

@@ -25,7 +25,12 @@ bool step_read_request(struct exchange *exchange, struct arguments *arguments, s
         arguments_free(arguments);
         return false;
     }
-    return step_take_request(exchange, arguments, err);
+    if (!step_take_request(exchange, arguments, err))
+        return false;
+    /* The render may outlive this exchange. */
+    if (exchange->request->program.source_file.size)
+        request_keep_upload(exchange->request, &exchange->body);
+    return true;
 }
 
 static void on_render_done(struct exchange *exchange)

@@ -66,6 +66,9 @@ TEST(each_refused_allocation_is_a_clean_failure)
     for (const struct format *const *format = formats; *format; format++) {
         starve("fxyt", "XN9>YT>N", *format);
         starve("fxyt", "XYT", *format);
+        starve("cfrs", "[[[[[[[[[[[F]]R]]]]]]]]]SFS", *format);
+        starve("ix", "<x >r", *format);
+        starve("floater", "", *format);
     }
 }
 

@@ -1,0 +1,26 @@
+/* ix's lexer, compiler and machine, on a picture of 3 by 2. */
+#include "core/ix/ix.h"
+#include "core/text.h"
+#include "tests/support/fuzzing.h"
+
+#include <png.h>
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    static char file[200];
+    static png_alloc_size_t file_size;
+    if (!file_size) {
+        file_size = sizeof file;
+        png_image image = {
+            .version = PNG_IMAGE_VERSION, .width = 3, .height = 2, .format = PNG_FORMAT_RGB};
+        png_image_write_to_memory(&image, file, &file_size, 0,
+                                  "\0\0\0abc\xff\0\xff"
+                                  "123\x80\x80\x80zA!",
+                                  0, NULL);
+    }
+    fuzz_program((struct program){.language = &ix_language,
+                                  .source_file = {file, file_size},
+                                  .sliders = {-1, 3, INT32_MAX}},
+                 (struct span){(const char *)data, size});
+    return 0;
+}

@@ -1,0 +1,57 @@
+#include "tests/support/fuzzing.h"
+
+#include "core/text.h"
+
+#include <assert.h>
+
+static ptrdiff_t reserved;
+
+static bool stop_soon(void *context, int64_t spent_ns, struct error *err)
+{
+    (void)context;
+    return spent_ns < 20000000 || error_set(err, ERROR_TIME_LIMIT, "Enough.");
+}
+
+static bool spare_little(void *context, ptrdiff_t bytes)
+{
+    (void)context;
+    bool fits = bytes <= (32 << 20) - reserved;
+    reserved += fits ? bytes : 0;
+    return fits;
+}
+
+struct pace fuzz_pace(void)
+{
+    static const struct pace_host host = {.checkpoint = stop_soon, .reserve = spare_little};
+    assert(reserved == 0);
+    return (struct pace){.threads = 1, .host = &host};
+}
+
+void fuzz_program(struct program program, struct span text)
+{
+    const struct language *language = program.language;
+    struct buffer code = {0}, link = {0}, spelled = {0}, again = {0}, dropped = {0};
+    struct error err = {0};
+    language->from_link(text, &dropped, &err);
+    if (language->clean(text, &code, &dropped, &err)) {
+        program.code = buffer_span(&code);
+        language->to_link(program.code, &link);
+        bool round_trip = language->from_link(buffer_span(&link), &spelled, &err) &&
+                          language->clean(buffer_span(&spelled), &again, &dropped, &err);
+        assert(round_trip && span_equals(program.code, buffer_span(&again)) &&
+               text_is_valid(program.code));
+
+        struct pace pace = fuzz_pace();
+        struct rendering rendering;
+        struct render_options options = RENDER_DEFAULTS;
+        options.t = T_POSTER;
+        bool ok = render(&program, &options, &pace, &rendering, &err);
+        assert(ok || (err.kind && *err.message));
+        rendering_release(&rendering);
+    }
+    buffer_free(&code);
+    buffer_free(&link);
+    buffer_free(&spelled);
+    buffer_free(&again);
+    buffer_free(&dropped);
+}

@@ -1,0 +1,11 @@
+/* What the fuzz targets share. */
+#pragma once
+
+#include "core/render.h"
+
+/* Stops work after 20 ms and refuses memory past 32 MiB, so that every input is quick. */
+struct pace fuzz_pace(void);
+
+/* Cleans `text` and, if that works, checks that its link spells it and draws one frame. Aborts on a
+ * broken contract. `program` gives everything but the code. */
+void fuzz_program(struct program program, struct span text);

@@ -7,7 +7,7 @@ CFLAGS ?= -O3 -g
 SANITIZE ?=
 BUILD := build$(if $(SANITIZE),/$(SANITIZE))
 
-LIBRARIES := libmicrohttpd libpng libcjson libdeflate libisal libxxhash libsodium libjpeg
+LIBRARIES := libmicrohttpd libpng libcjson libdeflate libisal libxxhash libsodium libjpeg cgif sqlite3
 
 SANITIZE_address := -O2 -fsanitize=address,undefined -fno-sanitize-recover=all
 SANITIZE_thread := -O2 -fsanitize=thread
@@ -34,8 +34,9 @@ $(BUILD)/%_avx2.o: PROJECT_FLAGS += -mavx2
 $(BUILD)/%_avx512.o: PROJECT_FLAGS += -mavx512f -mavx512bw -mavx512dq -mavx512vl \
 	-mprefer-vector-width=512
 OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(UNBUILDABLE),$(SOURCES)))
+ASSETS := $(sort $(wildcard static/*.* static/*/*.*))
 
-.PHONY: all run install clean help
+.PHONY: all run install deb dist clean help
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -45,7 +46,18 @@ $(BUILD)/fxytd: $(BUILD)/server/main.o $(BUILD)/libfxytd.a
 	@$(LINK) $^ $(LDLIBS) -o $@
 	@echo "Built $@"
 
-$(BUILD)/libfxytd.a: $(OBJECTS)
+# The disk cache serves only what was drawn by the same code.
+PIXEL_SOURCES := $(sort $(wildcard core/*.[ch] core/*/*.[ch] server/request/*.[ch]))
+CODE_DIGEST = -DCODE_DIGEST='"$(shell cat $(PIXEL_SOURCES) | sha256sum | cut -c 1-30)"'
+$(BUILD)/server/jobs/disk_cache.o: PROJECT_FLAGS += $(CODE_DIGEST)
+$(BUILD)/server/jobs/disk_cache.o: $(PIXEL_SOURCES)
+
+$(BUILD)/assets.o: static $(ASSETS) server/pages/embed.sh | $(BUILD)/libraries-found
+	@echo "  embed static/"
+	@server/pages/embed.sh $(ASSETS) >$(BUILD)/assets.c
+	@$(COMPILE) -c $(BUILD)/assets.c -o $@
+
+$(BUILD)/libfxytd.a: $(OBJECTS) $(BUILD)/assets.o
 	@rm -f $@
 	@$(AR) rcs $@ $^
 
@@ -72,6 +84,21 @@ run: packages ## Install what is missing, build, and serve (ARGS="--port 9000")
 
 install: all ## Install under PREFIX (/usr/local), within DESTDIR
 	install -D -m 755 $(BUILD)/fxytd $(DESTDIR)$(PREFIX)/bin/fxytd
+	install -D -m 644 server/deploy/fxytd.1 $(DESTDIR)$(PREFIX)/share/man/man1/fxytd.1
+	install -D -m 644 server/deploy/nginx.conf $(DESTDIR)$(PREFIX)/share/doc/fxytd/nginx.conf
+	install -D -m 644 LICENSE $(DESTDIR)$(PREFIX)/share/doc/fxytd/copyright
+	sed 's|@PREFIX@|$(PREFIX)|' server/deploy/fxytd.service >$(BUILD)/fxytd.service
+	install -D -m 644 $(BUILD)/fxytd.service $(DESTDIR)$(PREFIX)/lib/systemd/system/fxytd.service
+
+deb: ## Build a Debian package in build/
+	@.ci/packages build deb
+	@rm -rf $(BUILD)/deb
+	@$(AGAIN) install PREFIX=/usr DESTDIR=$(BUILD)/deb/root
+	@server/deploy/make-deb.sh $(BUILD)/deb $(VERSION)
+
+dist: ## Pack the committed source as a tarball in build/
+	@mkdir -p build
+	git archive --prefix=fxytd-$(VERSION)/ -o build/fxytd-$(VERSION).tar.gz HEAD
 
 clean: ## Remove build/
 	rm -rf build

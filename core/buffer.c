@@ -124,6 +124,12 @@ void buffer_printf(struct buffer *buffer, const char *format, ...)
     va_end(arguments);
 }
 
+void buffer_set(struct buffer *buffer, struct span span)
+{
+    buffer_truncate(buffer, 0);
+    buffer_add_span(buffer, span);
+}
+
 void buffer_truncate(struct buffer *buffer, size_t size)
 {
     if (size < buffer->size) {

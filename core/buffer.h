@@ -45,6 +45,8 @@ void buffer_add_span(struct buffer *buffer, struct span span);
 void buffer_add_string(struct buffer *buffer, const char *string);
 void buffer_add_byte(struct buffer *buffer, int byte);
 void buffer_printf(struct buffer *buffer, const char *format, ...) PRINTF_LIKE(2);
+/* Replaces what it holds. */
+void buffer_set(struct buffer *buffer, struct span span);
 /* Keeps the first `size` bytes. */
 void buffer_truncate(struct buffer *buffer, size_t size);
 /* Never absent, and followed by a NUL. Valid until the buffer changes. */

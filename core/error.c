@@ -52,3 +52,9 @@ bool error_is(const struct error *err, const char *kind)
 {
     return err->kind && strcmp(err->kind, kind) == 0;
 }
+
+void error_add_stack(struct buffer *out, const int32_t *stack, int depth)
+{
+    for (int i = 0; i < depth; i++)
+        buffer_printf(out, "%s%d", i ? ", " : "", (int)stack[i]);
+}

@@ -1,7 +1,7 @@
 /* Failures as plain values, which may be copied and cached. */
 #pragma once
 
-#include "core/util.h"
+#include "core/buffer.h"
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -45,3 +45,6 @@ bool error_out_of_memory(struct error *err);
 void error_hint(struct error *err, const char *format, ...) PRINTF_LIKE(2);
 
 bool error_is(const struct error *err, const char *kind);
+
+/* Adds a stack's values, bottom first, with commas between them. */
+void error_add_stack(struct buffer *out, const int32_t *stack, int depth);

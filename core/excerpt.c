@@ -21,8 +21,7 @@ struct excerpt excerpt_around(struct span code, int position, int width)
         int byte = (unsigned char)line.data[0];
         if (i >= first)
             excerpt.text[i - first] = (char)(isprint(byte) ? byte : isspace(byte) ? ' ' : '?');
-        size_t size = utf8_length(line);
-        line = span_after(line, MAX(size, 1));
+        utf8_take(&line);
     }
     if (first)
         memset(excerpt.text, '.', 3);

@@ -1,10 +1,11 @@
 #include "core/format.h"
 
+#include "core/image/gif.h"
 #include "core/image/png.h"
 
 #include <stdlib.h>
 
-const struct format *const formats[] = {&png_format, NULL};
+const struct format *const formats[] = {&png_format, &gif_format, NULL};
 
 const struct format *format_find(struct span name)
 {

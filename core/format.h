@@ -16,7 +16,8 @@ struct format {
     const char *name; /* Also the file extension. */
     const char *alias;
     const char *media_type;
-    int min_delay_ms; /* Browsers slow anything shorter down to 100 ms. */
+    int min_delay_ms;   /* Browsers slow anything shorter down to 100 ms. */
+    int chat_max_bytes; /* The budget of a file that is made for embedding; 0 for none. */
     /* The bytes do not depend on the number of threads. */
     bool (*encode)(struct film *film, struct encoded *out, struct error *err);
 };

@@ -18,6 +18,16 @@ const struct language *language_find(struct span name)
     return NULL;
 }
 
+bool language_may_move(const struct program *program)
+{
+    return program->language->may_move && program->language->may_move(program);
+}
+
+size_t language_code_size(const struct language *language, struct span code)
+{
+    return language->code_is_picture ? code.size * 3 / 4 : code.size;
+}
+
 void language_to_base64_link(struct span code, struct buffer *link)
 {
     base64url_encode(link, code);

@@ -121,6 +121,11 @@ extern const struct language *const languages[];
 /* Returns NULL for an unknown name. Case does not matter. */
 const struct language *language_find(struct span name);
 
+bool language_may_move(const struct program *program);
+
+/* A program's size as a golfer counts it: of a picture, its file's. */
+size_t language_code_size(const struct language *language, struct span code);
+
 /* The link spelling of a language that has none of its own. */
 void language_to_base64_link(struct span code, struct buffer *link);
 bool language_from_base64_link(struct span link, struct buffer *text, struct error *err);

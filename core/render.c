@@ -1,10 +1,12 @@
 #include "core/render.h"
 
+#include "core/budget.h"
 #include "core/poster.h"
 #include "core/timeline.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 static bool check_size(const struct drawing *drawing, int scale, int frames, struct error *err)
 {
@@ -31,6 +33,24 @@ static bool keep_output(const struct drawing *drawing, struct rendering *out, st
     return !out->output.failed || error_out_of_memory(err);
 }
 
+static bool keep_delays(const struct timeline *timeline, struct rendering *out, struct error *err)
+{
+    size_t size = (size_t)timeline->count * sizeof *out->delays_ms;
+    out->delays_ms = malloc(size);
+    return out->delays_ms ? memcpy(out->delays_ms, timeline->delays_ms, size) != NULL
+                          : error_out_of_memory(err);
+}
+
+static bool encode(struct film *film, struct timeline *timeline,
+                   const struct render_options *options, struct encoded *out, struct error *err)
+{
+    if (!options->format)
+        return film_check(film, err);
+    if (!options->max_bytes)
+        return options->format->encode(film, out, err);
+    return budget_encode(film, timeline, options->format, (size_t)options->max_bytes, out, err);
+}
+
 static bool render_drawing(struct drawing *drawing, const struct render_options *options,
                            struct pace *pace, struct rendering *out, struct error *err)
 {
@@ -48,15 +68,17 @@ static bool render_drawing(struct drawing *drawing, const struct render_options 
                         .plays = options->plays,
                         .pace = pace};
     bool ok = options->t != T_POSTER || poster_pick(&film, &timeline, err);
-    ok = ok && (options->format ? options->format->encode(&film, &out->file, err)
-                                : film_check(&film, err));
+    int wanted = timeline.count;
+    ok = ok && encode(&film, &timeline, options, &out->file, err);
     if (!ok)
         film_find_first_error(&film, err);
     film_release(&film);
     out->width = drawing->width * options->scale;
     out->height = drawing->height * options->scale;
     out->frames = timeline.count;
-    return ok && keep_output(drawing, out, err);
+    out->dropped = wanted - timeline.count;
+    return ok && keep_output(drawing, out, err) &&
+           (options->format || keep_delays(&timeline, out, err));
 }
 
 bool render(const struct program *program, const struct render_options *options, struct pace *pace,
@@ -78,6 +100,7 @@ bool render(const struct program *program, const struct render_options *options,
 void rendering_release(struct rendering *rendering)
 {
     free(rendering->file.bytes);
+    free(rendering->delays_ms);
     buffer_free(&rendering->output);
     *rendering = (struct rendering){0};
 }

@@ -19,6 +19,7 @@ struct render_options {
     int step, scale;
     int interval_ms; /* Or UNSET. */
     int plays;       /* 0 is forever. */
+    int max_bytes;   /* 0 for no budget. */
 };
 
 #define RENDER_DEFAULTS                                                                 \
@@ -30,8 +31,10 @@ struct render_options {
 /* Release with rendering_release(). */
 struct rendering {
     struct encoded file;
-    int width, height; /* After scaling. */
-    int frames;        /* In the file. */
+    int width, height;  /* After scaling. */
+    int frames;         /* In the file. */
+    int dropped;        /* Frames left out to meet max_bytes. */
+    int64_t *delays_ms; /* Of each frame, if there was no format. */
     bool has_output, output_cut;
     struct buffer output; /* What the program printed. */
 };

@@ -28,14 +28,32 @@ size_t utf8_length(struct span text)
 size_t utf8_count(struct span text)
 {
     size_t count = 0;
-    for (; text.size; count++) {
-        size_t length = utf8_length(text);
-        text = span_after(text, MAX(length, 1));
-    }
+    for (; text.size; count++)
+        utf8_take(&text);
     return count;
 }
 
-static void add_utf8(struct buffer *out, uint32_t point)
+struct span text_head(struct span text, size_t max_bytes)
+{
+    if (text.size <= max_bytes)
+        return text;
+    for (text.size = max_bytes; text.size && (text.data[text.size] & 0xc0) == 0x80;)
+        text.size--;
+    return text;
+}
+
+uint32_t utf8_take(struct span *text)
+{
+    size_t length = utf8_length(*text);
+    uint32_t point = length ? (unsigned char)text->data[0] & (length == 1 ? 0x7f : 0x7f >> length)
+                            : REPLACEMENT_CHARACTER;
+    for (size_t i = 1; i < length; i++)
+        point = point << 6 | (text->data[i] & 0x3f);
+    *text = span_after(*text, MAX(length, 1));
+    return point;
+}
+
+void utf8_add(struct buffer *out, uint32_t point)
 {
     int tail = (point >= 0x80) + (point >= 0x800) + (point >= 0x10000);
     buffer_add_byte(out, (int)(tail ? (0xff80 >> tail) | point >> 6 * tail : point));
@@ -63,7 +81,7 @@ void text_add_repaired(struct buffer *out, struct span text)
         size_t valid = valid_prefix(text);
         buffer_add(out, text.data, valid);
         if (valid < text.size)
-            add_utf8(out, REPLACEMENT_CHARACTER);
+            utf8_add(out, REPLACEMENT_CHARACTER);
         text = span_after(text, MIN(valid + 1, text.size));
     }
 }
@@ -84,10 +102,10 @@ static void add_utf16(struct buffer *out, struct span file, bool big_endian)
         } else if ((point & 0xf800) == 0xd800) {
             point = REPLACEMENT_CHARACTER;
         }
-        add_utf8(out, point);
+        utf8_add(out, point);
     }
     if (file.size % 2)
-        add_utf8(out, REPLACEMENT_CHARACTER);
+        utf8_add(out, REPLACEMENT_CHARACTER);
 }
 
 void text_add_file(struct buffer *out, struct span file)
@@ -142,6 +160,12 @@ bool text_to_integer(struct span text, int64_t least, int64_t most, int64_t *val
         return false;
     *value = number;
     return true;
+}
+
+bool hex_decode(struct span hex, uint8_t *bytes, size_t size)
+{
+    return hex.size == 2 * size &&
+           sodium_hex2bin(bytes, size, hex.data, hex.size, NULL, NULL, NULL) == 0;
 }
 
 void base64url_encode(struct buffer *out, struct span bytes)

@@ -6,8 +6,13 @@
 
 /* The length in bytes of the valid UTF-8 character that starts `text`, or 0 if there is none. */
 size_t utf8_length(struct span text);
+/* Moves past the first character of a text that has one, and returns it; a stray byte is U+FFFD. */
+uint32_t utf8_take(struct span *text);
+void utf8_add(struct buffer *out, uint32_t point);
 /* Counts characters; a stray byte counts as one. */
 size_t utf8_count(struct span text);
+/* The first `max_bytes` at most, ending on a whole character. */
+struct span text_head(struct span text, size_t max_bytes);
 /* Whether all of it is valid UTF-8 without a NUL. */
 bool text_is_valid(struct span text);
 /* Adds `text` with U+FFFD in place of each NUL and stray byte. */
@@ -24,6 +29,9 @@ void text_keep_commands(struct span text, const char *commands, struct buffer *c
 
 /* Reads decimal digits with an optional minus sign, and nothing else, within the bounds. */
 bool text_to_integer(struct span text, int64_t least, int64_t most, int64_t *value);
+
+/* Decodes hexadecimal that holds exactly `size` bytes. */
+bool hex_decode(struct span hex, uint8_t *bytes, size_t size);
 
 /* Adds base64url without padding. */
 void base64url_encode(struct buffer *out, struct span bytes);

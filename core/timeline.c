@@ -53,3 +53,17 @@ bool timeline_choose(struct timeline *timeline, const struct drawing *drawing,
     }
     return true;
 }
+
+void timeline_thin(struct timeline *thin, const struct timeline *whole, int count, bool keep_last)
+{
+    int among = whole->count - keep_last, kept = count - keep_last;
+    thin->count = 0;
+    for (int i = 0; i < kept; i++) {
+        int64_t delay_ms = 0;
+        for (int covered = among * i / kept; covered < among * (i + 1) / kept; covered++)
+            delay_ms += whole->delays_ms[covered];
+        add_frame(thin, whole->frames[among * i / kept], delay_ms);
+    }
+    if (keep_last)
+        add_frame(thin, whole->frames[among], whole->delays_ms[among]);
+}

@@ -7,3 +7,7 @@
  * holds the candidates. Fails with `bad_parameter` for a frame that the drawing does not have. */
 bool timeline_choose(struct timeline *timeline, const struct drawing *drawing,
                      const struct render_options *options, struct error *err);
+
+/* Keeps `count` evenly spaced frames of `whole`, each showing until the next, so that the duration
+ * stays. With `keep_last`, the last frame is one of them. */
+void timeline_thin(struct timeline *thin, const struct timeline *whole, int count, bool keep_last);

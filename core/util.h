@@ -9,3 +9,7 @@
 
 #define PRINTF_LIKE(format_index) \
     __attribute__((format(printf, (format_index), (format_index) + 1)))
+
+/* A macro's value as a string. */
+#define SPELLED(macro) SPELLED_OUT(macro)
+#define SPELLED_OUT(text) #text

@@ -20,3 +20,14 @@ static inline struct timespec deadline_in(int64_t wait_ns)
     int64_t then_ns = now_ns() + wait_ns;
     return (struct timespec){then_ns / NS_PER_S, then_ns % NS_PER_S};
 }
+
+enum { TIMESTAMP_SIZE = 32 };
+
+/* Unix time as in RFC 3339. */
+static inline const char *timestamp_of(time_t when, char text[TIMESTAMP_SIZE])
+{
+    struct tm parts = {0};
+    gmtime_r(&when, &parts);
+    strftime(text, TIMESTAMP_SIZE, "%Y-%m-%dT%H:%M:%SZ", &parts);
+    return text;
+}

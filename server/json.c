@@ -1,5 +1,6 @@
 #include "server/json.h"
 
+#include "core/image/frame.h"
 #include "core/text.h"
 
 #include <ctype.h>
@@ -110,6 +111,11 @@ void json_add(cJSON *parent, const char *name, cJSON *item)
 void json_add_text(cJSON *object, const char *name, struct span text)
 {
     json_add(object, name, json_text(text));
+}
+
+cJSON *json_of_colour(uint32_t colour)
+{
+    return cJSON_CreateIntArray((int[]){RED_OF(colour), GREEN_OF(colour), BLUE_OF(colour)}, 3);
 }
 
 cJSON *json_of_stack(const int32_t *stack, int depth)

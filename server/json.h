@@ -25,6 +25,8 @@ void json_add(cJSON *parent, const char *name, cJSON *item);
 
 /* The `error` member of every error reply. */
 cJSON *json_of_error(const struct error *err);
+/* As [red, green, blue]. */
+cJSON *json_of_colour(uint32_t colour);
 cJSON *json_of_stack(const int32_t *stack, int depth);
 
 /* Adds the compact text and a line feed, and deletes `json`. */

@@ -12,6 +12,7 @@ static const struct {
 } commands[] = {
     {"serve", "serve pictures over HTTP", command_serve},
     {"render", "draw one program to a file or a pipe", command_render},
+    {"gallery", "import, export, back up and moderate the gallery", command_gallery},
 };
 
 static void print_help(FILE *out)

@@ -2,25 +2,34 @@
 
 #include "server/ledger.h"
 
-/* For renders, uploads and replies on their way out, beside the cache. */
-enum { WORKING_BYTES = 512 << 20 };
-
-bool service_open(struct service *service, struct error *err)
+bool service_open(struct service *service, struct error *warning, struct error *err)
 {
     const struct settings *settings = &service->settings;
-    ledger_set_limit(WORKING_BYTES + settings->cache_bytes);
+    ledger_set_limit(settings->memory_bytes + settings->cache_bytes);
+    if (!gallery_open(&service->gallery, settings, warning, err))
+        return false;
+    if (settings->disk_cache_bytes)
+        service->disk_cache =
+            disk_cache_open(settings->data_folder, settings->disk_cache_bytes, warning);
+    if (settings->rate_limit_s && !(service->limiter = limiter_new(settings->rate_limit_s, 60)))
+        return error_out_of_memory(err);
     service->cache = cache_new(settings->cache_bytes);
-    service->scheduler = scheduler_new(settings->threads, service->cache);
+    service->scheduler =
+        scheduler_new(settings->threads, service->cache, service->disk_cache, service->limiter);
     return (service->cache && service->scheduler) || error_out_of_memory(err);
 }
 
 void service_refuse_work(struct service *service)
 {
     scheduler_close(service->scheduler);
+    gallery_stop(&service->gallery);
 }
 
 void service_close(struct service *service)
 {
     scheduler_free(service->scheduler);
     cache_free(service->cache);
+    disk_cache_close(service->disk_cache);
+    limiter_free(service->limiter);
+    gallery_close(&service->gallery);
 }

@@ -87,13 +87,88 @@ static const char *read_public_url(const char *text, struct settings *settings)
     return plain && span_find(url, "://") ? NULL : "an address such as https://fxyt.example";
 }
 
+static const char *read_data_folder(const char *text, struct settings *settings)
+{
+    const char *xdg = getenv("XDG_DATA_HOME"), *home = getenv("HOME");
+    char *folder = settings->data_folder;
+    int size =
+        strcmp(text, "auto") != 0 ? snprintf(folder, sizeof settings->data_folder, "%s", text)
+        : xdg && *xdg == '/'      ? snprintf(folder, sizeof settings->data_folder, "%s/fxytd", xdg)
+                                  : snprintf(folder, sizeof settings->data_folder,
+                                             "%s/.local/share/fxytd", home && *home ? home : ".");
+    return size > 0 && size < (int)sizeof settings->data_folder ? NULL : "a folder's path";
+}
+
+static const char *read_disk_cache_size(const char *text, struct settings *settings)
+{
+    return read_size(text, &settings->disk_cache_bytes);
+}
+
+static const char *read_memory_limit(const char *text, struct settings *settings)
+{
+    const char *wanted = read_size(text, &settings->memory_bytes);
+    return wanted || settings->memory_bytes >= 16 << 20 ? wanted : "at least 16M";
+}
+
+static const char *read_rate_limit(const char *text, struct settings *settings)
+{
+    return read_int(text, 0, 1000000, &settings->rate_limit_s) ? NULL : "a whole number of seconds";
+}
+
+static const char *read_timeout(const char *text, struct settings *settings)
+{
+    return read_int(text, 1, 3600, &settings->timeout_s) ? NULL : "1 to 3600 seconds";
+}
+
+static const char *read_trusted_proxy(const char *text, struct settings *settings)
+{
+    return networks_parse(span_of(text), &settings->trusted_proxies)
+               ? NULL
+               : "up to 64 addresses or ranges, such as 127.0.0.1,10.0.0.0/8";
+}
+
+/* Returns the index of `text` among three names, or -1. */
+static int choice_of(const char *text, const char *first, const char *second, const char *third)
+{
+    return !strcmp(text, first) ? 0 : !strcmp(text, second) ? 1 : !strcmp(text, third) ? 2 : -1;
+}
+
+static const char *read_gallery_mode(const char *text, struct settings *settings)
+{
+    int mode = choice_of(text, "open", "moderated", "readonly");
+    settings->gallery_mode = MAX(mode, 0);
+    return mode < 0 ? "open, moderated or readonly" : NULL;
+}
+
+static const char *read_access_log(const char *text, struct settings *settings)
+{
+    int format = choice_of(text, "off", "text", "json");
+    settings->access_log = MAX(format, 0);
+    return format < 0 ? "off, text or json" : NULL;
+}
+
 const struct setting setting_table[] = {
     {"host", "ADDRESS", "where to listen", "127.0.0.1", FOR_SERVE, read_host},
     {"port", "N", "the port; 0 picks a free one", "8080", FOR_SERVE, read_port},
-    {"threads", "N", "cores to render on", "auto", FOR_SERVE | FOR_RENDER, read_threads},
+    {"threads", "N", "cores to render on", "auto", FOR_SERVE | FOR_RENDER | FOR_GALLERY,
+     read_threads},
     {"kernel", "NAME", "force avx512, avx2 or baseline", "auto", FOR_SERVE | FOR_RENDER,
      read_kernel},
+    {"data-dir", "FOLDER", "for the gallery and the disk cache", "auto", FOR_SERVE | FOR_GALLERY,
+     read_data_folder},
     {"cache-size", "BYTES", "the memory cache; 0 turns it off", "128M", FOR_SERVE, read_cache_size},
+    {"disk-cache-size", "BYTES", "the disk cache; 0 turns it off", "1G", FOR_SERVE,
+     read_disk_cache_size},
+    {"memory-limit", "BYTES", "for renders, uploads and replies", "512M", FOR_SERVE,
+     read_memory_limit},
+    {"rate-limit", "SECONDS", "a client's CPU time a minute; 0 for no limits", "60", FOR_SERVE,
+     read_rate_limit},
+    {"timeout", "SECONDS", "patience with a slow or idle client", "30", FOR_SERVE, read_timeout},
+    {"trusted-proxy", "RANGES", "whose X-Forwarded-For counts", NULL, FOR_SERVE,
+     read_trusted_proxy},
+    {"gallery", "MODE", "open, moderated or readonly", "open", FOR_SERVE, read_gallery_mode},
+    {"access-log", "FORMAT", "off, text or json, on standard output", "off", FOR_SERVE,
+     read_access_log},
     {"public-url", "URL", "the address that visitors use", NULL, FOR_SERVE, read_public_url},
     {0},
 };
@@ -126,6 +201,18 @@ static bool load(struct settings *settings, const struct setting *setting, const
                                           wanted, text);
 }
 
+static bool load_secrets(struct settings *settings, struct error *err)
+{
+    settings->admin_token = from_environment("FXYTD_ADMIN_TOKEN");
+    settings->slack_secret = from_environment("FXYTD_SLACK_SIGNING_SECRET");
+    struct span key = span_of(from_environment("FXYTD_DISCORD_PUBLIC_KEY"));
+    settings->has_discord_key = key.data;
+    return !key.data ||
+           hex_decode(span_trim(key), settings->discord_key, sizeof settings->discord_key) ||
+           error_bad_parameter(err, NULL,
+                               "FXYTD_DISCORD_PUBLIC_KEY must be 64 hexadecimal digits.");
+}
+
 bool settings_load(struct settings *settings, enum setting_use use, const char *const *flags,
                    struct error *err)
 {
@@ -133,5 +220,5 @@ bool settings_load(struct settings *settings, enum setting_use use, const char *
     for (int row = 0; setting_table[row].name; row++)
         if (setting_table[row].uses & use && !load(settings, &setting_table[row], flags[row], err))
             return false;
-    return true;
+    return use != FOR_SERVE || load_secrets(settings, err);
 }

@@ -3,19 +3,23 @@
 C_FILES := $(wildcard $(foreach dir,core server tests,$(dir)/*.[ch] $(dir)/*/*.[ch]))
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/*/*_test.c))
 SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/support/*.c))
-TESTS ?= $(UNIT_TESTS) $(wildcard tests/*/*.test.js)
+TESTS ?= $(UNIT_TESTS) $(wildcard tests/http/*.test.js tests/browser/*.test.js)
 FUZZ ?= $(patsubst tests/fuzz/%_fuzz.c,%,$(wildcard tests/fuzz/*_fuzz.c))
 SECONDS ?= 60
 NODE_MODULES := tests/node_modules/.package-lock.json
 NODE_TOOLS := tests/node_modules/.bin
 
-.PHONY: test test-programs lint format fuzz bench arm64-check
+.PHONY: test test-deploy soak test-programs lint format fuzz bench arm64-check
 
 test: ## Install what is missing and run the tests (SANITIZE=address|thread, TESTS=files)
 	@.ci/packages build test $(if $(filter thread,$(SANITIZE)),fuzz)
 	@$(AGAIN) test-programs
 	@FXYTD=$(BUILD)/fxytd TSAN_OPTIONS="halt_on_error=1 ignore_noninstrumented_modules=1" \
 		tests/run $(TESTS)
+
+test-deploy: ## Test the package, the metrics and replicas (installs nginx and Prometheus)
+	@.ci/packages deploy
+	@$(MAKE) -s test TESTS="$(wildcard tests/deploy/*.test.js)"
 
 test-programs: all $(UNIT_TESTS) $(NODE_MODULES)
 	@:
@@ -38,15 +42,16 @@ lint: ## Run clang-format, clang-tidy, shellcheck, ESLint and the type checker
 	@$(AGAIN) $(NODE_MODULES)
 	@clang-format --dry-run --Werror $(C_FILES)
 	@printf '%s\n' $(filter-out $(UNBUILDABLE),$(filter %.c,$(C_FILES))) | xargs -P "$$(nproc)" -I {} \
-		clang-tidy --quiet {} -- $(PROJECT_FLAGS) -Wno-psabi -fno-caret-diagnostics
-	shellcheck .ci/packages .ci/run tests/run
-	$(NODE_TOOLS)/eslint --max-warnings 0 -c tests/eslint.config.js tests
+		clang-tidy --quiet {} -- $(PROJECT_FLAGS) $(CODE_DIGEST) -Wno-psabi -fno-caret-diagnostics
+	shellcheck .ci/packages .ci/run tests/run server/*/*.sh
+	$(NODE_TOOLS)/eslint --max-warnings 0 -c tests/eslint.config.js static tests
+	$(NODE_TOOLS)/tsc --checkJs -p tests/tsconfig.json
 
 format: ## Format the C files, and fix what ESLint can
 	@.ci/packages lint
 	@$(AGAIN) $(NODE_MODULES)
 	@clang-format -i $(C_FILES)
-	$(NODE_TOOLS)/eslint --fix -c tests/eslint.config.js tests
+	$(NODE_TOOLS)/eslint --fix -c tests/eslint.config.js static tests
 
 fuzz: ## Run each libFuzzer target for a while (FUZZ=names, SECONDS=60)
 	@.ci/packages build fuzz
@@ -64,6 +69,10 @@ bench: ## Run the benchmarks (ONLY=names, CASES=file.jsonl for other programs th
 	@.ci/packages build bench
 	@$(AGAIN) all $(NODE_MODULES) $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
 	@FXYTD=$(BUILD)/fxytd node tests/bench/bench.js $(CASES:%=--cases=%) $(ONLY)
+
+soak: ## Run a mixed load against a private server, watching for growth (SECONDS=60)
+	@$(AGAIN) all $(NODE_MODULES)
+	@FXYTD=$(BUILD)/fxytd node tests/bench/soak.js $(SECONDS)
 
 arm64-check: ## Compile the portable kernel for ARM64
 	aarch64-linux-gnu-gcc -std=c11 -Wall -Wextra -Werror -O2 -I. -c core/fxyt/kernel_baseline.c \

@@ -102,7 +102,7 @@ static bool draw(const struct drawing *base, int index, struct frame *frame, voi
 /* A row for each group, in order: its name, and what each size of area does. */
 static const struct command_help reference[] = {
     {"Nothing", "0", "The pointer passes over it"},
-    {"Push", "1", "Push the area's size"},
+    {"Push", "1", "The area's size goes on the stack"},
     {"Stack", "2", "1 duplicate, 2 swap"},
     {"Memory", "3", "1 get, 2 set, by address in the stack"},
     {"Pause", "4", "Nothing: a breakpoint for editors"},

@@ -8,11 +8,10 @@
 
 static void explain_halt(const struct fxyt_cell *cell, const char *where, struct error *err)
 {
-    char values[FXYT_MAX_STACK * sizeof ", -2147483648"] = "";
-    for (int i = 0, used = 0; i < cell->depth; i++)
-        used += snprintf(values + used, sizeof values - (size_t)used, "%s%" PRId32, i ? ", " : "",
-                         cell->stack[i]);
-    error_set(err, ERROR_HALT, "%s -> [%s]", where, values);
+    struct buffer values = {0};
+    error_add_stack(&values, cell->stack, cell->depth);
+    error_set(err, ERROR_HALT, "%s -> [%s]", where, buffer_span(&values).data);
+    buffer_free(&values);
 }
 
 static void explain_colour(const struct fxyt_cell *cell, const char *where, struct error *err)

@@ -26,13 +26,24 @@ void flags_add_common(struct flags *flags, enum setting_use use)
             flags_add(flags, setting_table[row].name, FLAG_SETTING + row);
 }
 
+static void keep_setting(struct flags *flags, int row, const char *value)
+{
+    if (strcmp(setting_table[row].name, "trusted-proxy") == 0) {
+        size_t used = strlen(flags->proxies);
+        snprintf(flags->proxies + used, sizeof flags->proxies - used, "%s%s", used ? "," : "",
+                 value);
+        value = flags->proxies;
+    }
+    flags->settings[row] = value;
+}
+
 int flags_next(struct flags *flags, int argc, char **argv, const char *letters)
 {
     char spec[32];
     snprintf(spec, sizeof spec, ":h%s", letters);
     int code;
     while ((code = getopt_long(argc, argv, spec, flags->options, NULL)) >= FLAG_SETTING)
-        flags->settings[code - FLAG_SETTING] = optarg;
+        keep_setting(flags, code - FLAG_SETTING, optarg);
     if (code == ':')
         complain(EXIT_WRONG_CALL, "%s needs a value.", argv[optind - 1]);
     else if (code == FLAG_WRONG && isgraph(optopt & 0x7f) && optopt < 0x80)

@@ -11,6 +11,7 @@ enum exit_status { EXIT_DONE, EXIT_FAILED, EXIT_WRONG_CALL };
 /* Each takes its own name as argv[0]. */
 enum exit_status command_serve(int argc, char **argv);
 enum exit_status command_render(int argc, char **argv);
+enum exit_status command_gallery(int argc, char **argv);
 
 /* What flags_next() returns besides a command's own codes, which stay below FLAG_SETTING. */
 enum { FLAG_END = -1, FLAG_WRONG = '?', FLAG_HELP = 'h', FLAG_VERSION = 256, FLAG_SETTING = 1000 };
@@ -21,6 +22,7 @@ struct flags {
     struct option options[MAX_FLAGS];
     int count;
     const char *settings[SETTINGS_MAX]; /* For settings_load(). */
+    char proxies[4096];                 /* --trusted-proxy may be repeated, and adds up. */
 };
 
 /* Adds a long flag that takes a value. */

@@ -39,7 +39,7 @@ static void print_help(void)
     help_print_flag("output", "FILE, -o", "where to write; the extension picks the format",
                     "standard output");
     for (enum param_id id = 0; id < PARAM_COUNT; id++)
-        if (id != PARAM_CODE)
+        if (id != PARAM_CODE && params[id].role != ROLE_CELL)
             help_print_flag(flag_name(id, (char[MAX_FLAG_NAME]){0}), params[id].placeholder,
                             params[id].help, NULL);
     help_print_settings(FOR_RENDER);
@@ -125,6 +125,18 @@ static enum exit_status write_picture(const char *path, const struct encoded *pi
                     strerror(errno));
 }
 
+static void write_card(const struct call *call, const struct request *failed,
+                       const struct error *err)
+{
+    struct request *card = request_for_card(failed, err);
+    struct rendering rendering = {0};
+    if (card && render(&card->program, &card->options, &(struct pace){.threads = 1}, &rendering,
+                       &(struct error){0}))
+        write_picture(call->output_path, &rendering.file);
+    rendering_release(&rendering);
+    request_release(card);
+}
+
 static enum exit_status carry_out(struct call *call)
 {
     struct error err;
@@ -143,9 +155,14 @@ static enum exit_status carry_out(struct call *call)
     enum exit_status status;
     if (ok) {
         write_output(call, &rendering);
+        if (rendering.dropped)
+            complain(EXIT_DONE, "Dropped %d of %d frames to fit --max-bytes.", rendering.dropped,
+                     rendering.dropped + rendering.frames);
         status = write_picture(call->output_path, &rendering.file);
     } else {
         report_error(request, &err);
+        if (request && request->on_error == ON_ERROR_IMAGE)
+            write_card(call, request, &err);
         status = error_is(&err, ERROR_BAD_PARAMETER) ? EXIT_WRONG_CALL : EXIT_FAILED;
     }
     rendering_release(&rendering);
@@ -160,6 +177,8 @@ static enum exit_status parse_and_carry_out(struct call *call, int argc, char **
     flags_add(&flags, "file", 'f');
     flags_add(&flags, "output", 'o');
     for (enum param_id id = 0; id < PARAM_COUNT; id++) {
+        if (params[id].role == ROLE_CELL)
+            continue;
         flags_add(&flags, params[id].name, FLAG_PARAM + (int)id);
         if (strchr(params[id].name, '_'))
             flags_add(&flags, flag_name(id, names[id]), FLAG_PARAM + (int)id);

@@ -51,10 +51,10 @@ void report_error(const struct request *request, const struct error *err)
         fprintf(stderr, "  %s\n  %*s\n", excerpt.text, excerpt.mark + 1, "^");
     }
     if (err->has_stack && !error_is(err, ERROR_HALT)) {
-        fputs("stack: [", stderr);
-        for (int i = 0; i < err->depth; i++)
-            fprintf(stderr, "%s%d", i ? ", " : "", err->stack[i]);
-        fputs("]\n", stderr);
+        struct buffer values = {0};
+        error_add_stack(&values, err->stack, err->depth);
+        fprintf(stderr, "stack: [%s]\n", buffer_span(&values).data);
+        buffer_free(&values);
     }
     if (*err->hint)
         fprintf(stderr, "hint: %s\n", err->hint);

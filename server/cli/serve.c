@@ -11,7 +11,9 @@ static void print_help(void)
     puts("Usage: fxytd serve [flags]\n\n"
          "Serves pictures over HTTP until it gets SIGTERM or SIGINT.\n");
     help_print_settings(FOR_SERVE);
-    puts("\nEach flag is also a variable: --cache-size is FXYTD_CACHE_SIZE. PORT works too.");
+    puts("\nEach flag is also a variable: --cache-size is FXYTD_CACHE_SIZE. PORT works too.\n"
+         "Secrets are variables only: FXYTD_ADMIN_TOKEN, FXYTD_SLACK_SIGNING_SECRET and\n"
+         "FXYTD_DISCORD_PUBLIC_KEY.");
 }
 
 /* By default glibc gives every large block back to the system at once, and a render then spends a
@@ -35,12 +37,15 @@ static enum exit_status serve(struct service *service)
     signal(SIGXFSZ, SIG_IGN);
     keep_freed_memory();
 
-    struct error err;
+    struct error warning = {0}, err;
     struct daemon *daemon =
-        service_open(service, &err) ? daemon_start(service, routes_dispatch, &err) : NULL;
+        service_open(service, &warning, &err) ? daemon_start(service, routes_dispatch, &err) : NULL;
     if (daemon) {
         printf("fxytd is listening on %s\n", service->address);
         fflush(stdout);
+        if (warning.kind)
+            complain(EXIT_DONE, "%s: %s Pictures are served all the same.",
+                     service->settings.data_folder, warning.message);
         sigwait(&endings, &(int){0});
         daemon_stop(daemon);
     }

@@ -6,6 +6,7 @@
 #include "server/http/peers.h"
 #include "server/http/reply.h"
 #include "server/ledger.h"
+#include "server/ops/record.h"
 
 #include <microhttpd.h>
 #include <stdlib.h>
@@ -20,7 +21,6 @@ enum {
     MAX_CONNECTIONS = 2048,
     SPARE_DESCRIPTORS = 256,
     MAX_HTTP_THREADS = 8,
-    PATIENCE_S = 30,
     /* A refused body up to this size is read and thrown away, since a client that is still sending
      * would not see the reply. */
     MAX_DISCARDED_BYTES = 4 * HTTP_MAX_BODY_BYTES,
@@ -56,6 +56,8 @@ static void release_body(struct exchange *exchange)
 static void end_exchange(struct connection *c)
 {
     release_body(&c->exchange);
+    if (c->exchange.free_state)
+        c->exchange.free_state(c->exchange.state);
     request_release(c->exchange.request);
     result_release(c->exchange.result);
     result_release(c->peer.waiter.result);
@@ -76,8 +78,10 @@ static void on_connection(void *context, struct MHD_Connection *connection, void
             MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
         c->peer.waiter = (struct waiter){.wake = exchange_wake, .context = &c->exchange};
         peers_add(daemon->peers, &c->peer);
+        daemon->service->metrics.connections++;
     } else if (c) {
         peers_remove(daemon->peers, &c->peer);
+        daemon->service->metrics.connections--;
         end_exchange(c);
         buffer_free(&c->target);
         free(c);
@@ -93,8 +97,8 @@ static void *on_target(void *context, const char *target, struct MHD_Connection 
         return NULL;
     buffer_truncate(&c->target, 0);
     buffer_add_string(&c->target, target);
-    c->exchange = (struct exchange){
-        .service = daemon->service, .connection = connection, .waiter = &c->peer.waiter};
+    c->exchange =
+        (struct exchange){.service = daemon->service, .connection = connection, .peer = &c->peer};
 
     /* The library is about to split the query at each &, and hangs the connection if the pieces
      * fill its memory. We read only our copy, so its own, in its read buffer, is made one piece. */
@@ -187,6 +191,7 @@ static enum MHD_Result send_reply(struct daemon *daemon, struct connection *c)
     struct exchange *exchange = &c->exchange;
     if (!exchange->response)
         return MHD_NO;
+    record_reply(exchange);
     if (exchange->any_origin) {
         reply_header(exchange, "Access-Control-Allow-Origin", "*");
         reply_header(exchange, "Access-Control-Expose-Headers", "*");
@@ -258,7 +263,7 @@ struct daemon *daemon_start(struct service *service, exchange_step *handler, str
     if (daemon) {
         daemon->service = service;
         daemon->handler = handler;
-        daemon->peers = peers_new(most, PATIENCE_S, service->scheduler);
+        daemon->peers = peers_new(most, service->settings.timeout_s, service->scheduler);
     }
     /* At its own limit the library leaves newcomers waiting, so that is put out of reach. */
     if (daemon && daemon->peers)

@@ -1,5 +1,7 @@
 #include "server/http/exchange.h"
 
+#include "server/clock.h"
+
 #include <microhttpd.h>
 #include <string.h>
 
@@ -8,6 +10,32 @@ enum { MAX_HOST = 260 };
 struct span exchange_header(const struct exchange *exchange, const char *name)
 {
     return span_of(MHD_lookup_connection_value(exchange->connection, MHD_HEADER_KIND, name));
+}
+
+static enum MHD_Result join_forwarded(void *list, enum MHD_ValueKind kind, const char *name,
+                                      const char *value)
+{
+    (void)kind;
+    if (span_is_caseless(span_of(name), "X-Forwarded-For"))
+        buffer_printf(list, ",%s", value);
+    return MHD_YES;
+}
+
+struct address exchange_client(const struct exchange *exchange)
+{
+    const struct networks *trusted = &exchange->service->settings.trusted_proxies;
+    struct address peer = address_of_socket(
+        MHD_get_connection_info(exchange->connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)
+            ->client_addr);
+    struct buffer forwarded = {0};
+    /* A proxy may add a header of its own after one that the client forged. */
+    if (trusted->count)
+        MHD_get_connection_values(exchange->connection, MHD_HEADER_KIND, join_forwarded,
+                                  &forwarded);
+    peer = address_behind_proxies(peer, forwarded.failed ? span_of("") : buffer_span(&forwarded),
+                                  trusted);
+    buffer_free(&forwarded);
+    return peer;
 }
 
 /* A name or a bracketed IPv6 address, and perhaps a port. */
@@ -46,4 +74,14 @@ void exchange_suspend(struct exchange *exchange, exchange_step *next)
 void exchange_wake(void *exchange)
 {
     MHD_resume_connection(((struct exchange *)exchange)->connection);
+}
+
+void exchange_set_deadline(struct exchange *exchange, int64_t ms)
+{
+    exchange->peer->deadline_ns = exchange->started_ns + ms * NS_PER_MS;
+}
+
+bool exchange_is_overdue(const struct exchange *exchange)
+{
+    return now_ns() > exchange->peer->deadline_ns;
 }

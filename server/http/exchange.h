@@ -2,6 +2,7 @@
  * the step that follows. Only exchange_wake() may be called from another thread. */
 #pragma once
 
+#include "server/http/peers.h"
 #include "server/service.h"
 
 #include <cJSON.h>
@@ -22,21 +23,24 @@ typedef void exchange_step(struct exchange *exchange);
 struct exchange {
     struct service *service;
     struct MHD_Connection *connection;
-    struct waiter *waiter; /* The connection's own, for waiting on the scheduler. */
+    struct peer *peer;
     int64_t started_ns;
 
     const char *method_name;
     enum method method;      /* 0 for one that we do not know. */
     struct span path, query; /* As they were sent. */
     struct buffer body;
-    const struct route *route;
+    const char *route;                  /* Its pattern. */
     struct span captures[MAX_CAPTURES]; /* What the route's {names} matched. */
 
-    /* What a route keeps between steps. Both are released with the exchange. */
+    /* What a route keeps between steps. It is released with the exchange. */
     struct request *request;
     struct result *result;
     bool was_cached;
+    void *state;
+    void (*free_state)(void *state); /* May be NULL. */
     exchange_step *next_step, *with_result;
+    void (*with_fault)(struct exchange *exchange, const struct error *err); /* Or a JSON error. */
 
     int status; /* 0 until there is a reply. */
     struct MHD_Response *response;
@@ -47,9 +51,16 @@ struct exchange {
 /* Absent if it was not sent. */
 struct span exchange_header(const struct exchange *exchange, const char *name);
 
+/* Who is asking: the peer, or whoever a trusted proxy speaks for. */
+struct address exchange_client(const struct exchange *exchange);
+
 /* Adds the address under which this visitor reaches us, with no final slash. */
 void exchange_add_origin(const struct exchange *exchange, struct buffer *out);
 
 /* Parks the connection; `next` runs after exchange_wake(), which must follow exactly once. */
 void exchange_suspend(struct exchange *exchange, exchange_step *next);
 void exchange_wake(void *exchange);
+
+/* Ends any wait for a render this long after the request came. */
+void exchange_set_deadline(struct exchange *exchange, int64_t ms);
+bool exchange_is_overdue(const struct exchange *exchange);

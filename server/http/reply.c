@@ -1,5 +1,6 @@
 #include "server/http/reply.h"
 
+#include "server/gallery/db.h"
 #include "server/json.h"
 #include "server/ledger.h"
 
@@ -14,8 +15,18 @@ int status_of_error(const struct error *err)
         const char *kind;
         int status;
     } statuses[] = {
-        {ERROR_BAD_PARAMETER, 400},      {ERROR_BAD_IMAGE, 400}, {ERROR_NOT_FOUND, 404},
-        {ERROR_METHOD_NOT_ALLOWED, 405}, {ERROR_TOO_LARGE, 413}, {ERROR_OVERLOADED, 503},
+        {ERROR_BAD_PARAMETER, 400},
+        {ERROR_BAD_IMAGE, 400},
+        {ERROR_UNAUTHORIZED, 401},
+        {ERROR_NOT_FOUND, 404},
+        {ERROR_METHOD_NOT_ALLOWED, 405},
+        {ERROR_TOO_LARGE, 413},
+        {ERROR_FORBIDDEN, 403},
+        {ERROR_DUPLICATE, 409},
+        {ERROR_RATE_LIMITED, 429},
+        {ERROR_OVERLOADED, 503},
+        {ERROR_STORAGE, 503},
+        {ERROR_NEWER_DATABASE, 503},
     };
     for (int i = 0; i < COUNT_OF(statuses); i++)
         if (error_is(err, statuses[i].kind))
@@ -75,6 +86,11 @@ void reply_buffer(struct exchange *exchange, int status, const char *media_type,
     reply_header(exchange, "Cache-Control", "no-store");
 }
 
+void reply_no_content(struct exchange *exchange)
+{
+    reply_buffer(exchange, 204, NULL, &(struct buffer){0});
+}
+
 void reply_json(struct exchange *exchange, int status, cJSON *json)
 {
     struct buffer body = {0};
@@ -104,7 +120,7 @@ void reply_error(struct exchange *exchange, const struct error *err)
     const struct request *request = exchange->request;
     int status = status_of_error(err);
     struct error explained = *err;
-    if (request && status == 422 && !error_is(err, ERROR_HALT))
+    if (request)
         request_explain_guesses(request, &explained);
 
     cJSON *json = cJSON_CreateObject();
@@ -113,7 +129,11 @@ void reply_error(struct exchange *exchange, const struct error *err)
         cJSON_AddStringToObject(json, "lang", request->program.language->name);
     if (request && request->program.code.data)
         json_add_text(json, "code", request->program.code);
-    reply_json(exchange, status, json);
+    bool soft =
+        request && request->on_error == ON_ERROR_SOFT && status != 401 && !err->retry_after_s;
+    reply_json(exchange, soft ? 200 : status, json);
+    if (status == 401)
+        reply_header(exchange, "WWW-Authenticate", "Bearer");
     if (err->retry_after_s)
         reply_header_number(exchange, "Retry-After", err->retry_after_s);
 }

@@ -4,12 +4,16 @@
 #include "server/http/exchange.h"
 
 /* The kinds of error that belong to the server. */
+#define ERROR_DUPLICATE "duplicate"
+#define ERROR_FORBIDDEN "forbidden"
 #define ERROR_METHOD_NOT_ALLOWED "method_not_allowed"
 #define ERROR_NOT_FOUND "not_found"
+#define ERROR_UNAUTHORIZED "unauthorized"
 
 /* Takes over `body`. Such replies may name the visitor's Host, so no cache may keep them. */
 void reply_buffer(struct exchange *exchange, int status, const char *media_type,
                   struct buffer *body);
+void reply_no_content(struct exchange *exchange);
 /* Takes over `json`. */
 void reply_json(struct exchange *exchange, int status, cJSON *json);
 

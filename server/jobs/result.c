@@ -1,6 +1,5 @@
 #include "server/jobs/result.h"
 
-#include "core/digest.h"
 #include "server/ledger.h"
 
 #include <inttypes.h>
@@ -22,9 +21,10 @@ struct result *result_new(struct key key, struct rendering *rendering, const str
     } else {
         result->rendering = *rendering;
         result->size += rendering->file.size + rendering->output.capacity;
-        struct digest digest = digest_of(rendering->file.bytes, rendering->file.size);
-        snprintf(result->etag, sizeof result->etag, "\"%016" PRIx64 "%016" PRIx64 "\"", digest.high,
-                 digest.low);
+        result->size += rendering->delays_ms ? (size_t)rendering->frames * sizeof(int64_t) : 0;
+        result->digest = digest_of(rendering->file.bytes, rendering->file.size);
+        snprintf(result->etag, sizeof result->etag, "\"%016" PRIx64 "%016" PRIx64 "\"",
+                 result->digest.high, result->digest.low);
     }
     ledger_add((ptrdiff_t)result->size);
     return result;

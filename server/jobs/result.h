@@ -2,6 +2,7 @@
  * drop one while a slow reader still has it. */
 #pragma once
 
+#include "core/digest.h"
 #include "server/request/request.h"
 
 struct result {
@@ -9,6 +10,7 @@ struct result {
     struct key key;
     struct error *error; /* NULL if it rendered. */
     struct rendering rendering;
+    struct digest digest; /* Of the file. */
     char etag[sizeof "\"0123456789abcdef0123456789abcdef\""];
     size_t size; /* As the ledger and the cache count it. */
     /* The cache's own, under its lock. */

@@ -11,7 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { RUNNER_LINGER_MS = 2000, RETRY_AFTER_S = 2 };
+enum { RUNNER_LINGER_MS = 2000, RETRY_AFTER_S = 2, CHARGE_STEP_NS = 50 * NS_PER_MS };
 
 struct job {
     struct scheduler *scheduler;
@@ -19,6 +19,9 @@ struct job {
     struct key key;
     struct standing standing;
     int threads;
+    struct address client; /* Who began it, and pays. */
+    _Atomic int64_t charged_ns;
+    struct result *result; /* Set while it is being written to disk. */
     struct waiter *waiters;
     struct job *next;
 };
@@ -32,12 +35,15 @@ struct runner {
 struct scheduler {
     int threads;
     struct cache *cache;
+    struct disk_cache *disk_cache;
+    struct limiter *limiter;
     struct turns turns;
     pthread_mutex_t lock; /* Guards what follows, and every job's waiters. */
     pthread_cond_t runner_ended;
     struct job *jobs;
     struct runner *idle; /* The latest first, since its memory is the warmest. */
-    int job_count, runner_count;
+    struct scheduler_totals totals;
+    int runner_count;
     uint64_t arrivals;
     bool closed;
 };
@@ -60,10 +66,21 @@ static void give_turn(void *context)
     turns_give(&((struct job *)context)->scheduler->turns);
 }
 
+static void charge(struct job *job, int64_t spent_ns)
+{
+    int64_t charged_ns = job->charged_ns;
+    if (spent_ns > charged_ns &&
+        atomic_compare_exchange_strong(&job->charged_ns, &charged_ns, spent_ns))
+        limiter_charge(job->scheduler->limiter, job->client,
+                       (double)(spent_ns - charged_ns) / (double)NS_PER_S);
+}
+
 static bool checkpoint(void *context, int64_t spent_ns, struct error *err)
 {
     struct job *job = context;
     job->standing.spent_ns = spent_ns;
+    if (spent_ns - job->charged_ns > CHARGE_STEP_NS)
+        charge(job, spent_ns);
     turns_offer(&job->scheduler->turns, &job->standing);
     return !job->standing.stopping || overloaded(err, "Nobody waits for the render any more.");
 }
@@ -91,33 +108,55 @@ static struct result *produce(struct job *job)
     struct rendering rendering;
     struct error err;
     bool ok = render(&job->request->program, &job->request->options, &pace, &rendering, &err);
+    charge(job, pace.spent_ns);
     return result_new(job->key, &rendering, ok ? NULL : &err);
 }
 
-/* Takes the job off the list and tells its waiters. Called with the lock. */
-static void finish(struct scheduler *scheduler, struct job *job, struct result *result)
+/* These two are called with the lock. */
+
+static void tell_waiters(struct job *job, struct result *result, bool was_cached)
 {
-    struct job **link = &scheduler->jobs;
-    while (*link && *link != job)
-        link = &(*link)->next;
-    *link = job->next;
-    scheduler->job_count--;
+    struct scheduler_totals *totals = &job->scheduler->totals;
+    totals->renders += !was_cached;
+    totals->abandoned += job->standing.stopping;
+    totals->spent_ns += job->charged_ns;
     for (struct waiter *waiter; (waiter = job->waiters);) {
         job->waiters = waiter->next;
+        waiter->was_cached = was_cached;
         if (!result)
             error_out_of_memory(&waiter->error);
         wake(waiter, result);
     }
 }
 
+static void unlist(struct scheduler *scheduler, struct job *job)
+{
+    struct job **link = &scheduler->jobs;
+    while (*link && *link != job)
+        link = &(*link)->next;
+    *link = job->next;
+    scheduler->totals.jobs--;
+}
+
 static void run_job(struct job *job)
 {
     struct scheduler *scheduler = job->scheduler;
-    struct result *result = produce(job);
-    if (result && !(result->error && result->error->retry_after_s))
+    struct result *stored = disk_cache_get(scheduler->disk_cache, &job->key);
+    struct result *result = stored ? stored : produce(job);
+    bool recurs = result && !(result->error && result->error->retry_after_s);
+    if (recurs)
         cache_put(scheduler->cache, result);
+
+    /* Nobody waits for the disk, and whoever comes meanwhile is given the result. */
     pthread_mutex_lock(&scheduler->lock);
-    finish(scheduler, job, result);
+    tell_waiters(job, result, stored);
+    if (recurs && !stored && scheduler->disk_cache) {
+        job->result = result;
+        pthread_mutex_unlock(&scheduler->lock);
+        disk_cache_put(scheduler->disk_cache, result);
+        pthread_mutex_lock(&scheduler->lock);
+    }
+    unlist(scheduler, job);
     pthread_mutex_unlock(&scheduler->lock);
     result_release(result);
     request_release(job->request);
@@ -153,7 +192,7 @@ static void *run_jobs(void *first_job)
         run_job(job);
     /* malloc keeps freed pages, since faulting them in again costs as much as a render. Once there
      * is nothing to do, they go back to the system. */
-    if (!scheduler_job_count(scheduler))
+    if (!scheduler_totals(scheduler).jobs)
         malloc_trim(0);
     pthread_mutex_lock(&scheduler->lock);
     scheduler->runner_count--;
@@ -179,29 +218,49 @@ static bool call_runner(struct scheduler *scheduler, struct job *job)
     return true;
 }
 
-static struct job *start_job(struct scheduler *scheduler, struct request *request,
-                             const struct key *key, struct error *err)
+static bool rate_limited(struct error *err, int wait_s, const char *message)
 {
-    if (scheduler->closed) {
-        overloaded(err, "The server is shutting down.");
+    error_set(err, ERROR_RATE_LIMITED, "%s Cached pictures are still served. Try again in %d s.",
+              message, wait_s);
+    err->retry_after_s = wait_s;
+    return false;
+}
+
+static bool admit(struct scheduler *scheduler, const struct key *key, struct address client,
+                  struct error *err)
+{
+    int own_jobs = 0, wait_s = limiter_wait_s(scheduler->limiter, client, 0);
+    for (const struct job *job = scheduler->jobs; scheduler->limiter && job; job = job->next)
+        own_jobs += !job->result && memcmp(&job->client, &client, sizeof client) == 0;
+    if (scheduler->closed)
+        return overloaded(err, "The server is shutting down.");
+    if (wait_s && !disk_cache_has(scheduler->disk_cache, key))
+        return rate_limited(err, wait_s, "You have used up your share of rendering time.");
+    if (own_jobs >= SCHEDULER_MAX_CLIENT_JOBS)
+        return rate_limited(
+            err, RETRY_AFTER_S,
+            "You are at the limit of " SPELLED(SCHEDULER_MAX_CLIENT_JOBS) " renders at once.");
+    return scheduler->totals.jobs < SCHEDULER_MAX_JOBS ||
+           overloaded(err, "The server is at its limit of " SPELLED(
+                               SCHEDULER_MAX_JOBS) " renders at once.");
+}
+
+static struct job *start_job(struct scheduler *scheduler, struct request *request,
+                             const struct key *key, struct address client, struct error *err)
+{
+    if (!admit(scheduler, key, client, err))
         return NULL;
-    }
-    if (scheduler->job_count == SCHEDULER_MAX_JOBS) {
-        error_set(err, ERROR_OVERLOADED, "The server is at its limit of %d renders at once.",
-                  SCHEDULER_MAX_JOBS);
-        err->retry_after_s = RETRY_AFTER_S;
-        return NULL;
-    }
     struct job *job = malloc(sizeof *job);
     if (!job) {
         error_out_of_memory(err);
         return NULL;
     }
     /* In a crowd a large team would only wait, so teams shrink and the threads stay bounded. */
-    int share = 2 * scheduler->threads / (scheduler->job_count + 1);
+    int share = 2 * scheduler->threads / (scheduler->totals.jobs + 1);
     *job = (struct job){.scheduler = scheduler,
                         .request = request_retain(request),
                         .key = *key,
+                        .client = client,
                         .standing.arrival = scheduler->arrivals++,
                         .threads = MAX(1, MIN(share, scheduler->threads)),
                         .next = scheduler->jobs};
@@ -211,23 +270,25 @@ static struct job *start_job(struct scheduler *scheduler, struct request *reques
         overloaded(err, "The server cannot start another thread just now.");
         return NULL;
     }
-    scheduler->job_count++;
+    scheduler->totals.jobs++;
     return scheduler->jobs = job;
 }
 
 void scheduler_submit(struct scheduler *scheduler, struct request *request, const struct key *key,
-                      struct waiter *waiter)
+                      struct address client, struct waiter *waiter)
 {
     pthread_mutex_lock(&scheduler->lock);
     struct job *job = scheduler->jobs;
     while (job && (job->standing.stopping || memcmp(&job->key, key, sizeof *key) != 0))
         job = job->next;
     /* The render may have ended since the caller looked in the cache. */
-    struct result *cached = job ? NULL : cache_get(scheduler->cache, key);
+    struct result *cached = !job          ? cache_get(scheduler->cache, key)
+                            : job->result ? result_retain(job->result)
+                                          : NULL;
     waiter->was_cached = cached;
     if (!job && !cached)
-        job = start_job(scheduler, request, key, &waiter->error);
-    if (job) {
+        job = start_job(scheduler, request, key, address_owner(client), &waiter->error);
+    if (job && !cached) {
         waiter->job = job;
         waiter->next = job->waiters;
         job->waiters = waiter;
@@ -273,20 +334,23 @@ void scheduler_close(struct scheduler *scheduler)
     pthread_mutex_unlock(&scheduler->lock);
 }
 
-int scheduler_job_count(struct scheduler *scheduler)
+struct scheduler_totals scheduler_totals(struct scheduler *scheduler)
 {
     pthread_mutex_lock(&scheduler->lock);
-    int count = scheduler->job_count;
+    struct scheduler_totals totals = scheduler->totals;
     pthread_mutex_unlock(&scheduler->lock);
-    return count;
+    return totals;
 }
 
-struct scheduler *scheduler_new(int threads, struct cache *cache)
+struct scheduler *scheduler_new(int threads, struct cache *cache, struct disk_cache *disk_cache,
+                                struct limiter *limiter)
 {
     struct scheduler *scheduler = malloc(sizeof *scheduler);
     if (scheduler)
         *scheduler = (struct scheduler){.threads = threads,
                                         .cache = cache,
+                                        .disk_cache = disk_cache,
+                                        .limiter = limiter,
                                         .turns = TURNS(threads),
                                         .lock = PTHREAD_MUTEX_INITIALIZER,
                                         .runner_ended = PTHREAD_COND_INITIALIZER};

@@ -2,9 +2,12 @@
 #pragma once
 
 #include "server/jobs/cache.h"
+#include "server/jobs/disk_cache.h"
+#include "server/limiter.h"
 
-/* Renders under way or waiting for a core. One more is `overloaded`. */
-enum { SCHEDULER_MAX_JOBS = 128 };
+/* Renders under way or waiting for a core: in all, and begun by one client under a rate limit. */
+#define SCHEDULER_MAX_JOBS 128
+#define SCHEDULER_MAX_CLIENT_JOBS 64
 
 struct scheduler;
 
@@ -21,15 +24,16 @@ struct waiter {
     struct waiter *next;
 };
 
-/* Results that would come out the same again are put in `cache`. Returns NULL when out of memory.
- */
-struct scheduler *scheduler_new(int threads, struct cache *cache);
+/* Results that would come out the same again go in the caches. `limiter` is charged seconds of CPU
+ * time; it and `disk_cache` may be NULL. Returns NULL when out of memory. */
+struct scheduler *scheduler_new(int threads, struct cache *cache, struct disk_cache *disk_cache,
+                                struct limiter *limiter);
 /* Call once no waiter is left. Waits for the threads to end. */
 void scheduler_free(struct scheduler *scheduler);
 
 /* Has `request` rendered, or joins its render. The waiter may be woken before this returns. */
 void scheduler_submit(struct scheduler *scheduler, struct request *request, const struct key *key,
-                      struct waiter *waiter);
+                      struct address client, struct waiter *waiter);
 
 /* Wakes a waiter now with `reason`, if it still waits. A render stops when its last waiter goes. */
 void scheduler_dismiss(struct scheduler *scheduler, struct waiter *waiter,
@@ -38,4 +42,10 @@ void scheduler_dismiss(struct scheduler *scheduler, struct waiter *waiter,
 /* Dismisses everyone, and all who come later. */
 void scheduler_close(struct scheduler *scheduler);
 
-int scheduler_job_count(struct scheduler *scheduler);
+struct scheduler_totals {
+    int jobs; /* Now. */
+    uint64_t renders, abandoned;
+    int64_t spent_ns;
+};
+
+struct scheduler_totals scheduler_totals(struct scheduler *scheduler);

@@ -5,9 +5,16 @@
 /* The list is a courtesy, and must not grow with a hostile request. */
 enum { MAX_IGNORED_BYTES = 1024 };
 
-struct buffer *arguments_slot(struct arguments *arguments, struct span name)
+enum param_id arguments_find(const struct arguments *arguments, struct span name)
 {
     enum param_id id = param_find(name);
+    return id != PARAM_COUNT && params[id].role == ROLE_CELL && !arguments->takes_cell ? PARAM_COUNT
+                                                                                       : id;
+}
+
+struct buffer *arguments_slot(struct arguments *arguments, struct span name)
+{
+    enum param_id id = arguments_find(arguments, name);
     if (id == PARAM_COUNT || arguments->given[id]) {
         arguments_ignore(arguments, name);
         return NULL;

@@ -8,6 +8,7 @@ enum param_id {
     PARAM_CODE,
     PARAM_LINK,
     PARAM_LANG,
+    PARAM_ON_ERROR, /* Before the format, so that a bad one can be answered with a card. */
     PARAM_FORMAT,
     PARAM_T,
     PARAM_FRAMES,
@@ -15,12 +16,15 @@ enum param_id {
     PARAM_SCALE,
     PARAM_INTERVAL,
     PARAM_LOOP,
+    PARAM_MAX_BYTES,
     PARAM_SEED,
     PARAM_U,
     PARAM_I,
     PARAM_O,
     PARAM_SOURCE,
     PARAM_INPUT,
+    PARAM_X,
+    PARAM_Y,
     PARAM_COUNT,
 };
 
@@ -39,12 +43,16 @@ enum guess {
 
 /* Start with {0}. */
 struct arguments {
+    bool takes_cell; /* Whether x and y are parameters. Elsewhere `&x=` is code. */
     struct buffer values[PARAM_COUNT];
     bool given[PARAM_COUNT];
     struct span upload;    /* A picture, borrowed; absent for none. */
     struct buffer ignored; /* Names of what was passed over, each followed by a line feed. */
     unsigned guesses;      /* A bit for each. */
 };
+
+/* Returns PARAM_COUNT for a name that is no parameter here. */
+enum param_id arguments_find(const struct arguments *arguments, struct span name);
 
 /* Returns where the value of a named parameter goes, or NULL if the name is unknown or was given
  * before: then it is noted as ignored. */

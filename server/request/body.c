@@ -82,7 +82,7 @@ static bool is_really_a_form(const struct arguments *arguments, struct span body
         return false;
     while (body.size) {
         struct span value = span_cut(&body, '&');
-        enum param_id id = param_find(span_cut(&value, '='));
+        enum param_id id = arguments_find(arguments, span_cut(&value, '='));
         if (value.data && id != PARAM_COUNT &&
             (id == PARAM_CODE || id == PARAM_LINK || arguments_have_program(arguments)))
             return true;

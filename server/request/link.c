@@ -52,8 +52,9 @@ static void read_fragment(struct span fragment, struct arguments *inner)
     struct span link = span_cut(&fragment, '?');
     if (span_find(link, "/"))
         arguments_offer(inner, PARAM_LANG, span_cut(&link, '/'));
-    arguments_offer(inner, PARAM_LINK, link);
     query_read(inner, fragment);
+    if (!arguments_have_program(inner))
+        arguments_offer(inner, PARAM_LINK, link);
 }
 
 bool link_read(struct span link, struct arguments *inner, struct error *err)

@@ -90,6 +90,16 @@ static bool read_format(const struct param *param, struct span text, struct requ
     return refuse_with(param, text, &wanted, err);
 }
 
+static bool read_on_error(const struct param *param, struct span text, struct request *request,
+                          struct error *err)
+{
+    request->on_error = span_is_caseless(text, "image")  ? ON_ERROR_IMAGE
+                        : span_is_caseless(text, "soft") ? ON_ERROR_SOFT
+                                                         : ON_ERROR_JSON;
+    return request->on_error || span_is_caseless(text, "json") ||
+           refuse(param, text, "json, image or soft", err);
+}
+
 static bool read_t(const struct param *param, struct span text, struct request *request,
                    struct error *err)
 {
@@ -222,6 +232,12 @@ const struct param params[PARAM_COUNT] = {
                         INTEGER(options.interval_ms, 0, 600000)},
     [PARAM_LOOP] = {"loop", "N", "how many times to play; 0 is forever", ROLE_TIMING,
                     INTEGER(options.plays, 0, UINT16_MAX)},
+    [PARAM_ON_ERROR] = {"on_error", "MODE", "image draws an error as a red card", ROLE_REPLY,
+                        .read = read_on_error},
+    [PARAM_MAX_BYTES] = {"max_bytes", "N", "drop frames evenly until the file fits", ROLE_PICTURE,
+                         INTEGER(options.max_bytes, 0, INT32_MAX)},
+    [PARAM_X] = {"x", "N", "the cell's column", .role = ROLE_CELL},
+    [PARAM_Y] = {"y", "N", "the cell's row", .role = ROLE_CELL},
     [PARAM_SEED] = {"seed", "N", "for the program's random numbers", ROLE_PROGRAM, INPUT_SEED,
                     read_seed, spell_seed, .least = -MAX_SEED, .most = MAX_SEED},
     [PARAM_U] = {"u", "N", "the first slider", ROLE_PROGRAM, INPUT_SLIDERS,

@@ -7,6 +7,7 @@ enum param_role {
     ROLE_PROGRAM, /* Decides what is drawn, and so travels with a link. */
     ROLE_TIMING,  /* Ignored by a still. */
     ROLE_PICTURE,
+    ROLE_CELL,  /* Read by /trace alone. */
     ROLE_REPLY, /* Says how to answer, and is left out of the URLs that we hand out. */
 };
 
@@ -14,7 +15,7 @@ struct param {
     const char *name, *placeholder, *help;
     enum param_role role;
     unsigned input; /* If not 0, only a language with this input reads it. */
-    /* NULL for the code and its link, which request.c reads together. */
+    /* NULL for the code and its link, which request.c reads together, and for a cell. */
     bool (*read)(const struct param *param, struct span text, struct request *request,
                  struct error *err);
     /* Adds the value's one spelling. Returns false, adding nothing, if it is the default. */

@@ -1,7 +1,7 @@
 #include "server/request/query.h"
 
+#include "core/language.h"
 #include "core/text.h"
-#include "server/request/param.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -79,7 +79,7 @@ static bool starts_parameter(struct arguments *arguments, struct span rest)
             return false;
         all_commands &= is_command((char)byte);
     }
-    bool ours = param_find((struct span){rest.data, size}) != PARAM_COUNT;
+    bool ours = arguments_find(arguments, (struct span){rest.data, size}) != PARAM_COUNT;
     if (size == rest.size || (all_commands && !ours))
         return false;
     if (all_commands)

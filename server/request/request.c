@@ -1,5 +1,6 @@
 #include "server/request/request.h"
 
+#include "core/card/card.h"
 #include "core/image/decode.h"
 #include "core/text.h"
 #include "server/ledger.h"
@@ -37,6 +38,19 @@ void request_release(struct request *request)
     buffer_free(&request->dropped);
     buffer_free(&request->ignored);
     free(request);
+}
+
+struct request *request_for_card(const struct request *failed, const struct error *err)
+{
+    struct request *card = request_new();
+    if (!card)
+        return NULL;
+    struct error explained = *err;
+    request_explain_guesses(failed, &explained);
+    card_compose(&card->code, &explained, failed->program.code);
+    card->program = (struct program){.language = &card_language, .code = buffer_span(&card->code)};
+    card->options.format = failed->options.format;
+    return card;
 }
 
 void request_keep_upload(struct request *request, struct buffer *body)
@@ -168,8 +182,7 @@ static bool read_role(struct request *request, struct arguments *arguments, enum
 /* What cannot affect the result must not split the cache. */
 static void drop_idle_timing(struct request *request, struct arguments *arguments)
 {
-    const struct language *language = request->program.language;
-    bool moves = language->may_move && language->may_move(&request->program);
+    bool moves = language_may_move(&request->program);
     struct render_options *options = &request->options, defaults = RENDER_DEFAULTS;
     if (moves && options->t == UNSET)
         return;
@@ -210,6 +223,17 @@ bool request_read(struct request *request, struct arguments *arguments, struct e
     request->ignored = arguments->ignored;
     arguments->ignored = (struct buffer){0};
     return true;
+}
+
+struct request *request_from(struct arguments *arguments, struct error *err)
+{
+    struct request *request = request_new();
+    bool ok = request ? request_read(request, arguments, err) : error_out_of_memory(err);
+    arguments_free(arguments);
+    if (ok)
+        return request;
+    request_release(request);
+    return NULL;
 }
 
 /* Each piece goes in after its length, so that no two lists of pieces read alike. */
@@ -271,6 +295,9 @@ void request_explain_guesses(const struct request *request, struct error *err)
         [GUESS_CODE_IS_LINK] = "The mix of cases was read as a link; write code in one case.",
         [GUESS_DASHES] = "Typeset dashes were read as minus signs, -.",
     };
+    if (err->parameter || err->retry_after_s || error_is(err, ERROR_HALT) ||
+        error_is(err, ERROR_TOO_LARGE) || error_is(err, ERROR_BAD_IMAGE))
+        return;
     for (int guess = 0; guess < GUESS_COUNT; guess++)
         if (request->guesses >> guess & 1)
             error_hint(err, "%s", explanations[guess]);

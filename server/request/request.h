@@ -14,6 +14,7 @@ struct request {
     atomic_int references;
     struct program program; /* Its language is NULL and its code absent until they are known. */
     struct render_options options;
+    enum { ON_ERROR_JSON, ON_ERROR_IMAGE, ON_ERROR_SOFT } on_error;
     struct buffer code, source_code, console; /* Behind the program's spans. */
     struct buffer upload;                     /* Likewise, where the request must keep it alive. */
     struct buffer dropped;                    /* Characters. */
@@ -30,7 +31,9 @@ void request_release(struct request *request);
  * request holds as much as was understood. */
 bool request_read(struct request *request, struct arguments *arguments, struct error *err);
 
-/* Its first part alone: the language and the code. */
+/* Both at once, for a caller with no use for a partial request. Frees `arguments`. */
+struct request *request_from(struct arguments *arguments, struct error *err);
+/* The first part of request_read() alone: the language and the code. */
 bool request_read_code(struct request *request, struct arguments *arguments, struct error *err);
 
 /* Takes over the buffer, counted in the ledger, that the request's uploaded picture lies in. */
@@ -41,5 +44,8 @@ struct key request_key(const struct request *request);
 /* Adds `?name=value&…` for each parameter that shapes the picture and is not at its default. */
 void request_add_query(const struct request *request, struct buffer *out);
 
-/* Adds to a program's error what was guessed in reading it. */
+/* The request for the card that shows why `failed` failed. Returns NULL when out of memory. */
+struct request *request_for_card(const struct request *failed, const struct error *err);
+
+/* Adds what was guessed in reading the code, to an error that a wrong guess could explain. */
 void request_explain_guesses(const struct request *request, struct error *err);

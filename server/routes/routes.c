@@ -2,12 +2,32 @@
 
 #include "server/http/reply.h"
 
-enum { GET = METHOD_GET, POST = METHOD_POST };
+enum { GET = METHOD_GET, POST = METHOD_POST, PATCH = METHOD_PATCH, DELETE = METHOD_DELETE };
 
 const struct route routes[] = {
     {"/render", GET | POST, route_render, GET | POST},
     {"/i/{lang}/{file}", GET, route_image, GET},
     {"/run", GET | POST, route_run, GET | POST},
+    {"/trace", GET, route_trace, GET},
+    {"/s/{lang}/{link}", GET, route_share, GET},
+    {"/oembed", GET, route_oembed, GET},
+    {"/", GET, route_playground, GET},
+    {"/static/{file}", GET, route_asset, GET},
+    {"/api/languages", GET, route_languages, GET},
+    {"/openapi.json", GET, route_openapi, GET},
+    {"/gallery", GET, route_gallery, GET},
+    {"/d/{id}", GET, route_demo_page, GET},
+    {"/feed.xml", GET, route_feed, GET},
+    {"/api/demos", GET | POST, route_demos, GET},
+    {"/api/demos/{id}", GET | PATCH | DELETE, route_demo, GET},
+    {"/api/demos/{id}/like", POST | DELETE, route_like, 0},
+    {"/api/demos/{id}/report", POST, route_report, 0},
+    {"/moderation", GET, route_moderation_page, 0},
+    {"/api/moderation", GET, route_moderation_queue, 0},
+    {"/api/moderation/{id}/{verdict}", POST, route_moderation_verdict, 0},
+    {"/metrics", GET, route_metrics, GET},
+    {"/hooks/slack", POST, route_slack, 0},
+    {"/hooks/discord", POST, route_discord, 0},
     {"/healthz", GET, route_health, GET},
     {0},
 };
@@ -39,7 +59,7 @@ static void list_methods(struct exchange *exchange, const char *header, unsigned
 
 static void answer_options(struct exchange *exchange, const struct route *route)
 {
-    reply_buffer(exchange, 204, NULL, &(struct buffer){0});
+    reply_no_content(exchange);
     list_methods(exchange, "Allow", route->methods);
     exchange->any_origin = route->open_methods;
     if (!route->open_methods)
@@ -57,7 +77,7 @@ void routes_dispatch(struct exchange *exchange)
     const struct route *route = routes;
     while (route->pattern && !matches(route, exchange))
         route++;
-    exchange->route = route->pattern ? route : NULL;
+    exchange->route = route->pattern;
     exchange->any_origin = !route->pattern || route->open_methods & exchange->method;
     if (!route->pattern) {
         reply_not_found(exchange, "route");

@@ -1,5 +1,4 @@
 /* /run: what a program comes to, as JSON. Every frame is drawn, so its errors are /render's. */
-#include "server/http/daemon.h"
 #include "server/http/reply.h"
 #include "server/json.h"
 #include "server/routes/routes.h"
@@ -15,26 +14,12 @@ static cJSON *json_of_ignored(const struct request *request)
     return json;
 }
 
-static void add_url(cJSON *urls, const struct exchange *exchange, const char *name,
-                    const char *folder, const char *extension)
+static cJSON *json_of_delays(const struct rendering *rendering)
 {
-    struct buffer url = {0};
-    exchange_add_origin(exchange, &url);
-    add_program_path(&url, exchange->request, folder, extension);
-    /* No URL can carry an uploaded source, or a very large program. */
-    if (exchange->request->program.source_file.data || url.size > HTTP_MAX_TARGET_BYTES)
-        cJSON_AddNullToObject(urls, name);
-    else
-        json_add_text(urls, name, buffer_span(&url));
-    buffer_free(&url);
-}
-
-static cJSON *json_of_urls(const struct exchange *exchange)
-{
-    cJSON *urls = cJSON_CreateObject();
-    for (const struct format *const *format = formats; *format; format++)
-        add_url(urls, exchange, (*format)->name, "i", (*format)->name);
-    return urls;
+    cJSON *delays = cJSON_CreateArray();
+    for (int i = 0; rendering->frames > 1 && i < rendering->frames; i++)
+        json_add(delays, NULL, cJSON_CreateNumber((double)rendering->delays_ms[i]));
+    return delays;
 }
 
 static void send_description(struct exchange *exchange)
@@ -55,8 +40,12 @@ static void send_description(struct exchange *exchange)
     cJSON_AddNumberToObject(json, "width", rendering->width);
     cJSON_AddNumberToObject(json, "height", rendering->height);
     cJSON_AddNumberToObject(json, "frames", rendering->frames);
+    cJSON_AddNumberToObject(
+        json, "size", (double)language_code_size(request->program.language, request->program.code));
+    json_add(json, "delays", json_of_delays(rendering));
+    json_add(json, "params", json_of_params(request));
     json_add(json, "ignored", json_of_ignored(request));
-    json_add(json, "urls", json_of_urls(exchange));
+    json_add(json, "urls", json_of_urls(exchange, request));
     if (rendering->has_output) {
         bool is_latin1;
         json_add(json, "output", json_bytes(buffer_span(&rendering->output), &is_latin1));
@@ -75,6 +64,5 @@ void route_run(struct exchange *exchange)
         reply_error(exchange, &err);
         return;
     }
-    exchange->request->options.format = NULL;
-    step_get_result(exchange, send_description);
+    step_get_description(exchange, send_description);
 }

@@ -1,6 +1,7 @@
 /* Routes for operators. */
 #include "core/cpu.h"
 #include "server/http/reply.h"
+#include "server/ledger.h"
 #include "server/routes/routes.h"
 
 void route_health(struct exchange *exchange)
@@ -11,4 +12,26 @@ void route_health(struct exchange *exchange)
     cJSON_AddStringToObject(json, "kernel", cpu_level_name(cpu_level()));
     cJSON_AddNumberToObject(json, "threads", exchange->service->settings.threads);
     reply_json(exchange, 200, json);
+}
+
+void route_metrics(struct exchange *exchange)
+{
+    struct service *service = exchange->service;
+    struct scheduler_totals totals = scheduler_totals(service->scheduler);
+    struct buffer text = {0};
+    metrics_print(&service->metrics, &text);
+    metrics_print_one(&text, "renders_total", "Renders that ended, in any way.",
+                      (double)totals.renders);
+    metrics_print_one(&text, "renders_abandoned_total", "Renders stopped because nobody waited.",
+                      (double)totals.abandoned);
+    metrics_print_one(&text, "render_cpu_seconds_total", "CPU time of those renders.",
+                      (double)totals.spent_ns / 1e9);
+    metrics_print_one(&text, "renders_in_flight", "Renders under way or waiting.", totals.jobs);
+    metrics_print_one(&text, "memory_bytes", "Held by renders, uploads, replies and the cache.",
+                      (double)ledger_used());
+    metrics_print_one(&text, "cache_bytes", "Held by the memory cache.",
+                      (double)cache_bytes(service->cache));
+    metrics_print_one(&text, "disk_cache_bytes", "Held by the disk cache.",
+                      (double)disk_cache_bytes(service->disk_cache));
+    reply_buffer(exchange, 200, "text/plain; version=0.0.4; charset=utf-8", &text);
 }

@@ -1,8 +1,11 @@
 #include "server/routes/steps.h"
 
 #include "server/clock.h"
+#include "server/http/daemon.h"
 #include "server/http/reply.h"
+#include "server/json.h"
 #include "server/request/body.h"
+#include "server/request/param.h"
 #include "server/request/query.h"
 
 #include <stdio.h>
@@ -35,13 +38,13 @@ bool step_read_request(struct exchange *exchange, struct arguments *arguments, s
 
 static void on_render_done(struct exchange *exchange)
 {
-    struct waiter *waiter = exchange->waiter;
+    struct waiter *waiter = &exchange->peer->waiter;
     exchange->result = waiter->result;
     exchange->was_cached = waiter->was_cached;
     waiter->result = NULL;
     const struct error *err = exchange->result ? exchange->result->error : &waiter->error;
     if (err && err->retry_after_s)
-        reply_error(exchange, err);
+        (exchange->with_fault ? exchange->with_fault : reply_error)(exchange, err);
     else
         exchange->with_result(exchange);
 }
@@ -59,7 +62,14 @@ void step_get_result(struct exchange *exchange, exchange_step *next)
     }
     exchange->with_result = next;
     exchange_suspend(exchange, on_render_done);
-    scheduler_submit(service->scheduler, exchange->request, &key, exchange->waiter);
+    scheduler_submit(service->scheduler, exchange->request, &key, exchange_client(exchange),
+                     &exchange->peer->waiter);
+}
+
+void step_get_description(struct exchange *exchange, exchange_step *next)
+{
+    exchange->request->options.format = NULL;
+    step_get_result(exchange, next);
 }
 
 void step_report_timing(struct exchange *exchange)
@@ -81,4 +91,38 @@ void add_program_path(struct buffer *out, const struct request *request, const c
     if (extension)
         buffer_printf(out, ".%s", extension);
     request_add_query(request, out);
+}
+
+static cJSON *json_of_url(const struct exchange *exchange, const struct request *request,
+                          const char *folder, const char *extension)
+{
+    struct buffer url = {0};
+    exchange_add_origin(exchange, &url);
+    add_program_path(&url, request, folder, extension);
+    /* No URL can carry an uploaded source, or a very large program. */
+    bool works = !request->program.source_file.data && url.size <= HTTP_MAX_TARGET_BYTES;
+    cJSON *json = works ? json_text(buffer_span(&url)) : cJSON_CreateNull();
+    buffer_free(&url);
+    return json;
+}
+
+cJSON *json_of_urls(const struct exchange *exchange, const struct request *request)
+{
+    cJSON *urls = cJSON_CreateObject();
+    for (const struct format *const *format = formats; *format; format++)
+        json_add(urls, (*format)->name, json_of_url(exchange, request, "i", (*format)->name));
+    json_add(urls, "share", json_of_url(exchange, request, "s", NULL));
+    return urls;
+}
+
+cJSON *json_of_params(const struct request *request)
+{
+    cJSON *json = cJSON_CreateObject();
+    for (const struct param *param = params; param < params + PARAM_COUNT; param++) {
+        struct buffer value = {0};
+        if (param->spell && param->spell(param, request, &value))
+            json_add_text(json, param->name, buffer_span(&value));
+        buffer_free(&value);
+    }
+    return json;
 }

@@ -8,7 +8,10 @@ export const run = (command, args, options) => String(execFileSync(command, args
 export const numbersFrom = (command, args) => run(command, args).trim().split(/\s+/).map(Number);
 export const tool = (name) => path.join(path.dirname(binary), 'tests/bench', name);
 
-export const percentile = (values, share) => [...values].sort((a, b) => a - b)[Math.floor(share * (values.length - 1))];
+export function percentile(values, share) {
+  return [...values].sort((a, b) => a - b)[Math.floor(share * (values.length - 1))];
+}
+
 export const median = (values) => percentile(values, 0.5);
 export const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 export const geometricMean = (values) => Math.exp(mean(values.map(Math.log)));
@@ -16,7 +19,7 @@ export const geometricMean = (values) => Math.exp(mean(values.map(Math.log)));
 export const kernels = ['avx512', 'avx2', 'baseline'].filter((kernel) => !fxytd(['render', 'X', '--kernel', kernel]).status);
 
 /** Every request to it is rendered afresh. */
-export const coldServer = (...flags) => startServer(['--cache-size', '0', ...flags]);
+export const coldServer = (...flags) => startServer(['--cache-size', '0', '--disk-cache-size', '0', '--rate-limit', '0', ...flags]);
 
 /** The median of several whole requests on one connection, as curl times them. */
 export function timeRequest(server, target, times) {
@@ -42,6 +45,7 @@ export function table(title, rows) {
 
 /** A last row that sums up the named columns, each by its own function. */
 export function summary(rows, name, columns) {
-  const summed = Object.entries(columns).map(([column, of]) => [column, of(rows.map((row) => row[column]))]);
+  const summed = Object.entries(columns)
+    .map(([column, of]) => [column, of(rows.map((row) => row[column]))]);
   return { [Object.keys(rows[0])[0]]: name, ...Object.fromEntries(summed) };
 }

@@ -16,7 +16,7 @@ async function check(code, parameters, colourOf) {
   picture.frames.forEach((frame, index) => {
     const wanted = Buffer.alloc(frame.length);
     for (let at = 0; at < wanted.length / 3; at++) {
-      const [x, row] = [at % picture.width, Math.floor(at / picture.width)].map((n) => Math.floor(n / scale));
+      const [x, row] = [at % picture.width, at / picture.width].map((n) => Math.floor(n / scale));
       wanted.set(colourOf(x, 255 - row, index * step), 3 * at);
     }
     assert.ok(frame.equals(wanted), `frame ${index}`);

@@ -39,7 +39,7 @@ static void start(void)
     opens = 0;
     may_end = false;
     cache = cache_new(1 << 20);
-    scheduler = scheduler_new(1, cache);
+    scheduler = scheduler_new(1, cache, NULL, NULL);
 }
 
 static void submit(struct waiter *waiter, int seed)
@@ -47,7 +47,8 @@ static void submit(struct waiter *waiter, int seed)
     struct request *request = request_new();
     request->program = (struct program){.language = &patient, .seed = seed};
     *waiter = (struct waiter){.wake = on_wake, .context = &woken};
-    scheduler_submit(scheduler, request, &(struct key){{(uint8_t)seed}}, waiter);
+    scheduler_submit(scheduler, request, &(struct key){{(uint8_t)seed}}, (struct address){0},
+                     waiter);
     request_release(request);
 }
 
@@ -106,7 +107,7 @@ TEST(one_render_past_the_limit_is_refused)
     start();
     for (int i = 0; i < COUNT_OF(waiters); i++)
         submit(&waiters[i], 1 + i);
-    assert_int_equal(scheduler_job_count(scheduler), SCHEDULER_MAX_JOBS);
+    assert_int_equal(scheduler_totals(scheduler).jobs, SCHEDULER_MAX_JOBS);
     assert_string_equal(waiters[SCHEDULER_MAX_JOBS].error.kind, ERROR_OVERLOADED);
     assert_true(waiters[SCHEDULER_MAX_JOBS].error.retry_after_s > 0);
     finish(waiters, COUNT_OF(waiters));

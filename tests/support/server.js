@@ -26,10 +26,12 @@ export function tempFolder() {
   return folders.at(-1);
 }
 
+const environment = (env) => ({ ...cleanEnv, XDG_DATA_HOME: tempFolder(), ...env });
+
 /** Runs a command of the program to its end. */
 export function fxytd(args, { input, env, cwd } = {}) {
   const { status, stdout, stderr } = spawnSync(binary, args, {
-    input, cwd, env: { ...cleanEnv, XDG_DATA_HOME: tempFolder(), ...env },
+    input, cwd, env: environment(env),
     maxBuffer: 1 << 28, timeout: 120_000,
   });
   return { status, stdout, stderr: stderr.toString() };
@@ -55,7 +57,7 @@ export function send(port, target, { method, body, headers, signal, agent = fals
 
 export async function startServer(flags = [], { env, wrapper = [], program = binary, cwd } = {}) {
   const [command, ...args] = [...wrapper, program, 'serve', '--port', '0', ...flags];
-  const child = spawn(command, args, { cwd, env: { ...cleanEnv, XDG_DATA_HOME: tempFolder(), ...env } });
+  const child = spawn(command, args, { cwd, env: environment(env) });
   children.add(child);
   const closed = once(child, 'close').finally(() => children.delete(child));
   const server = { pid: child.pid, stdout: '', stderr: '' };

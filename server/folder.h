@@ -1,0 +1,8 @@
+#pragma once
+
+#include "core/error.h"
+
+#define ERROR_STORAGE "storage"
+
+/* Makes a folder and those above it, for the owner alone. Fails with a `storage` error. */
+bool folder_make(const char *path, struct error *err);

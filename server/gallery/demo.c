@@ -1,0 +1,174 @@
+#include "server/gallery/demo.h"
+
+#include "core/text.h"
+#include "server/json.h"
+#include "server/request/body.h"
+#include "server/request/query.h"
+
+#include <sodium.h>
+#include <stdlib.h>
+#include <time.h>
+
+enum { ID_LENGTH = 9, TOKEN_BYTES = 24 };
+
+void demo_free(struct demo *demo)
+{
+#define FREE(name) buffer_free(&demo->name);
+    DEMO_TEXTS(FREE)
+    *demo = (struct demo){0};
+}
+
+void demos_free(struct demos *demos)
+{
+    for (int i = 0; i < demos->count; i++)
+        demo_free(&demos->at[i]);
+    free(demos->at);
+    *demos = (struct demos){0};
+}
+
+bool demo_is(const struct demo *demo, const char *status)
+{
+    return span_is(buffer_span(&demo->status), status);
+}
+
+bool demo_out_of_memory(const struct demo *demo)
+{
+#define FAILED(name) demo->name.failed ||
+    return DEMO_TEXTS(FAILED) false;
+}
+
+static bool has_control_character(struct span text)
+{
+    const unsigned char *bytes = (const unsigned char *)text.data;
+    for (size_t i = 0; i < text.size; i++)
+        if (bytes[i] < ' ' || bytes[i] == 0x7f || (bytes[i] == 0xc2 && bytes[i + 1] < 0xa0))
+            return true;
+    return false;
+}
+
+bool demo_read_text(struct buffer *out, const char *name, struct span text, int most,
+                    struct error *err)
+{
+    if (!text.data)
+        return error_bad_parameter(err, name, "The %s must be a string.", name);
+    text = span_trim(text);
+    if (!text_is_valid(text) || has_control_character(text))
+        return error_bad_parameter(err, name, "The %s must be one line of UTF-8 text.", name);
+    if (utf8_count(text) > (size_t)most)
+        return error_bad_parameter(err, name, "The %s has %zu characters; the limit is %d.", name,
+                                   utf8_count(text), most);
+    buffer_set(out, text);
+    return true;
+}
+
+static bool read_label(struct buffer *out, const cJSON *object, const char *name, int most,
+                       struct error *err)
+{
+    const cJSON *member = cJSON_GetObjectItemCaseSensitive(object, name);
+    return !member || cJSON_IsNull(member) ||
+           demo_read_text(out, name, json_get_text(object, name), most, err);
+}
+
+bool demo_read_labels(struct demo *demo, const cJSON *object, struct error *err)
+{
+    return read_label(&demo->title, object, "title", DEMO_MAX_TITLE, err) &&
+           read_label(&demo->author, object, "author", DEMO_MAX_AUTHOR, err) &&
+           (demo->title.size || error_bad_parameter(err, "title", "Give the demo a title."));
+}
+
+bool demo_read_arguments(struct arguments *arguments, const cJSON *object, struct error *err)
+{
+    const cJSON *inner = cJSON_GetObjectItemCaseSensitive(object, "params");
+    /* Case files give both spellings of a program. */
+    const char *const skipped[] = {json_get_text(object, "code").data ? "link" : NULL, NULL};
+    if (inner && !cJSON_IsObject(inner) && !cJSON_IsNull(inner))
+        return error_bad_parameter(err, "params", "params must be an object.");
+    return body_read_object(arguments, object, skipped, err) &&
+           body_read_object(arguments, inner, skipped, err);
+}
+
+bool demo_set_program(struct demo *demo, const struct request *request, struct error *err)
+{
+    struct buffer path = {0};
+    request_add_query(request, &path);
+    buffer_set(&demo->params, span_after(buffer_span(&path), path.size > 0));
+    buffer_set(&demo->lang, span_of(request->program.language->name));
+    buffer_set(&demo->code, request->program.code);
+    request->program.language->to_link(request->program.code, &path);
+    size_t size = path.size;
+    demo->params.failed |= path.failed;
+    buffer_free(&path);
+    return size <= DEMO_MAX_PATH_BYTES ||
+           error_set(err, ERROR_TOO_LARGE,
+                     "The demo's link is %zu bytes; to fit in a URL the limit is %d.", size,
+                     DEMO_MAX_PATH_BYTES);
+}
+
+void demo_offer_program(const struct demo *demo, struct arguments *arguments)
+{
+    arguments_offer(arguments, PARAM_LANG, buffer_span(&demo->lang));
+    if (!arguments_have_program(arguments))
+        arguments_offer(arguments, PARAM_CODE, buffer_span(&demo->code));
+    query_read(arguments, buffer_span(&demo->params));
+}
+
+struct request *demo_request(const struct demo *demo, struct error *err)
+{
+    struct arguments arguments = {0};
+    demo_offer_program(demo, &arguments);
+    return request_from(&arguments, err);
+}
+
+const char *demo_hash(char hash[HASH_TEXT_SIZE], struct span first, struct span second,
+                      struct span third)
+{
+    const struct span pieces[] = {first, second, third};
+    uint8_t bytes[HASH_TEXT_SIZE / 2];
+    crypto_generichash_state state;
+    crypto_generichash_init(&state, NULL, 0, sizeof bytes);
+    for (int i = 0; i < COUNT_OF(pieces); i++) {
+        if (pieces[i].size)
+            crypto_generichash_update(&state, (const void *)pieces[i].data, pieces[i].size);
+        crypto_generichash_update(&state, (const void *)"", 1);
+    }
+    crypto_generichash_final(&state, bytes, sizeof bytes);
+    return sodium_bin2hex(hash, HASH_TEXT_SIZE, bytes, sizeof bytes);
+}
+
+static void add_random_text(struct buffer *out)
+{
+    char bytes[TOKEN_BYTES];
+    randombytes_buf(bytes, sizeof bytes);
+    base64url_encode(out, (struct span){bytes, sizeof bytes});
+}
+
+void demo_start(struct demo *demo, const char *status)
+{
+    /* No vowels, so that an id spells no word, and nothing that looks like something else. */
+    static const char alphabet[] = "23456789bcdfghjkmnpqrstvwxyz";
+    for (int i = 0; i < ID_LENGTH; i++)
+        buffer_add_byte(&demo->id, alphabet[randombytes_uniform(sizeof alphabet - 1)]);
+    add_random_text(&demo->salt);
+    buffer_set(&demo->status, span_of(status));
+    demo->created = demo->updated = time(NULL);
+}
+
+static const char *hash_of_token(char hash[HASH_TEXT_SIZE], struct span token)
+{
+    return demo_hash(hash, span_of("token"), token, span_of(""));
+}
+
+void demo_issue_token(struct demo *demo, struct buffer *token)
+{
+    add_random_text(token);
+    buffer_set(&demo->token_hash,
+               span_of(hash_of_token((char[HASH_TEXT_SIZE]){0}, buffer_span(token))));
+    demo->token_hash.failed |= token->failed;
+}
+
+bool demo_accepts_token(const struct demo *demo, struct span token)
+{
+    char hash[HASH_TEXT_SIZE];
+    return demo->token_hash.size == HASH_TEXT_SIZE - 1 &&
+           sodium_memcmp(hash_of_token(hash, token), demo->token_hash.data, HASH_TEXT_SIZE) == 0;
+}

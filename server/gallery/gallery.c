@@ -1,0 +1,58 @@
+#include "server/gallery/gallery.h"
+
+#include "server/gallery/clerk.h"
+
+enum { HOUR_S = 3600 };
+
+static const struct {
+    int per_hour;
+    const char *what;
+} limits[ACTION_COUNT] = {
+    [ACTION_POST] = {60, "demos published or changed"},
+    [ACTION_LIKE] = {300, "likes"},
+    [ACTION_REPORT] = {30, "reports"},
+};
+
+bool gallery_open(struct gallery *gallery, const struct settings *settings, struct error *warning,
+                  struct error *err)
+{
+    struct db db = {0};
+    if (!db_open(&db, settings->data_folder, warning) && error_is(warning, ERROR_NEWER_DATABASE)) {
+        *err = *warning;
+        return false;
+    }
+    gallery->writer = clerk_new(db, settings->data_folder);
+    gallery->reader = clerk_new((struct db){0}, settings->data_folder);
+    bool ok = gallery->writer && gallery->reader;
+    for (int action = 0; ok && settings->rate_limit_s && action < ACTION_COUNT; action++)
+        ok = (gallery->limiters[action] = limiter_new(limits[action].per_hour, HOUR_S));
+    return ok || error_out_of_memory(err);
+}
+
+void gallery_stop(struct gallery *gallery)
+{
+    clerk_stop(gallery->reader);
+    clerk_stop(gallery->writer);
+}
+
+void gallery_close(struct gallery *gallery)
+{
+    clerk_free(gallery->reader);
+    clerk_free(gallery->writer);
+    for (int action = 0; action < ACTION_COUNT; action++)
+        limiter_free(gallery->limiters[action]);
+}
+
+bool gallery_spend(const struct gallery *gallery, enum gallery_action action, struct address client,
+                   struct error *err)
+{
+    int wait_s = limiter_wait_s(gallery->limiters[action], client, 1);
+    if (!wait_s) {
+        limiter_charge(gallery->limiters[action], client, 1);
+        return true;
+    }
+    error_set(err, ERROR_RATE_LIMITED, "You are at the limit of %d %s an hour.",
+              limits[action].per_hour, limits[action].what);
+    err->retry_after_s = wait_s;
+    return false;
+}

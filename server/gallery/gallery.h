@@ -1,0 +1,24 @@
+/* The gallery's share of a running server: its clerks and its limits. */
+#pragma once
+
+#include "server/limiter.h"
+#include "server/settings.h"
+
+enum gallery_action { ACTION_POST, ACTION_LIKE, ACTION_REPORT, ACTION_COUNT };
+
+/* Start with {0}. */
+struct gallery {
+    struct clerk *reader, *writer; /* Two, so that no page waits for a commit. */
+    struct limiter *limiters[ACTION_COUNT];
+};
+
+/* Storage that does not work is no reason to stop rendering: that sets `warning`, and is tried
+ * again with each request. Call gallery_close() whether or not this succeeds. */
+bool gallery_open(struct gallery *gallery, const struct settings *settings, struct error *warning,
+                  struct error *err);
+void gallery_stop(struct gallery *gallery);
+void gallery_close(struct gallery *gallery);
+
+/* Takes one from a client's allowance, or fails with `rate_limited`. */
+bool gallery_spend(const struct gallery *gallery, enum gallery_action action, struct address client,
+                   struct error *err);

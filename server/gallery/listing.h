@@ -1,0 +1,32 @@
+/* Pages of demos. Each takes about as long however many demos there are. */
+#pragma once
+
+#include "server/gallery/store.h"
+
+enum order { ORDER_NEWEST, ORDER_LIKED, ORDER_SHORTEST, ORDER_COUNT };
+extern const char *const order_names[ORDER_COUNT];
+
+/* Start with LISTING(), and fill in what narrows it. */
+struct listing {
+    const char *status;
+    bool reported;
+    struct buffer lang, author, parent, search; /* Empty for any. */
+    enum order order;
+    int64_t below; /* The rank at which the page before ended. */
+    int limit;
+};
+
+#define LISTING(count) \
+    ((struct listing){.status = STATUS_PUBLIC, .below = INT64_MAX, .limit = (count)})
+
+/* Reads lang, author, parent, q, sort, limit and cursor from a query. */
+bool listing_read(struct listing *listing, struct span query, struct error *err);
+/* Narrows it to public, pending, reported or removed demos. */
+bool listing_choose_status(struct listing *listing, struct span name, struct error *err);
+/* Adds the query that gives its first page. */
+void listing_add_query(struct buffer *out, const struct listing *listing);
+void listing_free(struct listing *listing);
+
+void listing_fetch(struct db *db, const struct listing *listing, struct demos *out);
+/* Adds the cursor of the page after `page`, if there is one. */
+void listing_add_cursor(struct buffer *out, const struct demos *page);

@@ -1,0 +1,94 @@
+#include "server/gallery/search.h"
+
+#include "core/text.h"
+
+#include <locale.h>
+#include <pthread.h>
+#include <string.h>
+#include <wctype.h>
+
+enum { LONGEST_RUN = 3 };
+
+static locale_t unicode;
+
+static void load_locale(void)
+{
+    unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
+}
+
+void search_fold(struct buffer *out, struct span text)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, load_locale);
+    while (text.size) {
+        wint_t point = utf8_take(&text);
+        utf8_add(out, unicode ? towlower_l(point, unicode) : towlower(point));
+    }
+}
+
+static void add_term(struct buffer *terms, struct span text)
+{
+    static const char digits[] = "0123456789abcdef";
+    for (size_t i = 0; i < text.size; i++)
+        buffer_add(terms,
+                   (char[]){digits[(unsigned char)text.data[i] / 16], digits[text.data[i] & 15]},
+                   2);
+    buffer_add_byte(terms, ' ');
+}
+
+void search_add_facet(struct buffer *terms, enum facet facet, struct span value)
+{
+    struct buffer folded = {0};
+    search_fold(&folded, value);
+    buffer_add_byte(terms, facet);
+    add_term(terms, buffer_span(&folded));
+    buffer_free(&folded);
+}
+
+static void add_runs(struct buffer *terms, struct span word, int length)
+{
+    for (; word.size; utf8_take(&word)) {
+        struct span rest = word;
+        int taken = 0;
+        for (; taken < length && rest.size; taken++)
+            utf8_take(&rest);
+        if (taken == length)
+            add_term(terms, (struct span){word.data, word.size - rest.size});
+    }
+}
+
+void search_add_index_terms(struct buffer *terms, struct span words)
+{
+    while (words.size) {
+        struct span word = span_cut(&words, ' ');
+        for (int length = 1; length <= LONGEST_RUN; length++)
+            add_runs(terms, word, length);
+    }
+}
+
+void search_add_query_terms(struct buffer *terms, struct span words)
+{
+    while (words.size) {
+        struct span word = span_cut(&words, ' ');
+        add_runs(terms, word, (int)MIN(utf8_count(word), LONGEST_RUN));
+    }
+}
+
+static void has_words(sqlite3_context *context, int count, sqlite3_value **values)
+{
+    (void)count;
+    struct span text = span_of((const char *)sqlite3_value_text(values[0]));
+    struct span words = span_of((const char *)sqlite3_value_text(values[1]));
+    bool all = true;
+    while (all && words.size) {
+        struct span word = span_cut(&words, ' ');
+        all = !word.size || (text.size && memmem(text.data, text.size, word.data, word.size));
+    }
+    sqlite3_result_int(context, all);
+}
+
+int search_register(sqlite3 *handle)
+{
+    return sqlite3_create_function(handle, "has_words", 2, SQLITE_UTF8 | SQLITE_DETERMINISTIC, NULL,
+                                   has_words, NULL, NULL);
+}

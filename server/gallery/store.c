@@ -1,0 +1,163 @@
+#include "server/gallery/store.h"
+
+#include "server/gallery/search.h"
+#include "server/json.h"
+
+#include <time.h>
+
+/* More would tell a moderator nothing new. */
+enum { MAX_REPORTS = 50 };
+
+void store_read_row(struct db *db, sqlite3_stmt *row, struct demo *out)
+{
+    int column = 0;
+#define READ_TEXT(name) buffer_set(&out->name, db_text(row, column++));
+#define READ_NUMBER(name) out->name = sqlite3_column_int64(row, column++);
+    DEMO_TEXTS(READ_TEXT)
+    DEMO_NUMBERS(READ_NUMBER)
+    READ_NUMBER(number)
+    READ_NUMBER(likes)
+    READ_NUMBER(reports)
+    READ_NUMBER(size) READ_NUMBER(rank) db_check_memory(db, demo_out_of_memory(out));
+}
+
+static bool read_one(struct db *db, sqlite3_stmt *query, struct demo *out)
+{
+    while (db_next(db, query))
+        store_read_row(db, query, out);
+    return out->number && !db->failed;
+}
+
+bool store_find(struct db *db, struct span id, struct demo *out)
+{
+    return read_one(db, db_query(db, "SELECT " DEMO_COLUMNS ", 0 FROM demos WHERE id = ?", "t", id),
+                    out);
+}
+
+static struct span digest_of_program(const struct demo *demo, char digest[HASH_TEXT_SIZE])
+{
+    return span_of(demo_hash(digest, buffer_span(&demo->lang), buffer_span(&demo->code),
+                             buffer_span(&demo->params)));
+}
+
+bool store_find_twin(struct db *db, const struct demo *demo, struct demo *out)
+{
+    char digest[HASH_TEXT_SIZE];
+    return read_one(
+        db,
+        db_query(db, "SELECT " DEMO_COLUMNS ", 0 FROM demos WHERE digest = ? AND number != ?", "ti",
+                 digest_of_program(demo, digest), demo->number),
+        out);
+}
+
+/* Only public demos are in the index. */
+static void index_for_search(struct db *db, const struct demo *demo, struct span words)
+{
+    db_run(db, "DELETE FROM search WHERE rowid = ?", "i", demo->number);
+    if (!demo_is(demo, STATUS_PUBLIC))
+        return;
+    struct buffer terms = {0};
+    search_add_index_terms(&terms, words);
+    search_add_facet(&terms, FACET_LANG, buffer_span(&demo->lang));
+    search_add_facet(&terms, FACET_AUTHOR, buffer_span(&demo->author));
+    db_check_memory(db, terms.failed);
+    db_run(db, "INSERT INTO search (rowid, terms) VALUES (?, ?)", "it", demo->number,
+           buffer_span(&terms));
+    buffer_free(&terms);
+}
+
+void store_save(struct db *db, struct demo *demo)
+{
+    const struct language *language = language_find(buffer_span(&demo->lang));
+    char digest[HASH_TEXT_SIZE];
+    struct buffer words = {0};
+    search_fold(&words, buffer_span(&demo->title));
+    buffer_add_byte(&words, ' ');
+    search_fold(&words, buffer_span(&demo->author));
+    db_check_memory(db, words.failed || demo_out_of_memory(demo));
+    demo->size = language ? (int64_t)language_code_size(language, buffer_span(&demo->code)) : 0;
+
+#define AS_PLACE(name) "?, "
+#define AS_UPDATE(name) #name " = excluded." #name ", "
+#define AS_TEXT_TYPE(name) "t"
+#define AS_NUMBER_TYPE(name) "i"
+#define AS_TEXT(name) buffer_span(&demo->name),
+#define AS_NUMBER(name) demo->name,
+    /* clang-format off */
+    demo->number = db_run(db,
+        "INSERT INTO demos (" DEMO_TEXTS(AS_COLUMN) DEMO_NUMBERS(AS_COLUMN) "size, words, digest) "
+        "VALUES (" DEMO_TEXTS(AS_PLACE) DEMO_NUMBERS(AS_PLACE) "?, ?, nullif(?, '')) "
+        "ON CONFLICT (id) DO UPDATE SET " DEMO_TEXTS(AS_UPDATE) DEMO_NUMBERS(AS_UPDATE)
+        "size = excluded.size, words = excluded.words, digest = excluded.digest "
+        "WHERE number = ? RETURNING number",
+        DEMO_TEXTS(AS_TEXT_TYPE) DEMO_NUMBERS(AS_NUMBER_TYPE) "itti",
+        DEMO_TEXTS(AS_TEXT) DEMO_NUMBERS(AS_NUMBER) demo->size, buffer_span(&words),
+        demo_is(demo, STATUS_DELETED) ? span_of("") : digest_of_program(demo, digest), demo->number);
+    /* clang-format on */
+    /* A new id that was already taken saves nothing. It is so unlikely that a retry will do. */
+    db_check_memory(db, !demo->number);
+    index_for_search(db, demo, buffer_span(&words));
+    buffer_free(&words);
+}
+
+void store_set_status(struct db *db, struct demo *demo, const char *status)
+{
+    buffer_set(&demo->status, span_of(status));
+    demo->updated = time(NULL);
+    demo->reports = 0;
+    if (demo_is(demo, STATUS_DELETED)) {
+        struct buffer *erased[] = {&demo->title, &demo->author, &demo->code, &demo->params,
+                                   &demo->token_hash};
+        for (int i = 0; i < COUNT_OF(erased); i++)
+            buffer_truncate(erased[i], 0);
+        demo->likes = 0;
+        db_run(db, "DELETE FROM likes WHERE demo = ?", "i", demo->number);
+    }
+    db_run(db, "DELETE FROM reports WHERE demo = ?", "i", demo->number);
+    db_run(db, "UPDATE demos SET reports = 0, likes = ? WHERE number = ?", "ii", demo->likes,
+           demo->number);
+    store_save(db, demo);
+}
+
+void store_like(struct db *db, struct demo *demo, struct span visitor, bool likes)
+{
+    int64_t change = db_run(db,
+                            likes ? "INSERT OR IGNORE INTO likes VALUES (?, ?) RETURNING 1"
+                                  : "DELETE FROM likes WHERE demo = ? AND visitor = ? RETURNING -1",
+                            "it", demo->number, visitor);
+    if (change)
+        demo->likes =
+            db_run(db, "UPDATE demos SET likes = likes + ? WHERE number = ? RETURNING likes", "ii",
+                   change, demo->number);
+}
+
+bool store_has_liked(struct db *db, const struct demo *demo, struct span visitor)
+{
+    return db_run(db, "SELECT 1 FROM likes WHERE demo = ? AND visitor = ?", "it", demo->number,
+                  visitor);
+}
+
+void store_report(struct db *db, struct demo *demo, struct span visitor, struct span reason)
+{
+    if (demo->reports < MAX_REPORTS &&
+        db_run(db, "INSERT OR IGNORE INTO reports VALUES (?, ?, ?) RETURNING 1", "itt",
+               demo->number, visitor, reason))
+        demo->reports =
+            db_run(db, "UPDATE demos SET reports = reports + 1 WHERE number = ? RETURNING reports",
+                   "i", demo->number);
+}
+
+void store_add_reports(struct db *db, const struct demo *demo, bool with_visitors, cJSON *array)
+{
+    sqlite3_stmt *rows =
+        demo->reports
+            ? db_query(db, "SELECT reason, visitor FROM reports WHERE demo = ?", "i", demo->number)
+            : NULL;
+    while (db_next(db, rows)) {
+        cJSON *report = cJSON_CreateObject();
+        json_add_text(report, "reason", db_text(rows, 0));
+        if (with_visitors)
+            json_add_text(report, "visitor", db_text(rows, 1));
+        json_add(array, NULL, report);
+    }
+}

@@ -1,0 +1,6 @@
+/* What is written down about each reply: its metrics, and a line of the access log. */
+#pragma once
+
+#include "server/http/exchange.h"
+
+void record_reply(const struct exchange *exchange);

@@ -1,0 +1,26 @@
+/* Fills the templates of static/templates/.
+ *
+ *     {{name}}               the field, escaped for HTML and XML alike
+ *     {{&name}}              the field as it is: only for what another template made
+ *     {{?name}} … {{/name}}  kept if the field is not empty; {{^name}} keeps it if it is */
+#pragma once
+
+#include "core/buffer.h"
+
+enum { MAX_FIELDS = 40 };
+
+/* Start with {0}. A field that was never set is empty. */
+struct fields {
+    int count;
+    const char *names[MAX_FIELDS];
+    struct buffer values[MAX_FIELDS];
+};
+
+/* The field's text, to add to. `name` must outlive the fields. */
+struct buffer *field(struct fields *fields, const char *name);
+void fields_free(struct fields *fields);
+
+void template_fill(struct buffer *out, const char *name, const struct fields *fields);
+
+/* Adds any bytes as text that is safe in an element or a quoted attribute. */
+void markup_escape(struct buffer *out, struct span text);

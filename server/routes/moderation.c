@@ -1,0 +1,94 @@
+/* /moderation and /api/moderation. Without an admin token they do not exist. */
+#include "server/gallery/visit.h"
+#include "server/http/reply.h"
+#include "server/json.h"
+#include "server/pages/page.h"
+#include "server/request/query.h"
+#include "server/routes/routes.h"
+
+enum { DEFAULT_LIMIT = 48 };
+
+static bool is_open(struct exchange *exchange)
+{
+    if (!exchange->service->settings.admin_token)
+        reply_not_found(exchange, "route");
+    return exchange->service->settings.admin_token;
+}
+
+static bool is_moderator(const struct visit *visit)
+{
+    if (!visit || visit->is_admin)
+        return visit;
+    struct error err;
+    error_set(&err, ERROR_UNAUTHORIZED, "That is not the admin token.");
+    reply_error(visit->exchange, &err);
+    return false;
+}
+
+void route_moderation_page(struct exchange *exchange)
+{
+    if (!is_open(exchange))
+        return;
+    struct fields fields = {0};
+    buffer_add_string(field(&fields, "title"), "Moderation");
+    buffer_add_string(field(&fields, "script"), "moderation.js");
+    page_reply(exchange, "moderation.html", &fields);
+}
+
+static void fetch_queue(struct visit *visit, struct db *db)
+{
+    listing_fetch(db, &visit->listing, &visit->page);
+    visit->reply = cJSON_CreateArray();
+    for (int i = 0; i < visit->page.count; i++) {
+        cJSON *reports = cJSON_CreateArray();
+        store_add_reports(db, &visit->page.at[i], false, reports);
+        json_add(visit->reply, NULL, reports);
+    }
+}
+
+static void send_queue(struct exchange *exchange)
+{
+    struct visit *visit = exchange->state;
+    cJSON *json = json_of_page(exchange, &visit->page), *demo;
+    cJSON_ArrayForEach (demo, cJSON_GetObjectItemCaseSensitive(json, "demos"))
+        json_add(demo, "reports", cJSON_DetachItemFromArray(visit->reply, 0));
+    reply_json(exchange, 200, json);
+}
+
+void route_moderation_queue(struct exchange *exchange)
+{
+    struct visit *visit = is_open(exchange) ? visit_begin(exchange) : NULL;
+    if (!is_moderator(visit))
+        return;
+    struct error err;
+    visit->listing = LISTING(DEFAULT_LIMIT);
+    query_find(exchange->query, "status", &visit->text);
+    if (listing_read(&visit->listing, exchange->query, &err) &&
+        listing_choose_status(
+            &visit->listing, visit->text.size ? buffer_span(&visit->text) : span_of(STATUS_PENDING),
+            &err))
+        visit_read(visit, fetch_queue, send_queue);
+    else
+        reply_error(exchange, &err);
+}
+
+static void apply_verdict(struct visit *visit, struct db *db)
+{
+    if (store_find(db, visit->id, &visit->demo) && !demo_is(&visit->demo, STATUS_DELETED))
+        store_set_status(db, &visit->demo,
+                         span_is(visit->exchange->captures[1], "approve") ? STATUS_PUBLIC
+                                                                          : STATUS_REMOVED);
+    else
+        visit_refuse(db, ERROR_NOT_FOUND, "There is no such demo.");
+}
+
+void route_moderation_verdict(struct exchange *exchange)
+{
+    struct visit *visit = is_open(exchange) ? visit_begin(exchange) : NULL;
+    if (!is_moderator(visit))
+        return;
+    if (span_is(exchange->captures[1], "approve") || span_is(exchange->captures[1], "remove"))
+        visit_write(visit, apply_verdict, reply_no_content);
+    else
+        reply_not_found(exchange, "verdict: it is approve or remove");
+}

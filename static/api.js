@@ -1,0 +1,167 @@
+// The one module that talks to the server.
+
+/**
+ * @typedef {{lang: string, code: string, params: Record<string, string>}} Program
+ * @typedef {{group: string, command: string, meaning: string, colour?: number[]}} CommandHelp
+ * @typedef {{name: string, title: string, author: string, summary: string, commands: string,
+ *   max_code: number, code_is_picture: boolean, traces: boolean, parameters: string[],
+ *   reference: CommandHelp[]}} Language
+ * @typedef {{name: string, title: string, lang: string, code: string,
+ *   params?: Record<string, string>}} Example
+ * @typedef {{kind: string, message: string, hint?: string, parameter?: string, position?: number,
+ *   x?: number, y?: number, t?: number, stack?: number[]}} Fault
+ * @typedef {{png: string | null, gif: string | null, share: string | null}} Urls
+ * @typedef {Program & {link: string, frames: number, size: number, delays: number[], urls: Urls,
+ *   ignored: {characters: string}, output?: string, output_truncated?: boolean}} Facts
+ * @typedef {{position: number, command: string, stack: number[]}} Step
+ * @typedef {{code: string, steps: Step[], colour?: number[], error?: Fault}} Trace
+ * @typedef {Program & {id: string, status: string, title: string, author: string, urls: Urls,
+ *   duplicate?: boolean, edit_token?: string, reports?: {reason: string}[]}} Demo
+ */
+
+export class Refusal extends Error {
+  /**
+   * @param {{error: Fault, lang?: string, code?: string}} reply
+   * @param {number} retryAfter Seconds, for a fault that will pass; otherwise 0.
+   */
+  constructor({ error, lang, code }, retryAfter) {
+    super(error.message);
+    this.fault = error;
+    this.lang = lang;
+    this.code = code;
+    this.retryAfter = retryAfter;
+  }
+}
+
+/** @param {string} message */
+const unreachable = (message) => new Refusal({ error: { kind: 'connection_lost', message } }, 2);
+
+/**
+ * Resolves to parsed JSON, a Blob, or null for no content. Rejects with a Refusal or an abort.
+ * @param {string} path
+ * @param {RequestInit} init
+ * @returns {Promise<any>}
+ */
+async function ask(path, init = {}) {
+  let response, body;
+  try {
+    response = await fetch(path, init);
+    const isJson = response.headers.get('Content-Type') === 'application/json';
+    body = response.status === 204 ? null : await (isJson ? response.json() : response.blob());
+  } catch (error) {
+    throw init.signal?.aborted ? error : unreachable('The server cannot be reached.');
+  }
+  init.signal?.throwIfAborted();
+  if (body?.error && !body.steps) throw new Refusal(body, Number(response.headers.get('Retry-After')));
+  if (!response.ok) throw unreachable(`The server answered with status ${response.status}.`);
+  return body;
+}
+
+/**
+ * @param {string} method
+ * @param {unknown} [value]
+ * @param {string} [token]
+ * @returns {RequestInit}
+ */
+function withJson(method, value, token) {
+  const headers = { 'Content-Type': 'application/json', ...token && { Authorization: `Bearer ${token}` } };
+  return { method, headers, body: JSON.stringify(value) };
+}
+
+/**
+ * A half-typed program is no network error, so errors are asked for softly.
+ * @param {string} route
+ * @param {Record<string, string>} fields
+ * @param {Blob | null} photo
+ * @param {AbortSignal} [signal]
+ */
+function post(route, fields, photo, signal) {
+  if (!photo) return ask(`${route}?on_error=soft`, { ...withJson('POST', fields), signal });
+  const body = new FormData();
+  Object.entries(fields).forEach(([name, value]) => body.set(name, value));
+  body.set('source', photo);
+  return ask(`${route}?on_error=soft`, { method: 'POST', body, signal });
+}
+
+/** @param {Program} program */
+const fieldsOf = ({ lang, code, params }) => ({ ...params, lang, code });
+
+/**
+ * @param {Program} program
+ * @param {Record<string, string>} extra
+ * @param {Blob | null} photo
+ * @param {AbortSignal} [signal]
+ * @returns {Promise<Blob>}
+ */
+export function render(program, extra, photo, signal) {
+  return post('/render', { ...fieldsOf(program), ...extra }, photo, signal);
+}
+
+/** @type {(program: Program, signal: AbortSignal) => Promise<Facts>} */
+export const describe = (program, signal) => post('/run', fieldsOf(program), null, signal);
+
+/**
+ * The program that a whole link holds, whether or not it runs.
+ * @param {string} link
+ * @returns {Promise<{lang: string, code: string}>}
+ */
+export async function follow(link) {
+  try {
+    return await post('/run', { link, t: '0' }, null);
+  } catch (error) {
+    if (!(error instanceof Refusal) || error.code === undefined || !error.lang) throw error;
+    return { lang: error.lang, code: error.code };
+  }
+}
+
+/** @param {Record<string, string | number>} fields */
+export function queryOf(fields) {
+  return Object.entries(fields).map(([name, value]) => `${name}=${encodeURIComponent(value)}`).join('&');
+}
+
+/**
+ * @param {Program} program
+ * @param {{x: number, y: number, t: number}} cell
+ * @param {AbortSignal} signal
+ * @returns {Promise<Trace>}
+ */
+export function trace({ lang, code }, cell, signal) {
+  return ask(`/trace?${queryOf({ on_error: 'soft', lang, ...cell, code })}`, { signal });
+}
+
+/** @param {Program} program */
+export const posterUrl = (program) => `/render?${queryOf({ ...fieldsOf(program), t: 'poster', scale: 1 })}`;
+
+/** @type {() => Promise<Language[]>} */
+export const getLanguages = async () => (await ask('/api/languages')).languages;
+/** @type {() => Promise<Example[]>} */
+export const getExamples = async () => (await ask('/static/examples.json')).examples;
+
+/** @param {string} id */
+const demoPath = (id) => `/api/demos/${encodeURIComponent(id)}`;
+
+/** @type {(id: string, token?: string) => Promise<Demo>} */
+export const getDemo = (id, token) => ask(demoPath(id), withJson('GET', undefined, token));
+/** @type {(demo: object) => Promise<Demo>} */
+export const publishDemo = (demo) => ask('/api/demos', withJson('POST', demo));
+/** @type {(id: string, demo: object, token: string) => Promise<Demo>} */
+export const changeDemo = (id, demo, token) => ask(demoPath(id), withJson('PATCH', demo, token));
+/** @type {(id: string, token: string) => Promise<null>} */
+export const deleteDemo = (id, token) => ask(demoPath(id), withJson('DELETE', undefined, token));
+/** @type {(id: string, likes: boolean) => Promise<{likes: number, liked: boolean}>} */
+export const likeDemo = (id, likes) => ask(`${demoPath(id)}/like`, withJson(likes ? 'POST' : 'DELETE'));
+/** @type {(id: string, reason: string) => Promise<null>} */
+export const reportDemo = (id, reason) => ask(`${demoPath(id)}/report`, withJson('POST', { reason }));
+
+/**
+ * @param {string} status
+ * @param {string} cursor
+ * @param {string} token
+ * @returns {Promise<{demos: Demo[], next: string | null}>}
+ */
+export function getQueue(status, cursor, token) {
+  return ask(`/api/moderation?${queryOf({ status, cursor })}`, withJson('GET', undefined, token));
+}
+
+/** @type {(id: string, verdict: string, token: string) => Promise<null>} */
+export const judgeDemo = (id, verdict, token) => ask(`/api/moderation/${id}/${verdict}`, withJson('POST', undefined, token));

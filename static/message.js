@@ -1,0 +1,31 @@
+// What the server had to say: an error, W's output, or a note on what it passed over.
+import { make, part } from './dom.js';
+import { state, watch } from './state.js';
+
+const box = part('message');
+
+/**
+ * @param {string} className
+ * @param {string} heading
+ * @param {string} text
+ * @param {...string} notes
+ */
+function say(className, heading, text, ...notes) {
+  box.className = `message ${className}`;
+  box.replaceChildren(make('strong', {}, heading), ' ', make('span', {}, text),
+    ...notes.filter(Boolean).map((note) => make('small', {}, note)));
+}
+
+watch(['refusal', 'facts'], () => {
+  const { refusal, facts } = state;
+  if (!refusal) {
+    if (facts?.ignored.characters) say('', 'Ignored', `${facts.ignored.characters.slice(0, 40)} (not commands)`);
+    else box.replaceChildren();
+    return;
+  }
+  const { kind, message, stack, hint = '' } = refusal.fault;
+  const heading = kind[0].toUpperCase() + kind.slice(1).replaceAll('_', ' ');
+  if (kind === 'halt') say('halted', 'W output', message);
+  else if (refusal.retryAfter) say('', heading, message, 'Your text is safe. This page keeps trying.');
+  else say('failed', heading, message, stack ? `Stack: [${stack.join(', ')}]` : '', hint);
+});

@@ -1,0 +1,125 @@
+// The editor for a program that is a picture. Its code is the PNG file in base64url.
+import { open } from './address.js';
+import { button, contextOf, find, hexOf, input, make, makeSwatch, part, pixelUnder, placeMarker, saveFile } from './dom.js';
+import { editCode, language, state, watch, watchLanguage } from './state.js';
+
+const canvas = find('pixels', HTMLCanvasElement);
+const context = contextOf(canvas);
+const [sheet, scroller] = ['pixel-sheet', 'pixel-window'].map(part);
+const [widthField, heightField] = ['pixel-width', 'pixel-height'].map(input);
+
+/** @type {string | null} The code that the canvas shows. */
+let shown = null;
+let ink = '#000';
+let cursor = { x: 0, y: 0 };
+
+/** @param {string} base64 */
+const toCode = (base64) => base64.replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
+
+/** @param {string} code */
+function fileOf(code) {
+  const bytes = atob(code.replaceAll('-', '+').replaceAll('_', '/'));
+  return new Blob([Uint8Array.from(bytes, (byte) => byte.charCodeAt(0))], { type: 'image/png' });
+}
+
+/**
+ * @param {number} width
+ * @param {number} height
+ * @param {ImageBitmap | null} picture
+ */
+function reset(width, height, picture) {
+  Object.assign(canvas, { width, height });
+  context.fillRect(0, 0, width, height);
+  if (picture) context.drawImage(picture, 0, 0);
+  widthField.valueAsNumber = width;
+  heightField.valueAsNumber = height;
+  sheet.style.setProperty('--columns', String(width));
+  sheet.style.setProperty('--zoom', `${Math.max(width, height) > 500 ? 6 : 22}px`);
+  moveCursor(cursor);
+}
+
+function commit() {
+  shown = toCode(canvas.toDataURL('image/png').split(',')[1]);
+  editCode(shown);
+}
+
+/** @param {{x: number, y: number}} pixel */
+function moveCursor({ x, y }) {
+  cursor = {
+    x: Math.max(0, Math.min(x, canvas.width - 1)),
+    y: Math.max(0, Math.min(y, canvas.height - 1)),
+  };
+  placeMarker(part('pixel-cursor'), canvas, cursor);
+}
+
+function paint() {
+  context.fillStyle = ink;
+  context.fillRect(cursor.x, cursor.y, 1, 1);
+  commit();
+}
+
+watchLanguage(() => {
+  const { code_is_picture: isPicture, reference } = language();
+  part('pixel-editor').hidden = !isPicture;
+  part('inks').querySelectorAll('label').forEach((label) => label.remove());
+  reference.forEach(({ group, meaning, colour }, index) => {
+    if (!colour) return;
+    const onchange = () => {
+      ink = hexOf(colour);
+      part('ink-meaning').textContent = `${group}: ${meaning}`;
+    };
+    const choice = make('input', { type: 'radio', name: 'ink', className: 'unseen', checked: index === 1, onchange });
+    part('inks').append(make('label', {}, choice, makeSwatch(colour), group));
+    if (choice.checked) onchange();
+  });
+});
+
+watch(['program'], async () => {
+  const { code } = state.program;
+  if (!language().code_is_picture) return;
+  part('pixel-size').textContent = `${Math.floor(code.length * 3 / 4)} bytes`;
+  if (code === shown) return;
+  shown = code;
+  let picture = null;
+  try {
+    picture = await createImageBitmap(fileOf(code), { colorSpaceConversion: 'none' });
+  } catch { /* A blank sheet stands in, and the server says what is wrong with the file. */ }
+  if (code === shown) reset(picture?.width ?? 12, picture?.height ?? 16, picture);
+});
+
+// A finger scrolls, and paints by tapping; a mouse or a pen also paints by dragging.
+canvas.addEventListener('click', (event) => (moveCursor(pixelUnder(canvas, event)), paint()));
+canvas.addEventListener('pointermove', (event) => {
+  if (event.pointerType === 'touch' || event.buttons !== 1) return;
+  moveCursor(pixelUnder(canvas, event));
+  paint();
+});
+
+scroller.addEventListener('keydown', (event) => {
+  const [dx, dy] = {
+    ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1],
+  }[event.key] ?? [0, 0];
+  if (!dx && !dy && event.key !== ' ' && event.key !== 'Enter') return;
+  event.preventDefault();
+  moveCursor({ x: cursor.x + dx, y: cursor.y + dy });
+  part('pixel-cursor').scrollIntoView({ block: 'nearest', inline: 'nearest' });
+  if (!dx && !dy) paint();
+});
+
+for (const field of [widthField, heightField]) {
+  field.addEventListener('change', async () => {
+    if (!field.value || !field.reportValidity()) return;
+    reset(widthField.valueAsNumber, heightField.valueAsNumber, await createImageBitmap(canvas));
+    commit();
+  });
+}
+
+input('program-file').addEventListener('change', async () => {
+  const bytes = await input('program-file').files?.[0]?.arrayBuffer();
+  input('program-file').value = '';
+  if (!bytes) return;
+  const text = Array.from(new Uint8Array(bytes), (byte) => String.fromCharCode(byte)).join('');
+  open({ ...state.program, code: toCode(btoa(text)) });
+});
+button('pixel-save').addEventListener('click', () => saveFile(fileOf(state.program.code), 'program.png'));
+button('pixel-clear').addEventListener('click', () => open({ ...state.program, code: '' }));

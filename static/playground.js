@@ -1,0 +1,30 @@
+// Starts the playground. Each of these modules wires up its own part of the page.
+import './preview.js';
+import './stage.js';
+import './timeline.js';
+import './editor.js';
+import './pixels.js';
+import './inputs.js';
+import './message.js';
+import './tracer.js';
+import './export.js';
+import './publish.js';
+import { startFromAddress } from './address.js';
+import { getExamples, getLanguages } from './api.js';
+import { toast } from './dom.js';
+import { fillShelves } from './shelves.js';
+import { update } from './state.js';
+
+const RETRY_MS = 2000;
+
+function start() {
+  Promise.all([getLanguages(), getExamples()]).then(([languages, examples]) => {
+    update({ languages });
+    return startFromAddress(fillShelves(examples));
+  }, (error) => {
+    toast(error);
+    setTimeout(start, RETRY_MS);
+  });
+}
+
+start();

@@ -1,0 +1,84 @@
+// The canvas: the current frame, the cell under the pointer, and the marked cell.
+import { contextOf, find, hexOf, part, pixelUnder, placeMarker } from './dom.js';
+import { language, state, update, watch } from './state.js';
+
+const canvas = find('picture', HTMLCanvasElement);
+const context = contextOf(canvas);
+const [sheet, marker, swatch] = ['sheet', 'marker', 'swatch'].map(part);
+
+/** @type {{film: import('./film.js').Film | null, index: number}} */
+let shown = { film: null, index: -1 };
+let painting = false;
+/** @type {{x: number, y: number} | null} */
+let pointed = null;
+
+/**
+ * Between pixels and cells, either way. A language that has cells counts y upward.
+ * @param {{x: number, y: number}} place
+ */
+const flip = ({ x, y }) => ({ x, y: language().traces ? canvas.height - 1 - y : y });
+
+function showReadout() {
+  const pixel = pointed ?? (state.cell && flip(state.cell));
+  swatch.hidden = !pixel;
+  if (!pixel) {
+    part('readout').textContent = language().traces ? 'Pick a cell to trace it' : `${canvas.width} × ${canvas.height}`;
+    return;
+  }
+  const rgb = [...context.getImageData(pixel.x, pixel.y, 1, 1).data.slice(0, 3)];
+  const { x, y } = flip(pixel);
+  const first = language().code_is_picture ? 1 : 0;
+  swatch.style.background = hexOf(rgb);
+  part('readout').textContent = `x ${x + first}  y ${y + first} · rgb ${rgb.join(' ')}`;
+}
+
+/** Paints until the canvas shows what the state says, skipping what is overtaken meanwhile. */
+async function paint() {
+  if (painting) return;
+  painting = true;
+  try {
+    for (let film; (film = state.film);) {
+      const index = Math.min(state.time, film.frames - 1);
+      if (film === shown.film && index === shown.index) break;
+      const patches = await film.patchesBetween(film === shown.film ? shown.index : -1, index);
+      if (film !== state.film) continue;
+      if (film !== shown.film) {
+        Object.assign(canvas, { width: film.width, height: film.height });
+        sheet.style.setProperty('--aspect', String(film.width / film.height));
+        sheet.classList.toggle('shrunk', film.width > sheet.clientWidth * devicePixelRatio);
+      }
+      patches.forEach(({ bitmap, left, top }) => context.drawImage(bitmap, left, top));
+      shown = { film, index };
+      showReadout();
+    }
+  } finally {
+    painting = false;
+  }
+}
+
+function showMarker() {
+  const { x, y, kind } = state.refusal?.fault ?? {};
+  const cell = state.cell ?? (x === undefined || y === undefined ? null : { x, y });
+  sheet.classList.toggle('dimmed', kind !== undefined && kind !== 'halt');
+  marker.classList.toggle('failed', !state.cell && kind !== 'halt');
+  marker.hidden = !cell || !language().traces;
+  if (cell) placeMarker(marker, canvas, flip(cell));
+  showReadout();
+}
+
+/** @param {PointerEvent} event */
+function point(event) {
+  pointed = event.type === 'pointerleave' && event.pointerType !== 'touch' ? null : pixelUnder(canvas, event);
+  showReadout();
+}
+
+for (const type of /** @type {const} */ (['pointermove', 'pointerdown', 'pointerleave'])) {
+  canvas.addEventListener(type, point);
+}
+canvas.addEventListener('click', (event) => {
+  if (language().traces) update({ cell: flip(pixelUnder(canvas, event)), playing: false });
+});
+
+watch(['film', 'time'], paint);
+watch(['refusal', 'cell', 'program'], showMarker);
+watch(['busy'], () => part('frame').setAttribute('aria-busy', String(state.busy)));

@@ -1,0 +1,87 @@
+// The playground's state. Modules change it through update(), and watch the parts that they show.
+import { prefersStillness } from './dom.js';
+
+/** @import {Facts, Language, Program, Refusal} from './api.js' */
+/** @import {Film} from './film.js' */
+
+export const state = {
+  /** @type {Language[]} */
+  languages: [],
+  /** @type {Program} Its code is the text exactly as typed. */
+  program: { lang: '', code: '', params: {} },
+  /** @type {Blob | null} */
+  photo: null,
+  /** @type {Film | null} The last good picture. */
+  film: null,
+  /** @type {Facts | null} Of the present program, once they are known. */
+  facts: null,
+  /** @type {Refusal | null} */
+  refusal: null,
+  /** Whether the server has yet to answer for the present program. */
+  busy: true,
+  frames: 1,
+  time: 0,
+  playing: !prefersStillness(),
+  /** @type {{x: number, y: number} | null} The cell being traced. */
+  cell: null,
+  /** @type {{code: string, position: number} | null} The command that the trace is at. */
+  step: null,
+};
+
+/** @typedef {typeof state} State */
+
+/** @type {{keys: (keyof State)[], react: () => void}[]} */
+const watchers = [];
+
+/**
+ * @param {(keyof State)[]} keys
+ * @param {() => void} react
+ */
+export function watch(keys, react) {
+  watchers.push({ keys, react });
+}
+
+/** @param {Partial<State>} changes */
+export function update(changes) {
+  const keys = /** @type {(keyof State)[]} */ (Object.keys(changes));
+  const changed = keys.filter((key) => state[key] !== changes[key]);
+  Object.assign(state, changes);
+  for (const watcher of watchers) {
+    if (watcher.keys.some((key) => changed.includes(key))) watcher.react();
+  }
+}
+
+export function language() {
+  return state.languages.find(({ name }) => name === state.program.lang) ?? state.languages[0];
+}
+
+/** @param {() => void} react Called with the first program, and when the language changes. */
+export function watchLanguage(react) {
+  let shown = '';
+  watch(['program'], () => {
+    if (shown === state.program.lang) return;
+    shown = state.program.lang;
+    react();
+  });
+}
+
+/** @param {string} code */
+export function editCode(code) {
+  update({ program: { ...state.program, code } });
+}
+
+/**
+ * @param {string} name
+ * @param {string} value Empty to remove the parameter.
+ */
+export function editParam(name, value) {
+  const params = { ...state.program.params, [name]: value };
+  if (!value) delete params[name];
+  update({ program: { ...state.program, params } });
+}
+
+/** @param {Program} program Another program altogether, as against an edit. */
+export function load(program) {
+  const keepsPhoto = program.lang === state.program.lang && !program.params.source;
+  update({ program, photo: keepsPhoto ? state.photo : null, time: 0, cell: null });
+}

@@ -1,0 +1,55 @@
+// Steps through one cell's evaluation.
+import { Refusal, trace } from './api.js';
+import { button, input, make, makeSwatch, part } from './dom.js';
+import { language, state, update, watch, watchLanguage } from './state.js';
+
+const [slider, fieldX, fieldY] = ['trace-step', 'trace-x', 'trace-y'].map(input);
+/** @type {import('./api.js').Trace} */
+let traced = { code: '', steps: [] };
+let current = new AbortController();
+
+function showStep() {
+  const { steps, code, colour, error } = traced;
+  const step = steps[slider.valueAsNumber - 1];
+  const help = language().reference.find(({ command }) => command === step?.command.replace(/\d/, '0-9'));
+  part('trace-label').textContent = `${step ? slider.value : 0} of ${steps.length}`;
+  part('trace-meaning').replaceChildren(...step ? [make('code', {}, step.command), ` ${help?.meaning ?? ''}`] : []);
+  part('trace-stack').replaceChildren(...(step?.stack ?? []).map((value) => make('li', {}, String(value))));
+  part('trace-end').replaceChildren(...colour ? [makeSwatch(colour), `Ends as rgb ${colour.join(' ')}`] : [error?.message ?? '']);
+  update({ step: step ? { code, position: step.position } : null });
+}
+
+async function follow() {
+  const { cell, program, refusal, time } = state;
+  current.abort();
+  current = new AbortController();
+  const { signal } = current;
+  part('trace-body').hidden = button('trace-close').hidden = !cell;
+  fieldX.value = String(cell?.x ?? '');
+  fieldY.value = String(cell?.y ?? '');
+  if (!cell) return update({ step: null });
+  try {
+    traced = await trace(program, { ...cell, t: refusal?.fault.t ?? time }, signal);
+  } catch (error) {
+    if (signal.aborted) return;
+    if (!(error instanceof Refusal)) throw error;
+    traced = { code: '', steps: [], error: error.fault };
+  }
+  slider.max = String(Math.max(1, traced.steps.length));
+  showStep();
+}
+
+for (const field of [fieldX, fieldY]) {
+  field.addEventListener('input', () => {
+    if (!field.value || !fieldX.validity.valid || !fieldY.validity.valid) return;
+    update({ cell: { x: Number(fieldX.value), y: Number(fieldY.value) }, playing: false });
+  });
+}
+slider.addEventListener('input', showStep);
+button('trace-back').addEventListener('click', () => (slider.stepDown(), showStep()));
+button('trace-on').addEventListener('click', () => (slider.stepUp(), showStep()));
+button('trace-close').addEventListener('click', () => (update({ cell: null }), fieldX.focus()));
+
+watchLanguage(() => part('tracer').hidden = !language().traces);
+watch(['cell'], follow);
+watch(['program', 'time', 'refusal'], () => state.cell && follow());

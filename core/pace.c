@@ -67,8 +67,9 @@ int pace_workers(const struct pace *pace)
 bool pace_for(struct pace *pace, int count, int chunk, pace_task *task, void *context,
               struct error *err)
 {
-    int threads = MIN(pace_workers(pace), (count + chunk - 1) / chunk);
-    if (threads <= 1) {
+    /* The whole team or none of it: libgomp ends the threads that a smaller loop leaves out. */
+    int threads = count > chunk ? pace_workers(pace) : 1;
+    if (threads == 1) {
         for (int index = 0; index < count; index++)
             if (!pace_check(pace, err) || !task(context, index, 0, err))
                 return false;

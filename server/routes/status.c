@@ -27,6 +27,7 @@ void route_metrics(struct exchange *exchange)
     metrics_print_one(&text, "render_cpu_seconds_total", "CPU time of those renders.",
                       (double)totals.spent_ns / 1e9);
     metrics_print_one(&text, "renders_in_flight", "Renders under way or waiting.", totals.jobs);
+    metrics_print_one(&text, "threads", "Cores that renders share.", service->settings.threads);
     metrics_print_one(&text, "memory_bytes", "Held by renders, uploads, replies and the cache.",
                       (double)ledger_used());
     metrics_print_one(&text, "cache_bytes", "Held by the memory cache.",

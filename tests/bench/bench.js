@@ -1,4 +1,5 @@
 // usage: node bench.js [--cases=FILE ...] [BENCHMARK ...]
+import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
@@ -6,9 +7,13 @@ import { readCases } from '../support/cases.js';
 import { root } from '../support/server.js';
 import { cold } from './cold.js';
 import { evaluation } from './evaluation.js';
+import { gallery } from './gallery.js';
+import { gif } from './gif.js';
 import { hits } from './hits.js';
+import { languages } from './languages.js';
+import { load } from './load.js';
 
-const benchmarks = { cold, evaluation, hits };
+const benchmarks = { cold, evaluation, hits, languages, gif, gallery, load };
 
 const { values, positionals } = parseArgs({
   options: { cases: { type: 'string', multiple: true } }, allowPositionals: true,
@@ -16,6 +21,8 @@ const { values, positionals } = parseArgs({
 const programs = (values.cases ?? [path.join(root, 'tests/bench/programs.jsonl')])
   .flatMap((file) => readCases(path.resolve(file)).map((item) => ({ lang: 'fxyt', ...item, file })))
   .filter(({ expect }) => !expect?.error);
+const { examples } = JSON.parse(fs.readFileSync(path.join(root, 'static/examples.json')));
+if (!values.cases) programs.push(...examples.filter(({ lang }) => lang !== 'fxyt'));
 
 console.log(`${os.cpus()[0].model}, ${os.availableParallelism()} cores`);
 for (const name of positionals.length ? positionals : Object.keys(benchmarks)) {

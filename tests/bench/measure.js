@@ -1,7 +1,7 @@
 // What the benchmarks share.
 import { execFileSync } from 'node:child_process';
-import fs from 'node:fs';
 import path from 'node:path';
+import { statusField } from '../support/load.js';
 import { binary, fxytd, startServer } from '../support/server.js';
 
 export const run = (command, args, options) => String(execFileSync(command, args, options));
@@ -28,9 +28,7 @@ export function timeRequest(server, target, times) {
   return { ms: 1000 * median(numbers.filter((_, at) => at % 2 === 0)), bytes: numbers[1] };
 }
 
-export function memoryMb(server, field) {
-  return new RegExp(`${field}:\\s*(\\d+)`).exec(fs.readFileSync(`/proc/${server.pid}/status`, 'utf8'))[1] / 1024;
-}
+export const memoryMb = (server, field) => statusField(server, field) / 1024;
 
 /** Prints rows as a Markdown table, with numbers to three figures. */
 export function table(title, rows) {

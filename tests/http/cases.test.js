@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { after, test } from 'node:test';
 import { casesFolder, readCases } from '../support/cases.js';
-import { assertPngcheck, crc, decodePng } from '../support/pictures.js';
+import { assertPngcheck, crc, decodePng, trimmed } from '../support/pictures.js';
 import { assertError, query, startServer } from '../support/server.js';
 
 const server = await startServer();
@@ -12,11 +12,12 @@ after(server.stop);
 
 const statusOf = (error) => error.kind === 'bad_parameter' ? 400 : 422;
 
-function checkPicture(reply, expect) {
+function checkPicture(reply, expect, lang) {
   assert.equal(reply.status, 200, reply.text.slice(0, 300));
   assert.equal(reply.headers['content-type'], 'image/png');
   assertPngcheck(reply.bytes);
-  const picture = decodePng(reply.bytes);
+  const decoded = decodePng(reply.bytes);
+  const picture = lang === 'floater' ? trimmed(decoded) : decoded;
   assert.deepEqual([picture.width, picture.height], [expect.width, expect.height]);
   if (expect.last) return assert.equal(crc(picture.frames.at(-1)), expect.last);
   assert.deepEqual(picture.frames.map(crc), expect.frames ?? [expect.crc]);
@@ -35,7 +36,7 @@ async function checkProgram({ lang, code, params, source, program, expect }) {
   const ask = (route) => server.send(`${route}?${query({ lang, ...(program ? {} : { code }), ...params })}`, { body });
   const reply = await ask('/render');
   if (expect.error) return assertError(reply, statusOf(expect.error), expect.error);
-  checkPicture(reply, expect);
+  checkPicture(reply, expect, lang);
   const { json } = await ask('/run');
   assert.equal(json.output, expect.output ?? json.output);
   if (source) return;

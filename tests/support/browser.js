@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import axe from 'axe-core';
 import { chromium } from 'playwright-core';
+import { cleanUp } from './server.js';
 
 export const phone = { viewport: { width: 390, height: 844 }, hasTouch: true, isMobile: true };
 
@@ -14,7 +15,7 @@ export function launch() {
   return chromium.launch({ executablePath, args: ['--disable-quic'] });
 }
 
-/** A page for the test `t`, which fails if the console shows an error that `allowed` does not match. */
+/** A page for the test `t`, which fails on any console error that `allowed` does not match. */
 export async function pageFor(t, browser, url, { allowed = /$^/, ...options } = {}) {
   const context = await browser.newContext({
     viewport: { width: 1280, height: 900 }, permissions: ['clipboard-read', 'clipboard-write'], ...options,
@@ -23,7 +24,7 @@ export async function pageFor(t, browser, url, { allowed = /$^/, ...options } = 
   const errors = [];
   page.on('console', (message) => message.type() === 'error' && errors.push(message.text()));
   page.on('pageerror', (error) => errors.push(error.stack));
-  t.after(async () => {
+  cleanUp(t, async () => {
     await context.close();
     assert.deepEqual(errors.filter((error) => !allowed.test(error)), []);
   });

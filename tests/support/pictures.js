@@ -1,6 +1,7 @@
 // Reads pictures back with decoders that share no code with the server.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
+import omggif from 'omggif';
 import { PNG } from 'pngjs';
 import checksum from 'pngjs/lib/crc.js';
 
@@ -74,4 +75,41 @@ export function assertPngcheck(file) {
 
 export function pixel({ frames, width }, frame, x, y) {
   return [...frames[frame].subarray(3 * (y * width + x), 3 * (y * width + x + 1))];
+}
+
+export function decodeGif(file) {
+  const reader = new omggif.GifReader(file);
+  const { width, height } = reader;
+  const data = Buffer.alloc(4 * width * height);
+  const picture = { width, height, repeats: reader.loopCount(), frames: [], delays: [] };
+  for (let index = 0; index < reader.numFrames(); index++) {
+    assert.equal(reader.frameInfo(index).disposal, 1);
+    reader.decodeAndBlitFrameRGBA(index, data);
+    picture.frames.push(Buffer.alloc(3 * width * height));
+    paint(picture.frames[index], width, { data, width, height }, 0, 0);
+    picture.delays.push(10 * reader.frameInfo(index).delay);
+  }
+  return picture;
+}
+
+/** A PNG whose pixels are `colourOf(x, y)`, as [red, green, blue]. */
+export function makePng(width, height, colourOf) {
+  const png = new PNG({ width, height });
+  for (let at = 0; at < width * height; at++) {
+    png.data.set([...colourOf(at % width, Math.floor(at / width)), 255], 4 * at);
+  }
+  return PNG.sync.write(png);
+}
+
+/** Drops the black columns on the right and the black rows at the bottom of a still. */
+export function trimmed({ width, frames: [frame] }) {
+  let [right, bottom] = [0, 0];
+  frame.forEach((byte, at) => {
+    if (!byte) return;
+    right = Math.max(right, 1 + Math.floor(at / 3) % width);
+    bottom = 1 + Math.floor(at / 3 / width);
+  });
+  const rowOf = (_, y) => frame.subarray(3 * y * width, 3 * (y * width + right));
+  const rows = Array.from({ length: bottom }, rowOf);
+  return { width: right, height: bottom, frames: [Buffer.concat(rows)], delays: [] };
 }

@@ -79,10 +79,25 @@ export async function startServer(flags = [], { env, wrapper = [], program = bin
   return server;
 }
 
+const cleanups = new WeakMap();
+
+/** Like t.after(), but the latest first, so that a page closes before its server. */
+export function cleanUp(t, action) {
+  if (!cleanups.has(t)) {
+    cleanups.set(t, []);
+    t.after(async () => {
+      const failures = [];
+      for (const each of cleanups.get(t)) await each().catch((error) => failures.push(error));
+      if (failures.length) throw failures[0];
+    });
+  }
+  cleanups.get(t).unshift(action);
+}
+
 /** A server that lasts as long as the test `t`. */
 export async function serverFor(t, flags, options) {
   const server = await startServer(flags, options);
-  t.after(server.stop);
+  cleanUp(t, server.stop);
   return server;
 }
 

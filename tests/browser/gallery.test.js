@@ -1,0 +1,110 @@
+import assert from 'node:assert/strict';
+import { after, test } from 'node:test';
+import { assertAccessible, launch, pageFor, phone } from '../support/browser.js';
+import { ADMIN, galleryFor } from '../support/gallery.js';
+import { until } from '../support/server.js';
+
+const browser = await launch();
+after(() => browser.close());
+
+const press = (page, name) => page.getByRole('button', { name }).last().click();
+
+async function publish(page, code, title, action = 'Publish') {
+  await page.locator('#frame[aria-busy=false]').waitFor();
+  await page.fill('#code', code);
+  await page.click('#publish');
+  await page.getByLabel('Title').fill(title);
+  await assertAccessible(page);
+  await press(page, action);
+}
+
+test('publish, like, remix, edit and delete', async (t) => {
+  const server = await galleryFor(t);
+  const page = await pageFor(t, browser, server.url);
+  await publish(page, 'XY&', '<i>Parent</i>');
+  await page.getByRole('heading', { name: '<i>Parent</i>' }).waitFor();
+  const parent = page.url();
+  await press(page, 'Like');
+  await page.locator('#like[aria-pressed=true]', { hasText: '1' }).waitFor();
+
+  await page.getByRole('link', { name: 'Remix' }).click();
+  await publish(page, 'XY&', 'Same');
+  await page.getByText('in the gallery already').waitFor();
+  await press(page, 'Close');
+  await publish(page, 'XY&D', 'Child');
+  await page.locator('#parent', { hasText: '<i>Parent</i>' }).waitFor();
+  await assertAccessible(page);
+  const child = page.url();
+
+  await page.getByRole('link', { name: 'Edit' }).click();
+  await publish(page, 'XY&DD', 'Grown', 'Update demo');
+  await page.waitForURL(child);
+  await page.goto(parent);
+  await page.locator('#remixes').getByText('Grown').click();
+  await page.waitForURL(child);
+  page.on('dialog', (dialog) => dialog.accept());
+  await press(page, 'Delete');
+  await page.waitForURL('**/gallery');
+  assert.deepEqual(await server.titles({ limit: 1 }), ['<i>Parent</i>']);
+});
+
+test('approve a pending demo, report it, and remove it', async (t) => {
+  const server = await galleryFor(t, ['--gallery', 'moderated']);
+  const page = await pageFor(t, browser, server.url);
+  const moderate = async (queue, shown, verdict) => {
+    await page.goto(`${server.url}/moderation`);
+    await page.getByLabel('Admin token').fill(ADMIN);
+    await page.selectOption('#queue', queue);
+    await page.locator('#cases', { hasText: shown }).waitFor();
+    await assertAccessible(page);
+    await press(page, verdict);
+    await page.getByText(`${verdict}d “Waiting”`).waitFor();
+  };
+  await publish(page, 'XY|', 'Waiting');
+  const [address] = /\/d\/\w+/.exec(await page.getByText('once a moderator').textContent());
+  await moderate('pending', 'Waiting', 'Approve');
+  await page.goto(server.url + address);
+  await press(page, /^Report/);
+  await page.fill('#reason', '<b>Too blue');
+  await press(page, 'Send report');
+  await page.getByText('Thank you').waitFor();
+  await moderate('reported', 'Reported: <b>Too blue', 'Remove');
+  assert.equal((await server.send(address)).status, 404);
+});
+
+test('thumbnails move on hover, focus and a first tap; a second tap opens', async (t) => {
+  const server = await galleryFor(t);
+  const page = await pageFor(t, browser, `${server.url}/gallery?q=bounce`, { colorScheme: 'dark' });
+  const moves = (where, wanted) => until(async () => /\.gif/.test(await where.getAttribute('.card img', 'src')) === wanted, `moving is ${wanted}`);
+  await page.hover('.card img');
+  await moves(page, true);
+  await page.hover('h1');
+  await moves(page, false);
+  await page.focus('.card a');
+  await moves(page, true);
+  await assertAccessible(page);
+
+  const touched = await pageFor(t, browser, page.url(), phone);
+  await touched.tap('.card img');
+  await moves(touched, true);
+  await assertAccessible(touched);
+  await touched.tap('.card img');
+  await touched.waitForURL('**/d/bounce');
+  await assertAccessible(touched);
+});
+
+test('the gallery can be searched without JavaScript, and the feed is well-formed', async (t) => {
+  const server = await galleryFor(t);
+  await server.publish({ title: '<&\uffff>', code: 'X' });
+  const page = await pageFor(t, browser, `${server.url}/gallery`, { javaScriptEnabled: false });
+  await page.getByLabel('Search').fill('rose');
+  await page.getByLabel('Language').selectOption('cfrs');
+  await press(page, 'Show');
+  await page.waitForURL(/q=rose/);
+  assert.deepEqual(await page.locator('.card-title').allTextContents(), ['Rose window']);
+
+  const shared = await pageFor(t, browser, `${server.url}/s/fxyt/XTx`);
+  await assertAccessible(shared);
+  assert.equal(await shared.evaluate((feed) => new DOMParser().parseFromString(feed, 'application/xml')
+    .querySelector('entry > title').textContent, (await server.send('/feed.xml')).text), '<&\ufffd>');
+});

@@ -1,0 +1,196 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import { after, test } from 'node:test';
+import { PNG } from 'pngjs';
+import { assertAccessible, launch, pageFor, phone } from '../support/browser.js';
+import { assemble } from '../support/floater.js';
+import { decodeGif, decodePng, makePng } from '../support/pictures.js';
+import { startServer, until } from '../support/server.js';
+
+const [server, browser] = await Promise.all([startServer(), launch()]);
+after(() => browser.close().then(server.stop));
+
+const settled = (page) => page.locator('#frame[aria-busy=false]').waitFor();
+const press = (page, name) => page.getByRole('button', { name, exact: true }).click();
+const shows = (page, selector, text) => page.locator(selector).filter({ hasText: text }).waitFor();
+const holds = (page, code) => until(async () => await page.inputValue('#code') === code, `the editor holds ${code}`);
+
+async function open(t, address = '', options = {}) {
+  const page = await pageFor(t, browser, `${server.url}/${address}`, options);
+  await settled(page);
+  return page;
+}
+
+function paints(page, x, y, colour) {
+  return page.waitForFunction(([left, top, wanted]) => String(document.querySelector('#picture')
+    .getContext('2d').getImageData(left, top, 1, 1).data.slice(0, 3)) === wanted, [x, y, String(colour)]);
+}
+
+test('the picture, the size and the address follow typing and the keypad', async (t) => {
+  const page = await open(t);
+  await page.fill('#code', '');
+  await page.locator('#code').pressSequentially('x y');
+  await paints(page, 9, 255 - 3, [0, 9, 3]);
+  await press(page, '^: Bitwise exclusive or');
+  await paints(page, 9, 255 - 3, [0, 0, 10]);
+  await shows(page, '#size', '3 bytes');
+  await page.waitForURL('**/#XYx');
+  await page.reload();
+  await holds(page, 'x y^');
+});
+
+test('an error marks its command and cell, and dims the last good picture', async (t) => {
+  const page = await open(t, '#N50');
+  await page.fill('#code', 'Y  X N64- / C');
+  await shows(page, '#message.failed', /Division by zero.*\(64, 0\)/);
+  assert.equal(await page.locator('#mirror').innerHTML(), 'Y  X N64- <mark class="failed">/</mark> C\u200b');
+  assert.match(await page.locator('#marker.failed').getAttribute('style'), /left: 25\.\d+%; top: 99\./);
+  await page.locator('#sheet.dimmed').waitFor();
+  await paints(page, 0, 0, [0, 0, 50]);
+  await assertAccessible(page);
+  await page.waitForURL(/code=Y/);
+  await holds(await open(t, new URL(page.url()).hash), 'YXN64-/C');
+});
+
+test('W is a result, not a failure', async (t) => {
+  const page = await open(t, '#XYxXN7eYN9eabWc');
+  await shows(page, '#message.halted', '(7, 9) -> [14]');
+  assert.equal(await page.locator('.failed, .dimmed').count(), 0);
+});
+
+test('a cell can be pointed at and traced', async (t) => {
+  const page = await open(t, '#XYx');
+  await page.click('#picture', { position: { x: 2 * 5 + 1, y: 2 * (255 - 3) + 1 } });
+  await shows(page, '#readout', /x 5\s+y 3 · rgb 0 0 6/);
+  await shows(page, '#trace-end', 'rgb 0 0 6');
+  await press(page, 'Next step');
+  assert.deepEqual(await page.locator('#trace-stack li').allTextContents(), ['5', '3']);
+  assert.equal(await page.textContent('#mirror mark'), 'Y');
+  await page.fill('#trace-x', '12');
+  await shows(page, '#trace-end', 'rgb 0 0 15');
+  await assertAccessible(page);
+});
+
+test('time plays, pauses, steps and scrubs, also back over partial frames', async (t) => {
+  const page = await open(t, '#N20FXTeN200p');
+  await until(async () => await page.inputValue('#time') > 3, 'it plays');
+  await page.fill('#time', '200');
+  await paints(page, 200, 0, [0, 0, 200]);
+  await page.fill('#time', '50');
+  await press(page, 'Previous frame');
+  await paints(page, 49, 0, [0, 0, 200]);
+  await paints(page, 200, 0, [0, 0, 0]);
+  assert.deepEqual([await page.textContent('#play'), await page.textContent('#time-label')], ['Play', 't 49']);
+});
+
+test('reduced motion starts paused, on a frame that is not blank', async (t) => {
+  const page = await open(t, '#T', { reducedMotion: 'reduce' });
+  await paints(page, 0, 0, [0, 0, 255]);
+  assert.equal(await page.textContent('#play'), 'Play');
+});
+
+test('a pasted link opens, and back and forward work', async (t) => {
+  const page = await open(t, '#XYa');
+  await page.evaluate(() => navigator.clipboard.writeText('https://susam.net/cfrs.html#B3FE3'));
+  await page.press('#code', 'Control+V');
+  await holds(page, '[[[F]]]');
+  await page.waitForURL('**/#cfrs/B3FE3');
+  await page.goBack();
+  await holds(page, 'XY&');
+  await paints(page, 7, 255 - 5, [0, 0, 5]);
+  await page.goForward();
+  await paints(page, 127, 120, [204, 204, 204]);
+  assert.ok(await page.getByRole('radio', { name: 'CFRS[]' }).isChecked());
+});
+
+test('a slow answer never replaces a newer one', async (t) => {
+  const page = await open(t);
+  const held = new Promise((resolve) => page.route('**/render?on_error=soft', (route) => route.request().postDataJSON().code === 'N11' ? resolve(route) : route.continue()));
+  const dropped = page.waitForEvent('requestfailed');
+  await page.fill('#code', 'N11');
+  await held;
+  await page.fill('#code', 'N22');
+  assert.equal((await dropped).postDataJSON().code, 'N11');
+  await paints(page, 0, 0, [0, 0, 22]);
+});
+
+test('a lost connection and a 429 are explained, and recover by themselves', async (t) => {
+  const page = await open(t, '', { allowed: /Failed to load resource/ });
+  const limited = { status: 429, headers: { 'Retry-After': '1' }, json: { error: { kind: 'rate_limited', message: 'Slow down.' } } };
+  for (const [level, fail, explanation] of [[31, (route) => route.abort(), /cannot be reached/], [32, (route) => route.fulfill(limited), /Slow down/]]) {
+    await page.route('**/render?on_error=soft', fail, { times: 1 });
+    await page.fill('#code', `N${level}`);
+    await shows(page, '#message', explanation);
+    await paints(page, 0, 0, [0, 0, level]);
+    await page.locator('#message:empty').waitFor({ state: 'attached' });
+    await holds(page, `N${level}`);
+  }
+});
+
+async function saved(page, name) {
+  const [download] = await Promise.all([page.waitForEvent('download'), page.locator('#downloads').getByText(name, { exact: true }).click()]);
+  return fs.readFileSync(await download.path());
+}
+
+test('saving and copying', async (t) => {
+  const page = await open(t, '#cfrs/FSFS');
+  assert.deepEqual([decodePng(await saved(page, 'PNG')), decodePng(await saved(page, 'APNG')), decodeGif(await saved(page, 'GIF'))]
+    .map(({ frames }) => frames.length), [1, 3, 3]);
+  const [picture, share] = [`${server.url}/i/cfrs/FSFS`, `${server.url}/s/cfrs/FSFS`];
+  for (const [name, wanted] of [['Link', share], ['Chat URL', `${picture}.gif`], ['Markdown', `[![cfrs picture](${picture}.gif)](${share})`],
+    ['HTML', `<img src="${picture}.png" alt="cfrs picture">`]]) {
+    await press(page, name);
+    await until(async () => await page.evaluate(() => navigator.clipboard.readText()) === wanted, name);
+  }
+});
+
+test('ix: a chosen or dropped photo, a slider, and saving', async (t) => {
+  const page = await open(t);
+  await page.getByText('ix', { exact: true }).click();
+  await page.fill('#code', '<o >g');
+  await page.setInputFiles('#photo-file', { name: 'a.png', mimeType: 'image/png', buffer: makePng(40, 30, () => [1, 2, 3]) });
+  await page.getByRole('slider', { name: 'o' }).fill('99');
+  await paints(page, 0, 0, [1, 99, 3]);
+  await settled(page);
+  assert.equal(decodePng(await saved(page, 'PNG')).width, 40);
+  const dataTransfer = await page.evaluateHandle((bytes) => {
+    const transfer = new DataTransfer();
+    transfer.items.add(new File([new Uint8Array(bytes)], 'b.png'));
+    return transfer;
+  }, [...makePng(9, 9, () => [7, 8, 9])]);
+  await page.dispatchEvent('#frame', 'drop', { dataTransfer });
+  await paints(page, 0, 0, [7, 99, 9]);
+  await assertAccessible(page);
+});
+
+test('Floater: upload, the console, and painting by pointer and keyboard', async (t) => {
+  const page = await open(t);
+  const prints = (text) => until(async () => await page.inputValue('#console-output') === text, `it prints ${text}`);
+  await page.getByText('Floater', { exact: true }).click();
+  await page.setInputFiles('#program-file', { name: 'a.png', mimeType: 'image/png', buffer: assemble('input 1 add print') });
+  await page.fill('#console-input', 'A');
+  await prints('B');
+  await page.click('#pixels', { position: { x: 4.5 * 22, y: 1.5 * 22 } });
+  await prints('C');
+  await page.press('#pixel-window', 'ArrowRight');
+  await page.press('#pixel-window', 'Space');
+  await prints('D');
+  await assertAccessible(page);
+});
+
+test('a phone in the dark: a tap traces, and an example opens', async (t) => {
+  const page = await open(t, '#XYx', { ...phone, colorScheme: 'dark' });
+  await page.tap('#picture', { position: { x: 100, y: 255 } });
+  await shows(page, '#trace-end', 'rgb 0 0 100');
+  await assertAccessible(page);
+  await page.getByRole('button', { name: 'Planet' }).tap();
+  await until(async () => (await page.inputValue('#code')).startsWith('N10000'), 'the example opens');
+});
+
+test('GIF and APNG both move in an <img>', async (t) => {
+  for (const extension of ['gif', 'png']) {
+    const page = await pageFor(t, browser, `${server.url}/i/fxyt/N20FT.${extension}`, { allowed: /404/ });
+    const seen = new Set();
+    await until(async () => seen.add(PNG.sync.read(await page.locator('img').screenshot()).data[2]).size > 2, `the ${extension} moves`);
+  }
+});

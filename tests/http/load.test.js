@@ -1,0 +1,153 @@
+// Limits, slow and vanishing clients, and shutting down.
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import http from 'node:http';
+import { test } from 'node:test';
+import { connect, endless, get, metric, noise, statusField, untilMetric } from '../support/load.js';
+import { assertError, query, serverFor, startServer, until } from '../support/server.js';
+
+test('a render stops when the last of its clients leaves, by closing or half-closing', async (t) => {
+  const server = await serverFor(t);
+  const clients = [await connect(server, get(endless(1))), await connect(server, get(endless(1)))];
+  await untilMetric(server, 'renders_in_flight', 1);
+  clients[0].destroy();
+  await untilMetric(server, 'connections', 2);
+  assert.equal(await metric(server, 'renders_in_flight'), 1);
+  clients[1].end();
+  assert.match(await clients[1].reply, /^HTTP\/1.1 503/);
+  await untilMetric(server, 'renders_abandoned_total', 1);
+});
+
+test('a full queue gives 503 as JSON, even where errors are cards, while hits go on', async (t) => {
+  const server = await serverFor(t, ['--rate-limit', '0', '--memory-limit', '2G']);
+  await server.send('/i/fxyt/X.png');
+  await untilMetric(server, 'renders_in_flight', 0);
+  const clients = await Promise.all(
+    Array.from({ length: 128 }, (_, n) => connect(server, get(endless(n)))));
+  await untilMetric(server, 'renders_in_flight', 128);
+  const refused = await server.send('/i/fxyt/Y.png');
+  assertError(refused, 503, { kind: 'overloaded', message: /128/ });
+  assert.deepEqual([refused.headers['retry-after'], refused.headers['cache-control']], ['2', 'no-store']);
+  assert.equal((await server.send('/i/fxyt/X.png')).status, 200);
+  assert.ok(statusField(server, 'Threads') < 128 + 4 * await metric(server, 'threads') + 20);
+  clients.forEach((client) => client.destroy());
+  await untilMetric(server, 'renders_in_flight', 0);
+  assert.equal((await server.send('/i/fxyt/Y.png')).headers['x-error-kind'], undefined);
+});
+
+for (const trusted of [true, false]) {
+  test(`a client over its budget gets 429 but free hits; a forwarded address ${trusted ? 'counts' : 'is ignored'}`, async (t) => {
+    const server = await serverFor(t, ['--rate-limit', '1', '--trusted-proxy', trusted ? '127.0.0.0/8' : '192.0.2.9']);
+    await server.send('/render?code=X');
+    const hog = await connect(server, get(endless(1)));
+    let [refused, n] = [null, 0];
+    await until(async () => (refused = await server.send(`/i/fxyt/N${n++}P.png`)).headers['retry-after'] > 10, 'a long wait is asked for');
+    hog.destroy();
+    assertError(refused, 429, { kind: 'rate_limited' });
+    assert.equal((await server.send('/render?code=X')).status, 200);
+    assert.equal((await server.send('/render?code=Y', { headers: { 'X-Forwarded-For': '192.0.2.1' } })).status, trusted ? 200 : 429);
+  });
+}
+
+test('pixels times frames, and the size of the result, are limited', async (t) => {
+  const server = await serverFor(t);
+  const lapse = `lang=cfrs&code=${'['.repeat(10)}S${']'.repeat(10)}`;
+  assert.equal((await server.send(`/render?${lapse}&scale=4`)).status, 200);
+  assertError(await server.send(`/render?${lapse}&scale=5`), 413, { message: /1100000000/ });
+  assertError(await server.send(`/render?${query({ lang: 'ix', code: 'rand8 >r rand8 >g rand8 >b', source: 'T', scale: 2 })}`), 413, { message: /67108864/ });
+});
+
+test('uploads and unread replies count as memory, which comes back', async (t) => {
+  const server = await serverFor(t, ['--memory-limit', '32M', '--cache-size', '0']);
+  const post = `POST /render HTTP/1.1\r\nHost: x\r\nContent-Length: ${20 << 20}\r\n\r\n${'x'.repeat(19 << 20)}`;
+  const uploader = await connect(server, post);
+  await untilMetric(server, 'memory_bytes', 19 << 20);
+  assertError(await server.send('/render', { body: Buffer.alloc(19 << 20) }), 503, { message: /memory/ });
+  assertError(await server.send(noise(1)), 503, { message: /memory/ });
+  uploader.destroy();
+  await untilMetric(server, 'memory_bytes', 0);
+
+  const reader = (await connect(server, get(`${noise(1)}&frames=0-63`))).pause();
+  await until(async () => await metric(server, 'cache_misses_total') === 2, 'the reply is queued');
+  assert.ok(await metric(server, 'memory_bytes') > 10 << 20);
+  reader.destroy();
+  await untilMetric(server, 'memory_bytes', 0);
+});
+
+test('silent and trickling clients are dropped', async (t) => {
+  const server = await serverFor(t, ['--timeout', '1']);
+  const clients = await Promise.all(['', 'GET /', 'POST /render HTTP/1.1\r\nHost: x\r\nContent-Length: 9999\r\n\r\n'].map((text) => connect(server, text)));
+  const trickle = setInterval(() => clients.slice(1).forEach((client) => client.write('x')), 100);
+  assert.deepEqual(await Promise.all(clients.map(({ reply }) => reply)), ['', '', '']);
+  clearInterval(trickle);
+});
+
+test('idle connections cannot use up the descriptors', async (t) => {
+  const server = await serverFor(t, [], { wrapper: ['prlimit', '--nofile=200'] });
+  const idlers = [];
+  for (let n = 0; n < 400; n++) idlers.push(await connect(server, 'GET /heal'));
+  assert.equal((await server.send('/render?code=XY^')).status, 200);
+  idlers.forEach((idler) => idler.destroy());
+});
+
+test('a connection is kept alive through misses, hits and errors', async (t) => {
+  const server = await serverFor(t);
+  const agent = new http.Agent({ keepAlive: true, maxSockets: 1 });
+  const sockets = new Set();
+  agent.on('free', (socket) => sockets.add(socket));
+  for (const target of ['/render?code=X', '/render?code=X', '/render?code=W', '/gallery', '/nothing']) {
+    assert.notEqual((await server.send(target, { agent })).headers.connection, 'close');
+  }
+  assert.equal(sockets.size, 1);
+  agent.destroy();
+});
+
+test('requests that the library refuses by itself leave nothing behind', async (t) => {
+  const server = await serverFor(t);
+  for (const text of [get(`/?${'a&'.repeat(60000)}`), `GET /render?code=X HTTP/1.1\r\n${'A: b\r\n'.repeat(20000)}\r\n`, 'nonsense\r\n\r\n']) {
+    assert.doesNotMatch(await (await connect(server, text)).end().reply, /200 OK/);
+  }
+  await untilMetric(server, 'connections', 1);
+});
+
+test('an idle server ends its render threads, and none of the rest spins or ticks', async (t) => {
+  const server = await serverFor(t, ['--threads', '4']);
+  const resting = statusField(server, 'Threads');
+  await server.send('/render?code=XT^');
+  assert.ok(statusField(server, 'Threads') >= resting + 4, '--threads reaches the team');
+  assert.match(fs.readFileSync(`/proc/${server.pid}/environ`, 'utf8'), /OMP_WAIT_POLICY=passive/);
+  await until(() => statusField(server, 'Threads') === resting, 'the render threads end');
+  const activity = () => fs.readdirSync(`/proc/${server.pid}/task`)
+    .map((task) => fs.readFileSync(`/proc/${server.pid}/task/${task}/status`, 'utf8').match(/^(State|\w*ctxt_switches).*/gm)).join();
+  let [last, quiet] = ['', 0];
+  await until(() => {
+    quiet = last === (last = activity()) && !last.includes('running') ? quiet + 1 : 0;
+    return quiet === 25;
+  }, 'no thread runs for 25 looks');
+});
+
+test('SIGTERM finishes what it can, refuses the rest, and exits 0', async () => {
+  const server = await startServer();
+  const stuck = server.send(endless(1));
+  const uploader = await connect(server, 'POST /render HTTP/1.1\r\nHost: x\r\nContent-Length: 3\r\n\r\nXY');
+  await untilMetric(server, 'renders_in_flight', 1);
+  const stopped = server.stop();
+  await until(() => server.send('/healthz').then(() => false, ({ code }) => code === 'ECONNREFUSED'), 'newcomers are refused');
+  uploader.write('^');
+  assert.match(await uploader.reply, /^HTTP\/1.1 200[^]*Connection: close[^]*IEND/);
+  assertError(await stuck, 503, { message: /shutting down/ });
+  await stopped;
+});
+
+for (const format of ['text', 'json']) {
+  test(`the ${format} access log has a line for each reply, and no secret or control character`, async () => {
+    const server = await startServer(['--access-log', format]);
+    await server.send('/render?code=X&token=hush', { headers: { Authorization: 'Bearer hush' } });
+    await (await connect(server, 'GET /a\x1b[2J"é HTTP/1.0\r\n\r\n')).reply;
+    await server.stop();
+    const [, picture, odd, end] = server.stdout.split('\n');
+    assert.deepEqual([end, /hush/.test(server.stdout), odd.includes('/a%1B[2J%22%C3%A9')], ['', false, true]);
+    if (format === 'text') assert.match(picture, /^\d{4}-\S+Z 127\.0\.0\.1 GET "\/render" 200 \d+ [\d.]+ms MISS$/);
+    else assert.deepEqual([JSON.parse(picture).status, JSON.parse(picture).client], [200, '127.0.0.1']);
+  });
+}

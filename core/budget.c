@@ -34,10 +34,13 @@ bool budget_encode(struct film *film, struct timeline *timeline, const struct fo
 {
     const struct timeline whole = *timeline;
     bool ends_on_poster = whole.frames[whole.count - 1] == film->drawing->poster;
-    struct search search = {0, whole.count + 1, whole.count, MIN(max_bytes, ENCODED_MAX_BYTES)};
+    int64_t pixels =
+        (int64_t)film->drawing->width * film->drawing->height * film->scale * film->scale;
+    int most = (int)MIN(whole.count, RENDER_MAX_PIXELS / pixels);
+    struct search search = {0, most + 1, most, MIN(max_bytes, ENCODED_MAX_BYTES)};
     size_t size = 0;
     *out = (struct encoded){0};
-    for (int tries = 1, count = MIN(whole.count, PROBE_FRAMES); count;
+    for (int tries = 1, count = MIN(most, PROBE_FRAMES); count;
          count = next_count(&search, count, size, tries++)) {
         struct encoded attempt = {0};
         timeline_thin(timeline, &whole, count, ends_on_poster);

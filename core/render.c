@@ -57,7 +57,10 @@ static bool render_drawing(struct drawing *drawing, const struct render_options 
     const struct language *language = drawing->language;
     struct timeline timeline;
     if (!timeline_choose(&timeline, drawing, options, err) ||
-        !check_size(drawing, options->scale, options->t == T_POSTER ? 1 : timeline.count, err) ||
+        !check_size(
+            drawing, options->scale,
+            options->t == T_POSTER || (options->format && options->max_bytes) ? 1 : timeline.count,
+            err) ||
         (language->prepare &&
          !language->prepare(drawing, timeline.frames, timeline.count, pace, err)))
         return false;

@@ -32,25 +32,33 @@ static bool choose_range(struct timeline *timeline, const struct drawing *drawin
     return true;
 }
 
+static void keep_poster_candidates(struct timeline *timeline, const struct drawing *drawing)
+{
+    int all = timeline->count,
+        count = drawing->poster == POSTER_UNKNOWN ? MIN(POSTER_CANDIDATES, all) : 1;
+    int named = all - 1;
+    while (named && timeline->frames[named] > drawing->poster)
+        named--;
+    /* An odd number of them avoids the round values of t at which patterns tend to vanish. */
+    for (int i = 0; i < count; i++)
+        timeline->frames[i] =
+            timeline->frames[drawing->poster == POSTER_UNKNOWN ? all * (3 * i + 2) / (3 * count)
+                                                               : named];
+    timeline->count = count;
+}
+
 bool timeline_choose(struct timeline *timeline, const struct drawing *drawing,
                      const struct render_options *options, struct error *err)
 {
     timeline->count = 0;
-    if (drawing->frames == 1) {
-        add_frame(timeline, 0, 0);
-    } else if (options->t == UNSET) {
-        return choose_range(timeline, drawing, options, err);
-    } else if (options->t != T_POSTER) {
-        add_frame(timeline, options->t, 0);
-        return check_frame(drawing, "t", options->t, err);
-    } else if (drawing->poster != POSTER_UNKNOWN) {
-        add_frame(timeline, drawing->poster, 0);
-    } else {
-        /* An odd number of them avoids the round values of t at which patterns tend to vanish. */
-        int count = MIN(POSTER_CANDIDATES, drawing->frames);
-        for (int i = 0; i < count; i++)
-            add_frame(timeline, drawing->frames * (3 * i + 2) / (3 * count), 0);
+    if (drawing->frames == 1 || options->t >= 0) {
+        add_frame(timeline, drawing->frames == 1 ? 0 : options->t, 0);
+        return check_frame(drawing, "t", timeline->frames[0], err);
     }
+    if (!choose_range(timeline, drawing, options, err))
+        return false;
+    if (options->t == T_POSTER)
+        keep_poster_candidates(timeline, drawing);
     return true;
 }
 

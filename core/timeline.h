@@ -3,8 +3,9 @@
 
 #include "core/render.h"
 
-/* Applies t, frames, step and interval. For a poster that the drawing does not name, the timeline
- * holds the candidates. Fails with `bad_parameter` for a frame that the drawing does not have. */
+/* Applies t, frames, step and interval. A poster is one of the frames kept; if the drawing names
+ * none, the timeline holds the candidates. Fails with `bad_parameter` for a frame that the drawing
+ * does not have. */
 bool timeline_choose(struct timeline *timeline, const struct drawing *drawing,
                      const struct render_options *options, struct error *err);
 

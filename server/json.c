@@ -82,7 +82,7 @@ cJSON *json_bytes(struct span bytes, bool *is_latin1)
 {
     static const char digits[] = "0123456789abcdef";
     *is_latin1 = false;
-    for (struct span rest = bytes; rest.data;)
+    for (struct span rest = bytes; rest.size;)
         *is_latin1 |= !text_is_valid(span_cut(&rest, '\0'));
     struct buffer text = {0};
     buffer_add_byte(&text, '"');

@@ -12,7 +12,7 @@ const WRITE_EVERY_MS = 350;
 
 /** @type {Program | null} What the present history entry holds. */
 let written = null;
-let [editedAt, timer, startsEntry] = [0, 0, false];
+let [editedAt, timer, retryTimer, startsEntry] = [0, 0, 0, false];
 
 function fragment() {
   const { program, facts, languages } = state;
@@ -46,48 +46,54 @@ export function open(program) {
  */
 async function programOf(link) {
   const { lang, code } = await follow(link);
-  const params = Object.fromEntries(new URLSearchParams(link.split('?').slice(1).at(-1)?.split('#')[0]));
-  for (const name of ['code', 'link', 'lang', 'format', 'on_error', 'remix', 'edit']) delete params[name];
+  const known = ['t', 'frames', 'step', 'scale', 'interval', 'loop',
+    ...state.languages.find(({ name }) => name === lang)?.parameters ?? []];
+  const given = new URLSearchParams(link.split('?').slice(1).at(-1)?.split('#')[0]);
+  const params = Object.fromEntries([...given].filter(([name]) => known.includes(name)));
   return { lang, code, params };
 }
 
-/** @param {string} link */
+/**
+ * Rejects if the link holds no program.
+ * @param {string} link
+ */
 export async function openLink(link) {
-  try {
-    open(await programOf(link));
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    update({ refusal: error });
-  }
+  open(await programOf(link));
 }
 
 /** @param {Program} fallback For an address that holds no program. */
 async function read(fallback) {
   const { href } = location;
-  clearTimeout(timer);
+  const before = written = state.program;
+  // Whatever the user typed, or wherever they went, in the meantime wins.
+  const overtaken = () => href !== location.href || state.program !== before;
+  [timer, retryTimer].forEach(clearTimeout);
   timer = 0;
   try {
     const program = history.state ?? (location.hash.length > 1 ? await programOf(href) : fallback);
-    if (href !== location.href) return;
+    if (overtaken()) return;
     written = program;
     startsEntry = false;
     load(program);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
+    if (overtaken()) return;
     // The address is left as it is, so that the link is not lost.
-    if (!state.program.lang) state.program = { lang: state.languages[0].name, code: '', params: {} };
     update({ refusal: error, busy: false });
-    if (error.retryAfter) timer = setTimeout(read, 1000 * error.retryAfter, fallback);
+    if (error.retryAfter) retryTimer = setTimeout(read, 1000 * error.retryAfter, fallback);
   }
 }
 
 /** @param {Program} first What a first visit shows. */
 export function startFromAddress(first) {
+  // Not through update(): there is nothing to draw or to remember until the address is read.
+  state.program = { lang: first.lang, code: '', params: {} };
   addEventListener('popstate', () => read(state.program));
   return read(recall(`draft:${recall('lang')}`) ?? first);
 }
 
 watch(['program'], () => {
+  clearTimeout(retryTimer);
   remember('lang', state.program.lang);
   remember(`draft:${state.program.lang}`, state.program);
   if (state.program === written) return;

@@ -130,7 +130,7 @@ export function trace({ lang, code }, cell, signal) {
 }
 
 /** @param {Program} program */
-export const posterUrl = (program) => `/render?${queryOf({ ...fieldsOf(program), t: 'poster', scale: 1 })}`;
+export const posterUrl = (program) => `/render?${queryOf({ t: 'poster', ...fieldsOf(program), scale: 1 })}`;
 
 /** @type {() => Promise<Language[]>} */
 export const getLanguages = async () => (await ask('/api/languages')).languages;

@@ -1,6 +1,6 @@
 // The text editor, its keypad, and the mark on a failing or traced command.
 import { openLink } from './address.js';
-import { find, make, part } from './dom.js';
+import { find, make, part, toast } from './dom.js';
 import { editCode, language, state, watch, watchLanguage } from './state.js';
 
 const field = find('code', HTMLTextAreaElement);
@@ -79,5 +79,5 @@ field.addEventListener('paste', (event) => {
   const pasted = event.clipboardData?.getData('text').trim() ?? '';
   if (!/^https?:\/\/\S+$/.test(pasted)) return;
   event.preventDefault();
-  openLink(pasted);
+  openLink(pasted).catch((error) => (type(pasted), toast(error)));
 });

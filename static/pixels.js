@@ -1,5 +1,6 @@
 // The editor for a program that is a picture. Its code is the PNG file in base64url.
 import { open } from './address.js';
+import { render } from './api.js';
 import { button, contextOf, find, hexOf, input, make, makeSwatch, part, pixelUnder, placeMarker, saveFile } from './dom.js';
 import { editCode, language, state, watch, watchLanguage } from './state.js';
 
@@ -23,6 +24,17 @@ function fileOf(code) {
 }
 
 /**
+ * A browser loses the colour of a transparent pixel, which is an instruction like any other. The
+ * empty filter copies a picture without its alpha.
+ * @param {string} code
+ */
+async function pictureOf(code) {
+  const file = fileOf(code);
+  const opaque = await render({ lang: 'ix', code: '', params: {} }, {}, file).catch(() => file);
+  return createImageBitmap(opaque, { colorSpaceConversion: 'none' });
+}
+
+/**
  * @param {number} width
  * @param {number} height
  * @param {ImageBitmap | null} picture
@@ -31,6 +43,7 @@ function reset(width, height, picture) {
   Object.assign(canvas, { width, height });
   context.fillRect(0, 0, width, height);
   if (picture) context.drawImage(picture, 0, 0);
+  sheet.inert = false;
   widthField.valueAsNumber = width;
   heightField.valueAsNumber = height;
   sheet.style.setProperty('--columns', String(width));
@@ -53,6 +66,7 @@ function moveCursor({ x, y }) {
 }
 
 function paint() {
+  if (sheet.inert) return;
   context.fillStyle = ink;
   context.fillRect(cursor.x, cursor.y, 1, 1);
   commit();
@@ -80,10 +94,9 @@ watch(['program'], async () => {
   part('pixel-size').textContent = `${Math.floor(code.length * 3 / 4)} bytes`;
   if (code === shown) return;
   shown = code;
-  let picture = null;
-  try {
-    picture = await createImageBitmap(fileOf(code), { colorSpaceConversion: 'none' });
-  } catch { /* A blank sheet stands in, and the server says what is wrong with the file. */ }
+  sheet.inert = true; // Until it shows this program, and not the one before.
+  // A blank sheet stands in for a bad file; the preview says what is wrong with it.
+  const picture = await pictureOf(code).catch(() => null);
   if (code === shown) reset(picture?.width ?? 12, picture?.height ?? 16, picture);
 });
 

@@ -58,7 +58,7 @@ export function language() {
 /** @param {() => void} react Called with the first program, and when the language changes. */
 export function watchLanguage(react) {
   let shown = '';
-  watch(['program'], () => {
+  watch(['program', 'refusal'], () => {
     if (shown === state.program.lang) return;
     shown = state.program.lang;
     react();

@@ -26,7 +26,10 @@ void turtle_skip(struct turtle *turtle, const struct block *block)
 static void add_inner_block(struct block *block, const struct block *inner)
 {
     block->paints |= inner->paints;
-    block->sleeps += 2 * inner->sleeps;
+    /* Only a program of nothing but brackets and sleeps gets this far, and it draws nothing. */
+    const sleep_count most = ~(sleep_count)0 - CFRS_MAX_COMMANDS;
+    block->sleeps =
+        inner->sleeps > (most - block->sleeps) / 2 ? most : block->sleeps + 2 * inner->sleeps;
     block->cost = MIN(block->cost + (inner->paints ? 2 * inner->cost : 0), MAX_COST);
     for (int heading = 0; heading < HEADINGS; heading++) {
         turtle_skip(&block->effects[heading], inner);

@@ -5,7 +5,7 @@
 
 enum { HEADINGS = 8, CFRS_COLOURS = 8 };
 
-/* 127 nested blocks sleep 2^127 times. */
+/* 127 nested blocks may sleep 2^128 times, which is counted as a few less. */
 typedef unsigned __int128 sleep_count;
 
 /* A byte wraps just as the canvas does. */

@@ -25,7 +25,7 @@ bool cfrs_from_link(struct span link, struct buffer *text, struct error *err)
                                    "server does not have. Paste its code instead.",
                                    link.data[0]);
     for (size_t at = 0, total = 0; at < link.size;) {
-        const char *letter = memchr(letters, link.data[at++], strlen(letters));
+        const char *letter = memchr(letters, link.data[at++], sizeof letters - 1);
         if (!letter)
             return error_bad_parameter(
                 err, "link",

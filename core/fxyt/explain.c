@@ -17,8 +17,8 @@ static void explain_halt(const struct fxyt_cell *cell, const char *where, struct
 static void explain_colour(const struct fxyt_cell *cell, const char *where, struct error *err)
 {
     static const char *const from_top[] = {"Blue", "Green", "Red"};
-    for (int below = MIN(cell->depth, 3) - 1; below >= 0; below--) {
-        int32_t value = cell->stack[cell->depth - 1 - below];
+    for (int below = 2; below >= 0; below--) {
+        int32_t value = below < cell->depth ? cell->stack[cell->depth - 1 - below] : 0;
         if (value < 0 || value > 255) {
             error_set(err, "colour_range", "%s is %" PRId32 " in cell %s; it must be 0 to 255.",
                       from_top[below], value, where);

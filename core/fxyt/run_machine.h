@@ -14,20 +14,19 @@
 /* A wider block shares the cost of choosing a command, but waits for more slow cells. */
 enum { BLOCK_CELLS = 64, BLOCK_VECTORS = BLOCK_CELLS / LANES };
 
-#define EACH_IN_BLOCK(i) for (int i = 0; i < BLOCK_VECTORS; i++)
+#define EACH_IN_BLOCK(i) for (int i = 0; (i) < BLOCK_VECTORS; (i)++)
 #define EACH_DEPTH(depth, set) \
-    for (int left_ = (set), depth; left_ && (depth = __builtin_ctz(left_), 1); left_ &= left_ - 1)
+    for (int left_ = (set), depth; left_ && ((depth) = __builtin_ctz(left_), 1); left_ &= left_ - 1)
 
 typedef lanes block[BLOCK_VECTORS];
 
 struct machine {
-    const struct fxyt_code *code;
-    int y, t;
     block x, stack[FXYT_MAX_STACK], mode, steps, failed, red;
     /* The mask for a depth is masks[(depth - shift) mod 16]. Every group's depth moves alike, so a
      * push or a pop changes `shift` and copies no mask. */
     block masks[16];
-    int shift;
+    const struct fxyt_code *code;
+    int y, t, shift;
     int depths;     /* A bit for each depth in use. */
     int more_steps; /* Taken by every running cell, and not yet added to `steps`. */
 };

@@ -62,6 +62,7 @@ static bool read_program(struct call *call, struct error *err)
         arguments_offer(arguments, PARAM_LANG, extension_of(call->program_path));
     if (!file_read(call->program_path, PICTURE_MAX_FILE_BYTES, &call->file, err))
         return false;
+    arguments->is_verbatim = true;
     if (picture_is_png_or_jpeg(buffer_span(&call->file)))
         arguments->upload = buffer_span(&call->file);
     else

@@ -83,8 +83,13 @@ bool demo_read_arguments(struct arguments *arguments, const cJSON *object, struc
     const char *const skipped[] = {json_get_text(object, "code").data ? "link" : NULL, NULL};
     if (inner && !cJSON_IsObject(inner) && !cJSON_IsNull(inner))
         return error_bad_parameter(err, "params", "params must be an object.");
-    return body_read_object(arguments, object, skipped, err) &&
-           body_read_object(arguments, inner, skipped, err);
+    bool ok = body_read_object(arguments, object, skipped, err) &&
+              body_read_object(arguments, inner, skipped, err);
+    /* These are the viewer's to choose. A budget could also hide a frame that fails. */
+    arguments_drop(arguments, PARAM_FORMAT);
+    arguments_drop(arguments, PARAM_ON_ERROR);
+    arguments_drop(arguments, PARAM_MAX_BYTES);
+    return ok;
 }
 
 bool demo_set_program(struct demo *demo, const struct request *request, struct error *err)
@@ -107,8 +112,10 @@ bool demo_set_program(struct demo *demo, const struct request *request, struct e
 void demo_offer_program(const struct demo *demo, struct arguments *arguments)
 {
     arguments_offer(arguments, PARAM_LANG, buffer_span(&demo->lang));
-    if (!arguments_have_program(arguments))
+    if (!arguments_have_program(arguments)) {
         arguments_offer(arguments, PARAM_CODE, buffer_span(&demo->code));
+        arguments->is_verbatim = true;
+    }
     query_read(arguments, buffer_span(&demo->params));
 }
 

@@ -34,10 +34,18 @@ bool store_find(struct db *db, struct span id, struct demo *out)
                     out);
 }
 
+/* The same picture at another scale is the same demo. */
 static struct span digest_of_program(const struct demo *demo, char digest[HASH_TEXT_SIZE])
 {
-    return span_of(demo_hash(digest, buffer_span(&demo->lang), buffer_span(&demo->code),
-                             buffer_span(&demo->params)));
+    struct buffer params = {0};
+    for (struct span rest = buffer_span(&demo->params); rest.size;) {
+        struct span pair = span_cut(&rest, '&');
+        if (!span_starts_with(pair, "scale="))
+            buffer_printf(&params, "%s%.*s", params.size ? "&" : "", SPAN_ARGS(pair));
+    }
+    demo_hash(digest, buffer_span(&demo->lang), buffer_span(&demo->code), buffer_span(&params));
+    buffer_free(&params);
+    return span_of(digest);
 }
 
 bool store_find_twin(struct db *db, const struct demo *demo, struct demo *out)

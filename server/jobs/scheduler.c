@@ -299,11 +299,10 @@ void scheduler_submit(struct scheduler *scheduler, struct request *request, cons
     result_release(cached);
 }
 
-static void dismiss(struct waiter *waiter, const struct error *reason)
+static void dismiss(struct job *job, struct waiter *waiter, const struct error *reason)
 {
-    struct job *job = waiter->job;
     struct waiter **link = &job->waiters;
-    while (*link != waiter)
+    while (*link && *link != waiter)
         link = &(*link)->next;
     *link = waiter->next;
     job->standing.stopping = !job->waiters;
@@ -316,7 +315,7 @@ void scheduler_dismiss(struct scheduler *scheduler, struct waiter *waiter,
 {
     pthread_mutex_lock(&scheduler->lock);
     if (waiter->job)
-        dismiss(waiter, reason);
+        dismiss(waiter->job, waiter, reason);
     pthread_mutex_unlock(&scheduler->lock);
 }
 
@@ -328,7 +327,7 @@ void scheduler_close(struct scheduler *scheduler)
     scheduler->closed = true;
     for (struct job *job = scheduler->jobs; job; job = job->next)
         while (job->waiters)
-            dismiss(job->waiters, &reason);
+            dismiss(job, job->waiters, &reason);
     for (struct runner *runner = scheduler->idle; runner; runner = runner->next_idle)
         pthread_cond_signal(&runner->called);
     pthread_mutex_unlock(&scheduler->lock);

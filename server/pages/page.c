@@ -41,13 +41,12 @@ static int scale_to_fit(struct picture_facts facts, int side)
 void page_add_poster_path(struct buffer *out, const struct request *request, int scale)
 {
     struct request poster = {.program = request->program, .options = RENDER_DEFAULTS};
-    struct frame_range frames = request->options.frames;
     poster.options.scale = scale;
-    if (language_may_move(&request->program))
-        poster.options.t = request->options.t != UNSET ? request->options.t
-                           : frames.last != UNSET      ? (frames.first + frames.last) / 2
-                           : frames.first              ? frames.first
-                                                       : T_POSTER;
+    if (language_may_move(&request->program)) {
+        poster.options.t = request->options.t == UNSET ? T_POSTER : request->options.t;
+        poster.options.frames = request->options.frames;
+        poster.options.step = request->options.step;
+    }
     add_program_path(out, &poster, "i", png_format.name);
 }
 

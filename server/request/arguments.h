@@ -43,7 +43,8 @@ enum guess {
 
 /* Start with {0}. */
 struct arguments {
-    bool takes_cell; /* Whether x and y are parameters. Elsewhere `&x=` is code. */
+    bool takes_cell;  /* Whether x and y are parameters. Elsewhere `&x=` is code. */
+    bool is_verbatim; /* The code comes from a file or a program, so no phone has been at it. */
     struct buffer values[PARAM_COUNT];
     bool given[PARAM_COUNT];
     struct span upload;    /* A picture, borrowed; absent for none. */

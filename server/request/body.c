@@ -30,6 +30,7 @@ bool body_read_object(struct arguments *arguments, const cJSON *object, const ch
         if (!slot)
             continue;
         const char *name = params[param_find(span_of(member->string))].name;
+        arguments->is_verbatim |= slot == &arguments->values[PARAM_CODE];
         if (cJSON_IsString(member))
             buffer_add_string(slot, member->valuestring);
         else if (cJSON_IsNumber(member))
@@ -68,6 +69,7 @@ static bool read_multipart(struct arguments *arguments, struct span content_type
         if (!check_text_size(part.content, err))
             return false;
         struct buffer *slot = arguments_slot(arguments, part.name);
+        arguments->is_verbatim |= slot && is_code;
         if (slot)
             (is_code ? text_add_file : buffer_add_span)(slot, part.content);
     }
@@ -119,6 +121,7 @@ bool body_read(struct arguments *arguments, struct span content_type, struct spa
     /* An unlabelled JSON object of parameters would otherwise be run as a program. */
     if (span_starts_with(span_trim(body), "{\""))
         return read_json(arguments, body, err);
+    arguments->is_verbatim = true;
     text_add_file(arguments_slot(arguments, span_of(params[PARAM_CODE].name)), body);
     return true;
 }

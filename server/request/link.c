@@ -27,7 +27,8 @@ static const struct language *original_of(struct span address)
 
 bool link_is_whole(struct span text)
 {
-    return without_scheme(text).size < text.size || original_of(text);
+    struct span address = without_scheme(text);
+    return (address.size < text.size && span_find(text, "/")) || original_of(address);
 }
 
 /* Finds /s/{lang}/{link} or /i/{lang}/{link}.png at the end of an address. */

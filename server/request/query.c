@@ -98,7 +98,7 @@ static struct span cut_code(struct arguments *arguments, struct span *rest)
 }
 
 /* Reads the escapes at `at` that spell one character of text. Returns how many there are. */
-static size_t read_escaped_character(struct span raw, size_t at, char bytes[4])
+static size_t read_escaped_character(struct span raw, size_t at, bool any_space, char bytes[4])
 {
     size_t count = 0;
     for (int byte; count < 4 && (byte = escaped_byte(raw, at + count * ESCAPE_SIZE)) != NO_ESCAPE;)
@@ -107,8 +107,8 @@ static size_t read_escaped_character(struct span raw, size_t at, char bytes[4])
         return 0;
     if (!isascii(bytes[0]))
         return utf8_length((struct span){bytes, count});
-    return isprint(bytes[0]) || bytes[0] == '\t' || bytes[0] == '\n' ||
-           (bytes[0] == '\r' && count > 1 && bytes[1] == '\n');
+    return isprint(bytes[0]) || (any_space && isspace(bytes[0])) || bytes[0] == '\t' ||
+           bytes[0] == '\n' || (bytes[0] == '\r' && count > 1 && bytes[1] == '\n');
 }
 
 static void decode_code(struct arguments *arguments, struct span raw, struct buffer *code)
@@ -119,10 +119,12 @@ static void decode_code(struct arguments *arguments, struct span raw, struct buf
     bool looks_typed = false, may_be_commands = false;
     for (size_t at = 0; at < raw.size;) {
         char bytes[4], byte = raw.data[at];
-        size_t count = read_escaped_character(raw, at, bytes);
+        size_t count = read_escaped_character(raw, at, spaces_matter, bytes);
         if (count) {
             may_be_commands |= is_command(raw.data[at + 1]) && is_command(raw.data[at + 2]);
-            looks_typed |= isalnum((unsigned char)bytes[0]) != 0;
+            looks_typed |=
+                isalnum((unsigned char)bytes[0]) || (!spaces_matter && bytes[0] == ' ' && at &&
+                                                     isdigit((unsigned char)raw.data[at - 1]));
             buffer_add(code, bytes, count);
             at += count * ESCAPE_SIZE;
             continue;
@@ -136,7 +138,7 @@ static void decode_code(struct arguments *arguments, struct span raw, struct buf
         buffer_add_byte(code, byte == '+' && plus_is_space ? ' ' : byte);
         at++;
     }
-    if (may_be_commands && (looks_typed || !span_find(raw, "%25")))
+    if (may_be_commands && looks_typed)
         guess(arguments, GUESS_PERCENT_IS_ESCAPE);
 }
 

@@ -104,7 +104,8 @@ static bool read_text(struct request *request, struct arguments *arguments, stru
     const struct language *language = request->program.language;
     struct span code = arguments_get(arguments, PARAM_CODE);
     struct span link = arguments_get(arguments, PARAM_LINK);
-    if (code.data && language->looks_like_link && language->looks_like_link(span_trim(code))) {
+    if (code.data && !arguments->is_verbatim && language->looks_like_link &&
+        language->looks_like_link(span_trim(code))) {
         request->guesses |= 1U << GUESS_CODE_IS_LINK;
         link = code;
     }
@@ -115,7 +116,11 @@ static bool read_text(struct request *request, struct arguments *arguments, stru
         error_hint(err, "Try /render?code=XY^");
         return false;
     }
-    add_with_plain_dashes(request, code, text);
+    /* A language that drops unknown characters would lose a typeset minus without a word. */
+    if (arguments->is_verbatim && !language->commands)
+        buffer_add_span(text, code);
+    else
+        add_with_plain_dashes(request, code, text);
     return true;
 }
 
@@ -171,7 +176,8 @@ static bool read_role(struct request *request, struct arguments *arguments, enum
     for (enum param_id id = 0; id < PARAM_COUNT; id++) {
         if (params[id].role != role || !params[id].read || !arguments->given[id])
             continue;
-        if (params[id].input && !(params[id].input & request->program.language->inputs))
+        const struct language *language = request->program.language;
+        if (params[id].input && language && !(params[id].input & language->inputs))
             arguments_ignore(arguments, span_of(params[id].name));
         else if (!read_param(request, arguments, id, err))
             return false;
@@ -179,21 +185,31 @@ static bool read_role(struct request *request, struct arguments *arguments, enum
     return true;
 }
 
+static bool is_idle(const struct request *request, enum param_id id)
+{
+    int t = request->options.t;
+    return !language_may_move(&request->program) ||
+           (t != UNSET && id != PARAM_T &&
+            !(t == T_POSTER && (id == PARAM_FRAMES || id == PARAM_STEP)));
+}
+
 /* What cannot affect the result must not split the cache. */
 static void drop_idle_timing(struct request *request, struct arguments *arguments)
 {
-    bool moves = language_may_move(&request->program);
-    struct render_options *options = &request->options, defaults = RENDER_DEFAULTS;
-    if (moves && options->t == UNSET)
-        return;
-    options->t = moves ? options->t : UNSET;
-    options->frames = defaults.frames;
-    options->step = defaults.step;
-    options->interval_ms = defaults.interval_ms;
-    options->plays = defaults.plays;
     for (enum param_id id = 0; id < PARAM_COUNT; id++)
-        if (params[id].role == ROLE_TIMING && arguments->given[id] && !(moves && id == PARAM_T))
+        if (params[id].role == ROLE_TIMING && arguments->given[id] && is_idle(request, id))
             arguments_ignore(arguments, span_of(params[id].name));
+    struct render_options *options = &request->options, defaults = RENDER_DEFAULTS;
+    if (is_idle(request, PARAM_LOOP)) {
+        options->interval_ms = defaults.interval_ms;
+        options->plays = defaults.plays;
+    }
+    if (is_idle(request, PARAM_FRAMES)) {
+        options->frames = defaults.frames;
+        options->step = defaults.step;
+    }
+    if (is_idle(request, PARAM_T))
+        options->t = defaults.t;
 }
 
 bool request_read_code(struct request *request, struct arguments *arguments, struct error *err)
@@ -297,6 +313,10 @@ void request_explain_guesses(const struct request *request, struct error *err)
     };
     if (err->parameter || err->retry_after_s || error_is(err, ERROR_HALT) ||
         error_is(err, ERROR_TOO_LARGE) || error_is(err, ERROR_BAD_IMAGE))
+        return;
+    /* A language without these commands cannot have been misread over them. */
+    const char *commands = request->program.language ? request->program.language->commands : "";
+    if (commands && !strpbrk(commands, "+&%"))
         return;
     for (int guess = 0; guess < GUESS_COUNT; guess++)
         if (request->guesses >> guess & 1)

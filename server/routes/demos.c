@@ -143,8 +143,6 @@ static void check_draft(struct exchange *exchange)
     buffer_set(&visit->draft.title, buffer_span(&visit->demo.title));
     bool ok = demo_read_labels(&visit->draft, visit->body, &err) &&
               demo_read_arguments(&arguments, visit->body, &err);
-    arguments_drop(&arguments, PARAM_FORMAT);
-    arguments_drop(&arguments, PARAM_ON_ERROR);
     if (visit->demo.number && cJSON_GetObjectItemCaseSensitive(visit->body, "params"))
         buffer_truncate(&visit->demo.params, 0); /* They are replaced as a whole. */
     if (visit->demo.number)

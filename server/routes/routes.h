@@ -4,10 +4,10 @@
 #include "server/http/exchange.h"
 
 struct route {
-    const char *pattern; /* A {name} matches one segment. */
-    unsigned methods;    /* Of enum method. */
-    exchange_step *handler;
+    const char *pattern;   /* A {name} matches one segment. */
+    unsigned methods;      /* Of enum method. */
     unsigned open_methods; /* Those that change nothing, and so are open to any origin. */
+    exchange_step *handler;
 };
 
 /* Ends with a row of NULLs. */

@@ -25,7 +25,7 @@ bool step_read_request(struct exchange *exchange, struct arguments *arguments, s
     if (exchange->method == METHOD_POST &&
         !body_read(arguments, exchange_header(exchange, "Content-Type"),
                    buffer_span(&exchange->body), err)) {
-        arguments_free(arguments);
+        step_take_request(exchange, arguments, &(struct error){0}); /* For its on_error. */
         return false;
     }
     if (!step_take_request(exchange, arguments, err))

@@ -16,7 +16,10 @@ const server = await startServer(['--rate-limit', '0', '--cache-size', '16M', '-
 const photo = makePng(200, 150, (x, y) => [x, y, x ^ y]);
 const cat = assemble('input', 'print input dup 1 add positive');
 
-const expect = async (status, target, options) => assert.equal((await server.send(target, options)).status, status, target);
+async function expect(status, target, options) {
+  assert.equal((await server.send(target, options)).status, status, target);
+}
+
 const leave = async (text) => (await connect(server, text)).destroy();
 const actions = [
   (n) => expect(200, `/render?code=XY^N${n}P`),

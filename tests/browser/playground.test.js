@@ -140,7 +140,7 @@ test('saving and copying', async (t) => {
   for (const [name, wanted] of [['Link', share], ['Chat URL', `${picture}.gif`], ['Markdown', `[![cfrs picture](${picture}.gif)](${share})`],
     ['HTML', `<img src="${picture}.png" alt="cfrs picture">`]]) {
     await press(page, name);
-    await until(async () => await page.evaluate(() => navigator.clipboard.readText()) === wanted, name);
+    await until(async () => await page.evaluate('navigator.clipboard.readText()') === wanted, name);
   }
 });
 
@@ -193,4 +193,36 @@ test('GIF and APNG both move in an <img>', async (t) => {
     const seen = new Set();
     await until(async () => seen.add(PNG.sync.read(await page.locator('img').screenshot()).data[2]).size > 2, `the ${extension} moves`);
   }
+});
+
+test('what is typed while a link is still loading, or cannot load, is kept', async (t) => {
+  for (const hold of [() => {}, (route) => route.abort()]) {
+    const page = await pageFor(t, browser, 'about:blank', { allowed: /Failed to load resource/ });
+    const asked = new Promise((resolve) => page.route('**/run?on_error=soft', (route) => resolve(hold(route)), { times: 1 }));
+    await page.goto(`${server.url}/#XYx`);
+    await asked;
+    await page.fill('#code', 'N77');
+    await page.waitForURL('**/#N77');
+    await paints(page, 0, 0, [0, 0, 77]);
+    await page.goBack();
+    await holds(page, 'XY^');
+  }
+});
+
+test('a pasted link that holds no program is just text', async (t) => {
+  const page = await open(t, '#ix/IyA');
+  await page.evaluate(() => navigator.clipboard.writeText('https://a.example/b'));
+  await page.press('#code', 'End');
+  await page.press('#code', 'Control+V');
+  await holds(page, '# https://a.example/b');
+});
+
+test('Floater: editing keeps the instructions in transparent pixels', async (t) => {
+  const png = PNG.sync.read(assemble('65 print'));
+  png.data = png.data.map((byte, at) => at % 4 === 3 ? 0 : byte);
+  const page = await open(t, `#floater/${PNG.sync.write(png).toString('base64url')}`);
+  const before = page.url();
+  await page.click('#pixels', { position: { x: 11, y: 3.5 * 22 } });
+  await page.waitForURL((url) => url.href !== before && !url.hash.includes('code='));
+  assert.equal(await page.inputValue('#console-output'), 'A');
 });

@@ -18,7 +18,7 @@ test('render writes to a pipe or a file what the server sends', async (t) => {
 
 test('program files read alike however they were saved', () => {
   const utf16 = (text) => Buffer.from(text, 'utf16le');
-  for (const input of ['X Y\r\n^\r\n', '\ufeffXYx\r\n', utf16('\ufeffXYx\r\n'), utf16('\ufeffXYx').swap16(), utf16('XYx')]) {
+  for (const input of ['X Y\r\n^\r\n', '\ufeffXY^\r\n', utf16('\ufeffXY^\r\n'), utf16('\ufeffXY^').swap16(), utf16('XY^')]) {
     assert.deepEqual(fxytd(['render', '-f', '-'], { input }).stdout, xor);
   }
 });

@@ -133,3 +133,8 @@ test('a Host header is checked, reaches no cache, and yields to --public-url', a
   assert.equal(await urlWith('a.example/"><b>'), `${server.url}/s/fxyt/XYx`);
   assert.equal(await urlWith('first.example', await serverFor(t, ['--public-url', 'https://ours.example/'])), 'https://ours.example/s/fxyt/XYx');
 });
+
+test('a budget also brings an animation under the limit on pixels', async () => {
+  const { headers } = await render({ lang: 'cfrs', code: '[[[[[[[[[[S]]]]]]]]]]', scale: 8, max_bytes: 2000000 });
+  assert.equal(headers['x-frames-dropped'], '763 of 1025');
+});

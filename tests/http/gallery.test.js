@@ -29,9 +29,9 @@ test('publish, read, change and delete', async (t) => {
 
 test('a demo must draw, and a duplicate leads to the first without its token', async (t) => {
   const server = await galleryFor(t);
-  assertError(await server.sendJson('/api/demos', { title: 'a', code: 'TN200=[W]', on_error: 'soft' }), 422, { kind: 'halt' });
+  assertError(await server.sendJson('/api/demos', { title: 'a', code: 'TN200=[W]', on_error: 'soft', max_bytes: 500 }), 422, { kind: 'halt' });
   const { id } = await server.publish({ code: 'XY&' });
-  const { status, json } = await server.sendJson('/api/demos', { title: 'Again', link: 'XYa' });
+  const { status, json } = await server.sendJson('/api/demos', { title: 'Again', link: 'XYa', scale: 3 });
   assert.deepEqual([status, json.id, json.duplicate, json.edit_token], [200, id, true, undefined]);
 });
 

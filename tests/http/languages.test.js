@@ -185,3 +185,10 @@ test('/trace gives each step, then the colour or the error', async () => {
   assertError(await server.send('/trace?code=X&x=256'), 400, { parameter: 'x' });
   assertError(await server.send('/trace?code=F&lang=cfrs'), 400, { parameter: 'lang' });
 });
+
+test('CFRS[]: 2^128 sleeps are a time-lapse too', async () => {
+  for (const [depth, inside] of [[127, 'SS'], [126, 'SSSS'], [126, 'SSSF']]) {
+    const code = '['.repeat(depth) + inside + ']'.repeat(depth);
+    assert.equal((await ask('/run', { lang: 'cfrs', code })).json.frames, 1025);
+  }
+});

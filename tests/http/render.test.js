@@ -123,3 +123,19 @@ test('every kernel and thread count gives the same file and the same first error
   }
   assert.match(String(wanted[3]), /\(4, 250, 78\) -> \[\]/);
 });
+
+test('code in a body is taken as it is, and escaped code gets no hint about guesses', async () => {
+  assert.equal((await post('text/plain', 'XYd')).json.code, 'XYD');
+  for (const code of ['# a — b', 'www.+ >r']) assert.equal((await server.sendJson('/run', { lang: 'ix', code })).json.code, code);
+  assert.equal((await server.send('/run?lang=ix&code=r%3D0%0Bg%3D0%0Cb%3D0%0D')).json.code, 'r=0\vg=0\fb=0\r');
+  for (const raw of ['code=X%5D', 'lang=cfrs&code=F+%5D', 'lang=ix&code=r%3D0%20%40']) {
+    assertError(await server.send(`/render?${raw}`), 422, { hint: undefined });
+  }
+  assert.equal((await post('application/json', '{', '/render?on_error=image')).headers['x-error-kind'], 'bad_parameter');
+});
+
+test('a poster is one of the frames kept', async () => {
+  const poster = await picture('code=TN2%25[W]T&step=2&frames=10-21&t=poster');
+  assert.ok([10, 12, 14, 16, 18, 20].includes(pixel(poster, 0, 0, 0)[2]));
+  assert.match((await server.send('/s/fxyt/TN2rbWcT?step=2')).text, /og:image" content="[^"]*t=poster&amp;step=2/);
+});

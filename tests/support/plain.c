@@ -9,8 +9,8 @@
 static bool walk_every_step(struct span code, unsigned sleeps, uint8_t *canvas)
 {
     struct turtle turtle = {127, 127, 0, 7};
-    size_t starts[CFRS_MAX_COMMANDS];
-    bool repeated[CFRS_MAX_COMMANDS];
+    size_t starts[CFRS_MAX_COMMANDS] = {0};
+    bool repeated[CFRS_MAX_COMMANDS] = {false};
     for (size_t at = 0, depth = 0, steps = 0; at < code.size && sleeps; at++) {
         char command = code.data[at];
         turtle_obey(&turtle, command);

@@ -4,8 +4,6 @@
  * at most two presses for each block and heading, and any moment in it one press for each block. */
 #include "core/cfrs/painter.h"
 
-#include "core/cpu.h"
-
 #include <string.h>
 
 enum {
@@ -22,20 +20,29 @@ struct walk {
     uint8_t *canvas;
     struct turtle turtle;
     sleep_count sleeps_left;
+    /* The latest press, if nothing has been painted since. Making it again would change nothing. */
+    uint8_t *last_stamp;
+    struct turtle last_place;
 };
 
-ALSO_FOR_AVX2 static void press(uint8_t *restrict canvas, const uint8_t *restrict stamp,
-                                struct turtle at)
+/* Sixteen cells. Comparing gives -1 where it holds, and 0 elsewhere. */
+typedef int8_t cells __attribute__((vector_size(16), aligned(1), may_alias));
+
+static void press(uint8_t *canvas, const uint8_t *stamp, struct turtle at)
 {
-    for (int y = 0; y < CFRS_SIDE; y++) {
-        uint8_t twice[2 * CFRS_SIDE], *row = canvas + (uint8_t)(y + at.y) * CFRS_SIDE;
-        memcpy(twice, stamp + y * CFRS_SIDE, CFRS_SIDE);
-        memcpy(twice + CFRS_SIDE, stamp + y * CFRS_SIDE, CFRS_SIDE);
-        const uint8_t *shifted = twice + CFRS_SIDE - at.x;
-        for (int x = 0; x < CFRS_SIDE; x++) {
-            uint8_t ink = (uint8_t)((shifted[x] + at.colour) % CFRS_COLOURS | PAINTED),
-                    old = row[x];
-            row[x] = shifted[x] ? ink : old;
+    enum { RUN = sizeof(cells), LAST_RUN = CFRS_SIDE - RUN };
+    for (int y = 0; y < CFRS_SIDE; y++, stamp += CFRS_SIDE) {
+        cells *row = (cells *)(canvas + (uint8_t)(y + at.y) * CFRS_SIDE);
+        /* The row's end and its start, for the one run that wraps round. */
+        const cells seam[2] = {*(const cells *)(stamp + LAST_RUN), *(const cells *)stamp};
+        for (int x = 0; x < CFRS_SIDE; x += RUN, row++) {
+            uint8_t from = (uint8_t)(x - at.x);
+            cells figure =
+                *(const cells *)(from > LAST_RUN ? (const uint8_t *)seam + (from - LAST_RUN)
+                                                 : stamp + from);
+            cells blank = figure == 0,
+                  ink = ((figure + (int8_t)at.colour) & (CFRS_COLOURS - 1)) | PAINTED;
+            *row = (*row & blank) | (ink & ~blank);
         }
     }
 }
@@ -45,13 +52,17 @@ static void walk_block(struct walk *walk, const struct block *block);
 static void pass_through(struct walk *walk, int opener)
 {
     const struct block *block = &walk->painter->blocks.at[opener];
-    const uint8_t *stamp = walk->painter->stamps[opener][walk->turtle.heading];
+    uint8_t *stamp = walk->painter->stamps[opener][walk->turtle.heading];
     if (block->sleeps >= walk->sleeps_left || (block->paints && !stamp)) {
         walk_block(walk, block);
         return;
     }
-    if (stamp)
+    if (stamp && (stamp != walk->last_stamp ||
+                  memcmp(&walk->turtle, &walk->last_place, sizeof walk->turtle) != 0)) {
         press(walk->canvas, stamp, walk->turtle);
+        walk->last_stamp = stamp;
+        walk->last_place = walk->turtle;
+    }
     turtle_skip(&walk->turtle, block);
     walk->sleeps_left -= block->sleeps;
 }
@@ -65,6 +76,7 @@ static void walk_block(struct walk *walk, const struct block *block)
         if (command == 'F') {
             walk->canvas[walk->turtle.y * CFRS_SIDE + walk->turtle.x] =
                 walk->turtle.colour | PAINTED;
+            walk->last_stamp = NULL;
         } else if (command == 'S') {
             walk->sleeps_left--;
         } else if (command == '[') {
@@ -73,6 +85,23 @@ static void walk_block(struct walk *walk, const struct block *block)
             at = blocks->at[at].end;
         }
     }
+}
+
+/* A figure soon stops changing as it is doubled, and then the outer blocks share one stamp. */
+static uint8_t *make_stamp(struct painter *painter, const struct block *block, uint8_t heading,
+                           struct pace *pace, struct error *err)
+{
+    struct walk walk = {painter,
+                        pace_calloc(pace, CELLS, err),
+                        {.heading = heading},
+                        .sleeps_left = ~(sleep_count)0};
+    if (!walk.canvas)
+        return NULL;
+    walk_block(&walk, block);
+    if (!walk.last_stamp || memcmp(walk.canvas, walk.last_stamp, CELLS) != 0)
+        return painter->owned[painter->owned_count++] = walk.canvas;
+    pace_free(walk.canvas);
+    return walk.last_stamp;
 }
 
 /* Makes the stamps that a pass through `block` from `heading` presses, inner ones first. */
@@ -90,11 +119,8 @@ static bool make_stamps(struct painter *painter, const struct block *block, uint
             if (*stamp || inner->cost < MIN_STAMP_COST)
                 continue;
             if (!make_stamps(painter, inner, turtle.heading, pace, err) || !pace_check(pace, err) ||
-                !(*stamp = pace_calloc(pace, CELLS, err)))
+                !(*stamp = make_stamp(painter, inner, turtle.heading, pace, err)))
                 return false;
-            walk_block(
-                &(struct walk){painter, *stamp, {.heading = turtle.heading}, ~(sleep_count)0},
-                inner);
         }
         at = inner->end;
     }
@@ -108,15 +134,15 @@ bool painter_prepare(struct painter *painter, struct pace *pace, struct error *e
 
 void painter_release(struct painter *painter)
 {
-    for (int at = 0; at < CFRS_MAX_COMMANDS; at++)
-        for (int heading = 0; heading < HEADINGS; heading++)
-            pace_free(painter->stamps[at][heading]);
+    while (painter->owned_count)
+        pace_free(painter->owned[--painter->owned_count]);
 }
 
 void painter_paint(const struct painter *painter, sleep_count sleeps, uint8_t *canvas)
 {
     memset(canvas, 0, CELLS);
-    walk_block(&(struct walk){painter, canvas, first_turtle, sleeps}, &painter->blocks.whole);
+    walk_block(&(struct walk){painter, canvas, first_turtle, .sleeps_left = sleeps},
+               &painter->blocks.whole);
     for (int cell = 0; cell < CELLS; cell++)
         canvas[cell] %= CFRS_COLOURS;
 }

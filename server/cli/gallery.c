@@ -72,12 +72,13 @@ static bool back_up(struct call *s, const char *path)
     int file = open(path, O_WRONLY | O_CREAT | O_EXCL, 0600);
     if (file < 0)
         return error_set(&s->error, ERROR_STORAGE, "Cannot make %s: %s.", path, strerror(errno));
-    close(file);
     db_run(&s->db, "VACUUM INTO ?", "t", span_of(path));
-    if (db_finish(&s->db, &s->error))
-        return true;
-    unlink(path);
-    return false;
+    bool ok = db_finish(&s->db, &s->error) &&
+              (fsync(file) == 0 || error_set(&s->error, ERROR_STORAGE, "Cannot write %s: %s.", path, strerror(errno)));
+    close(file);
+    if (!ok)
+        unlink(path);
+    return ok;
 }
 
 static bool list_status(struct call *s, const char *status)

@@ -18,6 +18,12 @@ static int slot_named(struct compiler *c, struct span name)
     return slot;
 }
 
+static void note_store(struct compiler *c, int slot)
+{
+    c->code->steers |= (slot >= SLOT_x && slot <= SLOT_h) || slot == SLOT_xd || slot == SLOT_yd ||
+                       slot == SLOT_halt;
+}
+
 static struct ix_instruction *emit(struct compiler *c, enum ix_opcode opcode,
                                    const struct form *form, struct span name)
 {
@@ -30,6 +36,8 @@ static struct ix_instruction *emit(struct compiler *c, enum ix_opcode opcode,
                                            .slot = name.size ? slot_named(c, name) : 0,
                                            .jump = form->jump,
                                            .number = form->number};
+    if (opcode == DO_STORE || opcode == DO_UPDATE)
+        note_store(c, instruction->slot);
     return instruction;
 }
 
@@ -50,9 +58,11 @@ static void emit_call(struct compiler *c, const struct form *form)
     call->function = form->function;
     call->argument = form->other.size ? form->other : span_of(form->function->default_argument);
     function_read_argument(call);
-    for (size_t i = 0; form->function->default_argument && i < call->argument.size; i += 2)
-        c->code->slots_by_letter[(uint8_t)call->argument.data[i]] =
-            slot_named(c, (struct span){call->argument.data + i, 1});
+    for (size_t i = 0; form->function->default_argument && i < call->argument.size; i += 2) {
+        int slot = slot_named(c, (struct span){call->argument.data + i, 1});
+        c->code->slots_by_letter[(uint8_t)call->argument.data[i]] = slot;
+        note_store(c, slot);
+    }
 }
 
 static void emit_form(struct compiler *c, const struct form *form)

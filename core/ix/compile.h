@@ -47,6 +47,7 @@ struct ix_instruction {
 
 struct ix_code {
     unsigned flags;
+    bool steers; /* It may store to what decides the next pixel: x, y, w, h, xd, yd or halt. */
     int slot_count;
     int slots_by_letter[128]; /* For pack and unpack, whose arguments name variables. */
     struct ix_instruction instructions[];

@@ -76,7 +76,14 @@ FUNCTION(run_round)
 
 FUNCTION(run_curve)
 {
-    double value = call->function->curve(ix_pop(m));
+    double (*curve)(double) = call->function->curve, of = ix_pop(m);
+    uint64_t bits;
+    memcpy(&bits, &of, sizeof bits);
+    struct curve_memo *memo =
+        &m->memos[(bits ^ (uintptr_t)curve) * UINT64_C(0x9e3779b97f4a7c15) >> (64 - IX_MEMO_BITS)];
+    if (memo->curve != curve || memo->of != of)
+        *memo = (struct curve_memo){curve, of, curve(of)};
+    double value = memo->is;
     value = call->function->variant == MAGNITUDE ? fabs(value) : value;
     ix_push(m, call->has_number ? value * call->number : value);
 }

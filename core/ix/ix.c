@@ -1,5 +1,6 @@
 #include "core/ix/ix.h"
 
+#include "core/image/decode.h"
 #include "core/ix/machine.h"
 #include "core/ix/test_card.h"
 #include "core/text.h"
@@ -11,7 +12,7 @@ struct ix_drawing {
     struct drawing base;
     const struct program *program;
     struct ix_code *code;
-    /* The source is one or the other. */
+    /* The source is one of these, or else the test card. */
     struct picture picture;
     struct drawing *source;
     struct program source_program;
@@ -63,8 +64,10 @@ static bool open_source(struct ix_drawing *drawing, struct pace *pace, struct er
     const struct program *program = drawing->program;
     if (program->source_file.data)
         return picture_decode_photo(program->source_file, &drawing->picture, pace, err);
-    if (!program->source_code.data)
-        return test_card_draw(&drawing->picture, pace, err);
+    if (!program->source_code.data) {
+        drawing->picture = (struct picture){TEST_CARD_SIDE, TEST_CARD_SIDE, NULL};
+        return true;
+    }
     drawing->source_program = source_of(program);
     drawing->source = drawing->source_program.language->open(&drawing->source_program, pace, err);
     return drawing->source || blame_source(err);
@@ -132,7 +135,9 @@ static bool draw(const struct drawing *base, int index, struct frame *frame, voi
         .code = drawing->code,
         .width = base->width,
         .height = base->height,
-        .source = drawing->source ? (const uint8_t *)drawn_source : drawing->picture.rgba,
+        .source = drawing->source         ? (const uint8_t *)drawn_source
+                  : drawing->picture.rgba ? drawing->picture.rgba
+                                          : test_card(),
         .out = (uint8_t *)frame->colours,
         .slots = *scratch,
         .random = (uint64_t)drawing->program->seed + ((uint64_t)index << 53),

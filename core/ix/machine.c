@@ -38,8 +38,23 @@ static inline double load(const struct ix_machine *m, int slot)
 __attribute__((always_inline)) static inline double result_of(const struct ix_instruction *in,
                                                               double a, double b)
 {
-    double result = operate(in->operation, in->swapped ? b : a, in->swapped ? a : b);
-    return in->cut ? to_int(result) : result;
+    if (__builtin_expect(in->swapped, 0)) {
+        double first = a;
+        a = b;
+        b = first;
+    }
+    double result = operate(in->operation, a, b);
+    return __builtin_expect(in->cut, 0) ? to_int(result) : result;
+}
+
+/* A pop and a push, without moving the stack's depth to and fro. */
+__attribute__((always_inline)) static inline void
+operate_on_top(struct ix_machine *m, const struct ix_instruction *in, double b)
+{
+    if (!m->depth)
+        ix_push(m, 0);
+    double *top = &m->stack[m->depth - 1];
+    *top = ix_as_popped(result_of(in, *top, b));
 }
 
 /* Runs the program once. A store to a meta-variable's slot is harmless, as nothing reads it. */
@@ -66,10 +81,10 @@ static inline void run_program(struct ix_machine *m)
             held = load(m, in->slot);
             break;
         case DO_OPERATE:
-            ix_push(m, result_of(in, ix_pop(m), held));
+            operate_on_top(m, in, held);
             break;
         case DO_OPERATE_NUMBER:
-            ix_push(m, result_of(in, ix_pop(m), in->number));
+            operate_on_top(m, in, in->number);
             break;
         case DO_OPERATE_SLOT:
             ix_push(m, result_of(in, held, load(m, in->slot)));
@@ -110,31 +125,38 @@ static inline void run_program(struct ix_machine *m)
     }
 }
 
-static inline void fetch(struct ix_machine *m, double pixel)
+/* Most programs leave the offsets alone, and the check for that is cheaper than the sums. */
+static inline double offset_by(const struct ix_machine *m, double index, enum slot offset,
+                               enum slot wraps)
 {
-    double index = pixel + to_int(m->slots[SLOT_roff]);
-    ix_sample(m, is_set(m->slots[SLOT_rwrap]) ? wrap(index, m->length) : index);
+    if (m->slots[offset] != 0)
+        index += to_int(m->slots[offset]);
+    return is_set(m->slots[wraps]) ? wrap(index, m->length) : index;
 }
 
 static inline void store(struct ix_machine *m, double pixel)
 {
-    double index = pixel + to_int(m->slots[SLOT_woff]);
-    if (is_set(m->slots[SLOT_wwrap]))
-        index = wrap(index, m->length);
+    double index = offset_by(m, pixel, SLOT_woff, SLOT_wwrap);
     if (!ix_is_index(m, index) || index >= m->length - 3)
         return;
     uint8_t *out = m->out + (int32_t)index;
-    for (int i = 0; i < 3; i++) {
-        double value = m->slots[SLOT_r + i];
-        out[i] = to_byte(m->blend == BLEND_NORMAL ? value : blend(m->blend, out[i], value));
+    double r = m->slots[SLOT_r], g = m->slots[SLOT_g], b = m->slots[SLOT_b];
+    if (m->blend != BLEND_NORMAL) {
+        r = blend(m->blend, out[0], r);
+        g = blend(m->blend, out[1], g);
+        b = blend(m->blend, out[2], b);
     }
+    out[0] = to_byte(r);
+    out[1] = to_byte(g);
+    out[2] = to_byte(b);
 }
 
-static inline void run_pixel(struct ix_machine *m)
+/* One cycle, but for moving on. `pixel` is the index of (x, y). */
+__attribute__((always_inline)) static inline void run_pixel(struct ix_machine *m, double stride,
+                                                            double pixel)
 {
-    double *v = m->slots, stride = v[SLOT_w] * 4;
-    double pixel = stride * to_int(v[SLOT_y]) + 4.0 * to_int(v[SLOT_x]);
-    fetch(m, pixel);
+    double *v = m->slots;
+    ix_sample(m, offset_by(m, pixel, SLOT_roff, SLOT_rwrap));
     v[SLOT_dx] = v[SLOT_x];
     v[SLOT_dy] = v[SLOT_y];
     m->depth = 0;
@@ -149,15 +171,51 @@ static inline void run_pixel(struct ix_machine *m)
         v[SLOT_dy] = wrap(v[SLOT_dy], v[SLOT_h]);
     double displaced = stride * to_int(v[SLOT_dy]) + 4.0 * to_int(v[SLOT_dx]);
     if (m->code->flags & FLAG_SOURCEMAP)
-        fetch(m, displaced);
+        ix_sample(m, offset_by(m, displaced, SLOT_roff, SLOT_rwrap));
     store(m, m->code->flags & FLAG_SOURCEMAP ? pixel : displaced);
-
-    v[SLOT_x] += to_int(greatest(1, v[SLOT_xd]));
-    if (v[SLOT_x] >= v[SLOT_w] || v[SLOT_x] < 0) {
-        v[SLOT_x] = 0;
-        v[SLOT_y] += to_int(greatest(1, v[SLOT_yd]));
-    }
     v[SLOT_step]++;
+}
+
+/* Counting in integers frees each pixel from waiting on the one before. */
+static void run_rows(struct ix_machine *m, int64_t work_per_pixel)
+{
+    double stride = 4.0 * m->width;
+    for (int y = 0, pixel = 0; y < m->height; y++) {
+        m->slots[SLOT_y] = y;
+        for (int x = 0; x < m->width; x++, pixel += 4) {
+            if (!ix_work(m, work_per_pixel))
+                return;
+            m->slots[SLOT_x] = x;
+            run_pixel(m, stride, pixel);
+        }
+    }
+}
+
+static void run_steered(struct ix_machine *m, int64_t work_per_pixel)
+{
+    int64_t limit = MAX((int64_t)m->width * m->height * MAX_VISITS_PER_PIXEL, MIN_CYCLE_LIMIT);
+    double *v = m->slots;
+    for (int64_t cycles = 0;
+         v[SLOT_x] >= 0 && v[SLOT_x] < v[SLOT_w] && v[SLOT_y] >= 0 && v[SLOT_y] < v[SLOT_h] &&
+         !is_set(v[SLOT_halt]) && ix_work(m, work_per_pixel);
+         cycles++) {
+        if (cycles == limit) {
+            error_set(m->err, ERROR_STEP_LIMIT,
+                      "The program was still running at its limit of %" PRId64 " pixel cycles.",
+                      limit);
+            error_hint(m->err,
+                       "A program that stores to x, y, w or h may never reach the last pixel.");
+            m->state = IX_FAILED;
+            return;
+        }
+        double stride = v[SLOT_w] * 4;
+        run_pixel(m, stride, stride * to_int(v[SLOT_y]) + 4.0 * to_int(v[SLOT_x]));
+        v[SLOT_x] += to_int(greatest(1, v[SLOT_xd]));
+        if (v[SLOT_x] >= v[SLOT_w] || v[SLOT_x] < 0) {
+            v[SLOT_x] = 0;
+            v[SLOT_y] += to_int(greatest(1, v[SLOT_yd]));
+        }
+    }
 }
 
 static void start(struct ix_machine *m, const int32_t sliders[3])
@@ -187,21 +245,6 @@ bool ix_run(struct ix_machine *m, const int32_t sliders[3])
     int64_t work_per_pixel = 8;
     for (const struct ix_instruction *in = m->code->instructions; in->opcode != DO_END; in++)
         work_per_pixel++;
-    int64_t limit = MAX((int64_t)m->width * m->height * MAX_VISITS_PER_PIXEL, MIN_CYCLE_LIMIT);
-    const double *v = m->slots;
-    for (int64_t cycles = 0;
-         v[SLOT_x] >= 0 && v[SLOT_x] < v[SLOT_w] && v[SLOT_y] >= 0 && v[SLOT_y] < v[SLOT_h] &&
-         !is_set(v[SLOT_halt]) && ix_work(m, work_per_pixel);
-         cycles++) {
-        if (cycles == limit) {
-            error_set(m->err, ERROR_STEP_LIMIT,
-                      "The program was still running at its limit of %" PRId64 " pixel cycles.",
-                      limit);
-            error_hint(m->err,
-                       "A program that stores to x, y, w or h may never reach the last pixel.");
-            return false;
-        }
-        run_pixel(m);
-    }
+    (m->code->steers ? run_steered : run_rows)(m, work_per_pixel);
     return m->state != IX_FAILED;
 }

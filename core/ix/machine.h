@@ -3,7 +3,7 @@
 
 #include "core/ix/compile.h"
 
-enum { IX_MAX_STACK = 65536 };
+enum { IX_MAX_STACK = 65536, IX_MEMO_BITS = 12 };
 
 enum ix_state {
     IX_RUNNING,
@@ -29,6 +29,11 @@ struct ix_machine {
     int depth;
     int blend;         /* A row of blend.c's table. */
     int64_t work_left; /* Until the next pace_check(). */
+    /* Sines are slow, and are mostly asked of the same few values in every row. */
+    struct curve_memo {
+        double (*curve)(double);
+        double of, is;
+    } memos[1 << IX_MEMO_BITS];
 };
 
 /* Fills `out`. Returns false with the machine's `err`. */
@@ -40,12 +45,17 @@ void ix_overflow(struct ix_machine *m);
 void ix_check_pace(struct ix_machine *m);
 
 /* Nothing can tell a NaN or a -0 on the stack from the 0 that it is popped as. */
+static inline double ix_as_popped(double value)
+{
+    return __builtin_expect(isnan(value), 0) ? 0 : value + 0.0;
+}
+
 static inline void ix_push(struct ix_machine *m, double value)
 {
     if (m->depth == IX_MAX_STACK)
         ix_overflow(m);
     else
-        m->stack[m->depth++] = isnan(value) ? 0 : value + 0.0;
+        m->stack[m->depth++] = ix_as_popped(value);
 }
 
 static inline double ix_peek(const struct ix_machine *m)

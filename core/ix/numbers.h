@@ -36,7 +36,8 @@ static inline int32_t to_int(double value)
 
 static inline uint8_t to_byte(double value)
 {
-    return value > 0 ? value < 255 ? (uint8_t)lrint(value) : 255 : 0;
+    value = value > 0 ? value : 0;
+    return (uint8_t)lrint(value < 255 ? value : 255);
 }
 
 static inline bool is_set(double value)

@@ -3,10 +3,20 @@
 #include "core/ix/test_card.h"
 
 #include "core/image/frame.h"
+#include "core/util.h"
 
+#include <pthread.h>
+#include <stdbool.h>
 #include <stdlib.h>
 
-enum { SIDE = 512, HORIZON = 300, BARS_TOP = 448, RAMP_TOP = 492, SUN_Y = 190, SUN_RADIUS = 112 };
+enum {
+    SIDE = TEST_CARD_SIDE,
+    HORIZON = 300,
+    BARS_TOP = 448,
+    RAMP_TOP = 492,
+    SUN_Y = 190,
+    SUN_RADIUS = 112
+};
 
 /* `share` runs from 0 to 256. */
 static uint32_t mix(uint32_t from, uint32_t to, int share)
@@ -56,12 +66,18 @@ static uint32_t colour_at(int x, int y)
     return y < RAMP_TOP ? bars[x * COUNT_OF(bars) / SIDE] : RGB(x / 2, x / 2, x / 2);
 }
 
-bool test_card_draw(struct picture *out, struct pace *pace, struct error *err)
+static uint32_t pixels[SIDE][SIDE];
+
+static void draw_pixels(void)
 {
-    uint32_t *pixels = pace_alloc(pace, sizeof *pixels * SIDE * SIDE, err);
-    for (int y = 0; pixels && y < SIDE; y++)
+    for (int y = 0; y < SIDE; y++)
         for (int x = 0; x < SIDE; x++)
-            pixels[y * SIDE + x] = colour_at(x, y) | OPAQUE;
-    *out = (struct picture){SIDE, SIDE, (uint8_t *)pixels};
-    return pixels;
+            pixels[y][x] = colour_at(x, y) | OPAQUE;
+}
+
+const uint8_t *test_card(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, draw_pixels);
+    return (const uint8_t *)pixels;
 }

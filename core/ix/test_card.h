@@ -1,6 +1,9 @@
 /* The picture that ix filters when it is given none. URLs depend on its exact pixels. */
 #pragma once
 
-#include "core/image/decode.h"
+#include <stdint.h>
 
-bool test_card_draw(struct picture *out, struct pace *pace, struct error *err);
+enum { TEST_CARD_SIDE = 512 };
+
+/* RGBA, drawn on first use and never freed. Any thread may ask. */
+const uint8_t *test_card(void);

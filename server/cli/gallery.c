@@ -74,7 +74,8 @@ static bool back_up(struct call *s, const char *path)
         return error_set(&s->error, ERROR_STORAGE, "Cannot make %s: %s.", path, strerror(errno));
     db_run(&s->db, "VACUUM INTO ?", "t", span_of(path));
     bool ok = db_finish(&s->db, &s->error) &&
-              (fsync(file) == 0 || error_set(&s->error, ERROR_STORAGE, "Cannot write %s: %s.", path, strerror(errno)));
+              (fsync(file) == 0 ||
+               error_set(&s->error, ERROR_STORAGE, "Cannot write %s: %s.", path, strerror(errno)));
     close(file);
     if (!ok)
         unlink(path);

@@ -11,7 +11,7 @@ enum {
     MAX_LIMIT = 100,
     /* Fewer matches than this are fetched and sorted. More are common enough that walking the
      * sorted index soon meets a page of them. */
-    MANY_MATCHES = 1000,
+    MANY_MATCHES = 300,
 };
 
 const char *const order_names[ORDER_COUNT] = {"newest", "liked", "shortest"};

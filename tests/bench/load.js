@@ -7,7 +7,9 @@ import { query, startServer } from '../support/server.js';
 import { memoryMb, percentile, table } from './measure.js';
 
 const SECONDS = 12;
-const branchy = (n) => `/render?${query({ code: `N${n}XY*T+N6%[XT^YN7*+N6%[XY+T*N5%[YT*X+N4%[N2147483647SN1|/]]]]N255&` })}`;
+// Counts of 0 to 3 whose ranges the optimiser cannot bound, so that this runs on the lane machine.
+const loops = ['XY*T+', 'XT^Y+', 'YT*X+'].map((count) => `${count}DN4/N4*-[`).join('');
+const branchy = (n) => `/render?${query({ code: `N${n}${loops}N2147483647SN1|/XN1+%Y^]]]N255&` })}`;
 
 async function measure(name, program) {
   const server = await startServer(['--threads', '2', '--rate-limit', '0', '--disk-cache-size', '0']);

@@ -3,8 +3,8 @@
 
 #include "core/film.h"
 
-/* Above 256 frames of pure noise, which take 48 MiB. */
-enum { ENCODED_MAX_BYTES = 64 << 20 };
+/* Above a busy animation as a GIF at scale 4. LZW gains little from repeated rows. */
+enum { ENCODED_MAX_BYTES = 128 << 20 };
 
 /* A finished file. Release `bytes` with free(). */
 struct encoded {

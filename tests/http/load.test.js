@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import http from 'node:http';
 import { test } from 'node:test';
 import { connect, endless, get, metric, noise, statusField, untilMetric } from '../support/load.js';
-import { assertError, query, serverFor, startServer, until } from '../support/server.js';
+import { assertError, serverFor, startServer, until } from '../support/server.js';
 
 test('a render stops when the last of its clients leaves, by closing or half-closing', async (t) => {
   const server = await serverFor(t);
@@ -54,7 +54,7 @@ test('pixels times frames, and the size of the result, are limited', async (t) =
   const lapse = `lang=cfrs&code=${'['.repeat(10)}S${']'.repeat(10)}`;
   assert.equal((await server.send(`/render?${lapse}&scale=4`)).status, 200);
   assertError(await server.send(`/render?${lapse}&scale=5`), 413, { message: /1100000000/ });
-  assertError(await server.send(`/render?${query({ lang: 'ix', code: 'rand8 >r rand8 >g rand8 >b', source: 'T', scale: 2 })}`), 413, { message: /67108864/ });
+  assertError(await server.send(`${noise(1)}&format=gif&scale=4`), 413, { message: /134217728/ });
 });
 
 test('uploads and unread replies count as memory, which comes back', async (t) => {

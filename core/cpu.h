@@ -13,7 +13,7 @@ enum cpu_level cpu_level(void);
 /* Call before any render starts, with a supported level. */
 void cpu_force_level(enum cpu_level level);
 
-/* Call after a library that leaves the wide registers in use, as ISA-L does. Until they are
+/* Call after a library that may leave the wide registers in use, as ISA-L does. Until they are
  * cleared, SSE code runs several times slower. */
 void cpu_clear_vector_state(void);
 

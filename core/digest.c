@@ -1,5 +1,7 @@
 #include "core/digest.h"
 
+#include "core/cpu.h"
+
 #include <xxhash.h>
 /* Where the library has it, this header switches to the widest vectors that the CPU has. */
 #if defined(__x86_64__) && __has_include(<xxh_x86dispatch.h>)
@@ -9,5 +11,6 @@
 struct digest digest_of(const void *bytes, size_t size)
 {
     XXH128_hash_t hash = XXH3_128bits(bytes, size);
+    cpu_clear_vector_state();
     return (struct digest){hash.high64, hash.low64};
 }

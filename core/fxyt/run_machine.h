@@ -14,7 +14,7 @@
 /* A wider block shares the cost of choosing a command, but waits for more slow cells. */
 enum { BLOCK_CELLS = 64, BLOCK_VECTORS = BLOCK_CELLS / LANES };
 
-#define EACH_IN_BLOCK(i) for (int i = 0; (i) < BLOCK_VECTORS; (i)++)
+#define EACH_IN_BLOCK(i) for (int(i) = 0; (i) < BLOCK_VECTORS; (i)++)
 #define EACH_DEPTH(depth, set) \
     for (int left_ = (set), depth; left_ && ((depth) = __builtin_ctz(left_), 1); left_ &= left_ - 1)
 

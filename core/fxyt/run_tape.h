@@ -9,7 +9,7 @@
 
 enum { ROW_VECTORS = FXYT_SIDE / LANES };
 
-#define EACH_VECTOR(i) _Pragma("GCC unroll 16") for (int i = 0; (i) < ROW_VECTORS; (i)++)
+#define EACH_VECTOR(i) _Pragma("GCC unroll 16") for (int(i) = 0; (i) < ROW_VECTORS; (i)++)
 
 /* An operand's place in memory. */
 struct input {

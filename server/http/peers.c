@@ -44,6 +44,20 @@ static void dismiss(struct peers *peers, struct peer *peer, const char *message)
     scheduler_dismiss(peers->scheduler, &peer->waiter, &reason);
 }
 
+/* A half-close looks the same as leaving, so a quick exchange is always let finish. */
+static bool has_left(const struct peer *peer, int64_t age_ns)
+{
+    struct pollfd state = {.fd = peer->socket, .events = POLLRDHUP};
+    return age_ns > (int64_t)TICK_MS * NS_PER_MS && poll(&state, 1, 0) > 0;
+}
+
+/* The library's edge-triggered epoll misses an end of input that comes with the last bytes. This
+ * discards nothing, and gives it another edge. */
+static void repeat_end_of_input(const struct peer *peer)
+{
+    shutdown(peer->socket, SHUT_RD);
+}
+
 static void inspect(struct peers *peers, struct peer *peer, int64_t now)
 {
     enum phase phase = peer->phase;
@@ -52,11 +66,11 @@ static void inspect(struct peers *peers, struct peer *peer, int64_t now)
         bool pressed = phase != PHASE_IDLE && age_ns > PRESSED_TRANSFER_S * NS_PER_S;
         if (!peer->dropped && (now > peer->deadline_ns || (pressed && ledger_is_tight())))
             drop(peers, peer);
+        else if (phase != PHASE_SENDING && has_left(peer, age_ns))
+            repeat_end_of_input(peer);
         return;
     }
-    /* A half-close looks the same as leaving, so a quick render is always let finish. */
-    struct pollfd state = {.fd = peer->socket, .events = POLLRDHUP};
-    if (age_ns > (int64_t)TICK_MS * NS_PER_MS && poll(&state, 1, 0) > 0)
+    if (has_left(peer, age_ns))
         dismiss(peers, peer, "The client closed its side of the connection before the reply.");
     else if (now > peer->deadline_ns)
         dismiss(peers, peer, "The server is too busy to finish this within its limit of 120 s.");

@@ -82,6 +82,18 @@ test('silent and trickling clients are dropped', async (t) => {
   clearInterval(trickle);
 });
 
+test('a connection is closed when its end comes with its last bytes', async (t) => {
+  const server = await serverFor(t, ['--timeout', '3600']);
+  const texts = ['GET /heal', 'POST /render HTTP/1.1\r\nHost: x\r\nContent-Length: 99\r\n\r\nXY', get('/healthz')];
+  // While the server is stopped, both wait for it in the kernel.
+  process.kill(server.pid, 'SIGSTOP');
+  const clients = await Promise.all(texts.map(async (text) => (await connect(server, text)).end()));
+  await until(() => clients.every((client) => client.writableFinished), 'all is sent');
+  process.kill(server.pid, 'SIGCONT');
+  await until(() => clients.every((client) => client.closed), 'the server closes them');
+  assert.match(await clients[2].reply, /^HTTP\/1.1 200/);
+});
+
 test('idle connections cannot use up the descriptors', async (t) => {
   const server = await serverFor(t, [], { wrapper: ['prlimit', '--nofile=200'] });
   const idlers = [];

@@ -54,7 +54,7 @@ test('pixels times frames, and the size of the result, are limited', async (t) =
   const lapse = `lang=cfrs&code=${'['.repeat(10)}S${']'.repeat(10)}`;
   assert.equal((await server.send(`/render?${lapse}&scale=4`)).status, 200);
   assertError(await server.send(`/render?${lapse}&scale=5`), 413, { message: /1100000000/ });
-  assertError(await server.send(`${noise(1)}&format=gif&scale=4`), 413, { message: /134217728/ });
+  assertError(await server.send(`${noise(1)}&format=gif&scale=5`), 413, { message: /134217728/ });
 });
 
 test('uploads and unread replies count as memory, which comes back', async (t) => {

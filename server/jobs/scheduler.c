@@ -344,6 +344,9 @@ struct scheduler_totals scheduler_totals(struct scheduler *scheduler)
 struct scheduler *scheduler_new(int threads, struct cache *cache, struct disk_cache *disk_cache,
                                 struct limiter *limiter)
 {
+    /* Where malloc is replaced, as by a sanitizer, glibc's own starts at its first trim, and
+     * runners that end together would race to start it. */
+    malloc_trim(0);
     struct scheduler *scheduler = malloc(sizeof *scheduler);
     if (scheduler)
         *scheduler = (struct scheduler){.threads = threads,

@@ -57,6 +57,14 @@ static bool spell_int(const struct param *param, const struct request *request, 
     return true;
 }
 
+/* Builds up "a, b or c". */
+static void add_choice(struct buffer *choices, const char *name, bool last)
+{
+    if (choices->size)
+        buffer_add_string(choices, last ? " or " : ", ");
+    buffer_add_string(choices, name);
+}
+
 static bool read_lang(const struct param *param, struct span text, struct request *request,
                       struct error *err)
 {
@@ -64,11 +72,7 @@ static bool read_lang(const struct param *param, struct span text, struct reques
         return true;
     struct buffer wanted = {0};
     for (const struct language *const *language = languages; *language; language++)
-        buffer_printf(&wanted, "%s%s",
-                      !wanted.size  ? ""
-                      : language[1] ? ", "
-                                    : " or ",
-                      (*language)->name);
+        add_choice(&wanted, (*language)->name, !language[1]);
     return refuse_with(param, text, &wanted, err);
 }
 
@@ -82,11 +86,7 @@ static bool read_format(const struct param *param, struct span text, struct requ
     }
     struct buffer wanted = {0};
     for (const struct format *const *format = formats; *format; format++)
-        buffer_printf(&wanted, "%s%s",
-                      !wanted.size ? ""
-                      : format[1]  ? ", "
-                                   : " or ",
-                      (*format)->name);
+        add_choice(&wanted, (*format)->name, !format[1]);
     return refuse_with(param, text, &wanted, err);
 }
 

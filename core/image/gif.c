@@ -11,7 +11,7 @@ enum { MAX_TRIALS = 6, FRAMES_PER_TRIAL = 8, WIDEN_SLACK = 8 };
 
 struct worker {
     struct room pixels, scaled;
-    struct buffer part;
+    struct gif_compressor compressor;
 };
 
 /* What a frame changes, ready to compress. */
@@ -115,11 +115,13 @@ static bool run_trial(void *context, int trial, int worker, struct error *err)
     struct encoder *e = context;
     for (int transparency = 0; transparency < 2; transparency++) {
         struct cutout cutout;
-        if (!cut_out(e, worker, film_sample(e->film, trial, e->trials), transparency, &cutout,
-                     err) ||
-            !gif_compress(&cutout.image, &e->workers[worker].part, e->film->pace, err))
+        if (!cut_out(e, worker, film_sample(e->film, trial, e->trials), transparency, &cutout, err))
             return false;
-        e->trial_sizes[transparency] += e->workers[worker].part.size;
+        size_t size =
+            gif_compress(&e->workers[worker].compressor, &cutout.image, e->film->pace, err);
+        if (!size)
+            return false;
+        e->trial_sizes[transparency] += size;
     }
     return true;
 }
@@ -134,10 +136,10 @@ static bool compress_frame(void *context, int index, int worker, struct error *e
         return false;
     if (!parts_claim(e->parts, index, cutout.rect, cutout.image.indices, cutout.content_size))
         return true;
-    return (film->scale == 1 ||
-            scale_up(&cutout.image, film->scale, &own->scaled, film->pace, err)) &&
-           gif_compress(&cutout.image, &own->part, film->pace, err) &&
-           parts_fill(e->parts, index, own->part.data, own->part.size, err);
+    if (film->scale > 1 && !scale_up(&cutout.image, film->scale, &own->scaled, film->pace, err))
+        return false;
+    size_t size = gif_compress(&own->compressor, &cutout.image, film->pace, err);
+    return size && parts_fill(e->parts, index, own->compressor.output.bytes, size, err);
 }
 
 static bool encode(struct film *film, struct encoded *out, struct error *err)
@@ -157,7 +159,7 @@ static bool encode(struct film *film, struct encoded *out, struct error *err)
     for (int worker = 0; worker < threads; worker++) {
         pace_free(e->workers[worker].pixels.bytes);
         pace_free(e->workers[worker].scaled.bytes);
-        buffer_free(&e->workers[worker].part);
+        gif_compressor_release(&e->workers[worker].compressor);
     }
     parts_free(e->parts);
     plates_free(e->plates);

@@ -4,12 +4,9 @@
 
 #include "core/image/gif.h"
 
-#include <assert.h>
-#include <cgif.h>
 #include <string.h>
 
 enum {
-    HEADER_SIZE = 13,
     DESCRIPTOR_SIZE = 10,
     CONTROL_SIZE = 8,
     PART_PREFIX = 2,
@@ -18,7 +15,7 @@ enum {
     TRAILER = 0x3b,
     HAS_PALETTE = 0x80,
     KEEP_CANVAS = 1 << 2,
-    CGIF_TABLES_BYTES = 3 << 20,
+    MAX_PALETTE_SIZE = 3 * PALETTE_MAX_COLOURS,
 };
 
 /* A palette is padded to 2 << this many entries, with room for a transparent index if possible. */
@@ -30,62 +27,46 @@ static int size_code(const struct palette *palette)
     return code;
 }
 
-static void add_palette(struct buffer *out, const struct palette *palette)
+static uint8_t *write_palette(uint8_t *out, const struct palette *palette)
 {
-    for (int i = 0; i < 2 << size_code(palette); i++)
-        buffer_add(out, i < palette->count ? &palette->colours[i] : &(uint32_t){0}, 3);
-}
-
-static int on_write(void *context, const uint8_t *bytes, const size_t size)
-{
-    buffer_add(context, bytes, size);
-    return ((struct buffer *)context)->failed ? -1 : 0;
-}
-
-/* What follows the image descriptor of a file with one frame, without the trailer. */
-static struct span pixels_of(struct span file)
-{
-    const uint8_t *bytes = (const uint8_t *)file.data;
-    size_t at = HEADER_SIZE + 3 * ((size_t)2 << (bytes[10] & 7));
-    for (; bytes[at] == EXTENSION; at++)
-        for (at += 2; bytes[at];)
-            at += 1 + (size_t)bytes[at];
-    assert(bytes[at] == DESCRIPTOR && bytes[file.size - 1] == TRAILER);
-    file.size--;
-    return span_after(file, at + DESCRIPTOR_SIZE);
-}
-
-bool gif_compress(const struct gif_image *image, struct buffer *part, struct pace *pace,
-                  struct error *err)
-{
-    size_t working_bytes = CGIF_TABLES_BYTES + 6 * (size_t)image->width * (size_t)image->height;
-    if (!pace_reserve(pace, working_bytes, err))
-        return false;
-    struct buffer file = {0};
-    uint8_t unused_colours[3 * PALETTE_MAX_COLOURS] = {0};
-    CGIF *gif = cgif_newgif(&(CGIF_Config){
-        .pGlobalPalette = unused_colours,
-        .numGlobalPaletteEntries = (uint16_t)MAX(image->palette->count, image->transparent + 1),
-        .width = (uint16_t)image->width,
-        .height = (uint16_t)image->height,
-        .pWriteFn = on_write,
-        .pContext = &file});
-    bool ok =
-        gif &&
-        cgif_addframe(gif, &(CGIF_FrameConfig){.pImageData = (uint8_t *)image->indices}) == CGIF_OK;
-    ok = gif && cgif_close(gif) == CGIF_OK && ok;
-    if (ok) {
-        buffer_truncate(part, 0);
-        buffer_add_byte(part, image->transparent != NOT_TRANSPARENT);
-        buffer_add_byte(part, MAX(image->transparent, 0));
-        buffer_add_byte(part, image->has_own_palette ? HAS_PALETTE | size_code(image->palette) : 0);
-        if (image->has_own_palette)
-            add_palette(part, image->palette);
-        buffer_add_span(part, pixels_of(buffer_span(&file)));
+    for (int i = 0; i < 2 << size_code(palette); i++) {
+        uint32_t colour = i < palette->count ? palette->colours[i] : 0;
+        out = mempcpy(out, &colour, 3);
     }
-    buffer_free(&file);
-    pace_release(pace, working_bytes);
-    return (ok && !part->failed) || error_out_of_memory(err);
+    return out;
+}
+
+static int index_bits_of(const struct gif_image *image)
+{
+    int highest = MAX(image->palette->count - 1, image->transparent), bits = LZW_MIN_INDEX_BITS;
+    while (highest >> bits)
+        bits++;
+    return bits;
+}
+
+size_t gif_compress(struct gif_compressor *compressor, const struct gif_image *image,
+                    struct pace *pace, struct error *err)
+{
+    size_t pixels = (size_t)image->width * (size_t)image->height;
+    if (!pace_make_room(pace, &compressor->output,
+                        PART_PREFIX + 1 + MAX_PALETTE_SIZE + lzw_bound(pixels), err))
+        return 0;
+    uint8_t *at = compressor->output.bytes;
+    *at++ = image->transparent != NOT_TRANSPARENT;
+    *at++ = (uint8_t)MAX(image->transparent, 0);
+    *at++ = image->has_own_palette ? HAS_PALETTE | size_code(image->palette) : 0;
+    if (image->has_own_palette)
+        at = write_palette(at, image->palette);
+    size_t size =
+        lzw_compress(&compressor->lzw, image->indices, pixels, index_bits_of(image), at, pace, err);
+    return size ? (size_t)(at - compressor->output.bytes) + size : 0;
+}
+
+void gif_compressor_release(struct gif_compressor *compressor)
+{
+    lzw_encoder_release(&compressor->lzw);
+    pace_free(compressor->output.bytes);
+    *compressor = (struct gif_compressor){0};
 }
 
 #define PAIR(number) (uint8_t)(number), (uint8_t)((number) >> 8)
@@ -97,7 +78,8 @@ static void add_head(struct buffer *out, const struct film *film, const struct p
     buffer_add(out,
                (uint8_t[]){PAIR(width), PAIR(height), HAS_PALETTE | 0x70 | size_code(common), 0, 0},
                7);
-    add_palette(out, common);
+    uint8_t palette[MAX_PALETTE_SIZE];
+    buffer_add(out, palette, (size_t)(write_palette(palette, common) - palette));
     /* This block counts the plays after the first. Without it there is just the one. */
     if (film->timeline->count > 1 && film->plays != 1) {
         buffer_add_string(out, "\x21\xff\x0bNETSCAPE2.0\x03\x01");

@@ -1,8 +1,9 @@
-/* GIF's blocks (GIF89a, sections 18 to 23). cgif compresses, but only whole files and on one
- * thread, so each frame is compressed as a file of its own and the results are joined here. */
+/* GIF's blocks (GIF89a, sections 18 to 23). Frames are compressed apart, on any thread, and
+ * then joined into a file. */
 #pragma once
 
 #include "core/format.h"
+#include "core/image/lzw.h"
 #include "core/image/parts.h"
 
 enum { NOT_TRANSPARENT = -1 };
@@ -15,9 +16,17 @@ struct gif_image {
     int transparent; /* An index, perhaps the one after the palette's last, or NOT_TRANSPARENT. */
 };
 
-/* Replaces `part` with what gif_file_write() takes for a frame. */
-bool gif_compress(const struct gif_image *image, struct buffer *part, struct pace *pace,
-                  struct error *err);
+/* For one thread. Start with {0}. */
+struct gif_compressor {
+    struct lzw_encoder lzw;
+    struct room output;
+};
+
+/* Puts what gif_file_write() takes for a frame in `compressor->output`. Returns its size, or 0 with
+ * `err`. */
+size_t gif_compress(struct gif_compressor *compressor, const struct gif_image *image,
+                    struct pace *pace, struct error *err);
+void gif_compressor_release(struct gif_compressor *compressor);
 
 bool gif_file_write(struct film *film, const struct parts *parts, const struct palette *common,
                     struct encoded *out, struct error *err);

@@ -18,6 +18,8 @@ for (const [name, parameters] of Object.entries({
   'a scaled moving shape': { code: 'XT-D*YD*+N900<N200*', step: 16, scale: 3 },
   'colours that differ from frame to frame': { code: 'TXN128&', step: 5 },
   'a colour in one frame alone': { code: 'TN1=YN9>', frames: '0-39' },
+  'a still in which no pair of pixels repeats': { code: 'XYN2*N1+*N256%' },
+  'frames in which no pair of pixels repeats': { code: 'XYN2*N1+*T+N256%', step: 50 },
   'CFRS[]': { lang: 'cfrs', code: '[[[C[[[[FFF]]RS]]R]]]' },
   'ix': { lang: 'ix', code: '192 >&r,g,b' },
 })) {

@@ -1,6 +1,7 @@
 /* fxytd serve */
 #include "server/cli/cli.h"
 #include "server/http/daemon.h"
+#include "server/log.h"
 #include "server/routes/routes.h"
 
 #include <malloc.h>
@@ -36,6 +37,8 @@ static enum exit_status serve(struct service *service)
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     keep_freed_memory();
+    if (!log_start())
+        return complain(EXIT_FAILED, "Cannot start the log's threads.");
 
     struct error warning = {0}, err;
     struct daemon *daemon =
@@ -44,12 +47,13 @@ static enum exit_status serve(struct service *service)
         printf("fxytd is listening on %s\n", service->address);
         fflush(stdout);
         if (warning.kind)
-            complain(EXIT_DONE, "%s: %s Pictures are served all the same.",
-                     service->settings.data_folder, warning.message);
+            log_notice("%s: %s Pictures are served all the same.", service->settings.data_folder,
+                       warning.message);
         sigwait(&endings, &(int){0});
         daemon_stop(daemon);
     }
     service_close(service);
+    log_flush();
     if (daemon)
         return EXIT_DONE;
     return complain(error_is(&err, ERROR_BAD_PARAMETER) ? EXIT_WRONG_CALL : EXIT_FAILED, "%s",

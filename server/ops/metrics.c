@@ -1,5 +1,8 @@
 #include "server/ops/metrics.h"
 
+#include "server/faults.h"
+#include "server/log.h"
+
 #include <inttypes.h>
 #include <string.h>
 
@@ -45,6 +48,16 @@ void metrics_print_one(struct buffer *out, const char *name, const char *help, d
     buffer_printf(out, "fxytd_%s %.15g\n", name, value);
 }
 
+static void print_faults(struct buffer *out)
+{
+    print_head(out, "faults_total", "counter", "Trouble for the host to cure; the log says how.");
+    for (enum fault fault = 0; fault < FAULT_COUNT; fault++)
+        buffer_printf(out, "fxytd_faults_total{kind=\"%s\"} %" PRIu64 "\n", fault_name(fault),
+                      fault_count(fault));
+    metrics_print_one(out, "log_lines_dropped_total",
+                      "Lines of the logs that could not be written.", (double)log_dropped_lines());
+}
+
 void metrics_print(struct metrics *metrics, struct buffer *out)
 {
     print_head(out, "requests_total", "counter", "Replies, by route and status.");
@@ -81,4 +94,5 @@ void metrics_print(struct metrics *metrics, struct buffer *out)
     metrics_print_one(out, "cache_misses_total", "Results that were waited for.",
                       (double)metrics->misses);
     metrics_print_one(out, "connections", "Open connections.", metrics->connections);
+    print_faults(out);
 }

@@ -3,9 +3,9 @@
 
 #include "server/clock.h"
 #include "server/json.h"
+#include "server/log.h"
 
 #include <ctype.h>
-#include <stdio.h>
 #include <string.h>
 
 enum { MAX_LOGGED_BYTES = 200 };
@@ -44,8 +44,8 @@ static void log_reply(const struct exchange *exchange, size_t bytes, double took
                       buffer_span(&method).data, buffer_span(&path).data, exchange->status, bytes,
                       took_ms, cache);
     }
-    fputs(buffer_span(&line).data, stdout);
-    fflush(stdout);
+    if (!line.failed)
+        log_access(buffer_span(&line));
     buffer_free(&line);
     buffer_free(&method);
     buffer_free(&path);

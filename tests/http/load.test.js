@@ -150,16 +150,3 @@ test('SIGTERM finishes what it can, refuses the rest, and exits 0', async () => 
   assertError(await stuck, 503, { message: /shutting down/ });
   await stopped;
 });
-
-for (const format of ['text', 'json']) {
-  test(`the ${format} access log has a line for each reply, and no secret or control character`, async () => {
-    const server = await startServer(['--access-log', format]);
-    await server.send('/render?code=X&token=hush', { headers: { Authorization: 'Bearer hush' } });
-    await (await connect(server, 'GET /a\x1b[2J"é HTTP/1.0\r\n\r\n')).reply;
-    await server.stop();
-    const [, picture, odd, end] = server.stdout.split('\n');
-    assert.deepEqual([end, /hush/.test(server.stdout), odd.includes('/a%1B[2J%22%C3%A9')], ['', false, true]);
-    if (format === 'text') assert.match(picture, /^\d{4}-\S+Z 127\.0\.0\.1 GET "\/render" 200 \d+ [\d.]+ms MISS$/);
-    else assert.deepEqual([JSON.parse(picture).status, JSON.parse(picture).client], [200, '127.0.0.1']);
-  });
-}

@@ -12,7 +12,7 @@ export const noise = (n) => `/render?${query({ code: `XN251*YN1009*+TN7919*+N${n
 export const endless = (n) => `/render?${query({ lang: 'ix', code: `${n} 1+(99999999999999)` })}`;
 
 export async function metric(server, name) {
-  return Number(new RegExp(`^fxytd_${name} (\\S+)`, 'm').exec((await server.send('/metrics')).text)[1]);
+  return Number(new RegExp(`^fxytd_${name.replace('{', '\\{')} (\\S+)`, 'm').exec((await server.send('/metrics')).text)[1]);
 }
 
 export const untilMetric = (server, name, value) => until(async () => await metric(server, name) === value, `${name} is ${value}`);

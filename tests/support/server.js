@@ -60,7 +60,7 @@ export async function startServer(flags = [], { env, wrapper = [], program = bin
   const child = spawn(command, args, { cwd, env: environment(env) });
   children.add(child);
   const closed = once(child, 'close').finally(() => children.delete(child));
-  const server = { pid: child.pid, stdout: '', stderr: '' };
+  const server = { pid: child.pid, child, stdout: '', stderr: '' };
   child.stderr.on('data', (text) => server.stderr += text);
   child.stdout.on('data', (text) => server.stdout += text);
   await Promise.race([once(child.stdout, 'data'), closed]);

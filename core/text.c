@@ -86,6 +86,67 @@ void text_add_repaired(struct buffer *out, struct span text)
     }
 }
 
+static bool is_control(uint32_t point)
+{
+    bool is_line_break = point == 0x2028 || point == 0x2029;
+    return point < 0x20 || (point >= 0x7f && point < 0xa0) || is_line_break;
+}
+
+static bool is_bidi_control(uint32_t point)
+{
+    return (point >= 0x202a && point <= 0x202e) || (point >= 0x2066 && point <= 0x2069);
+}
+
+/* Unicode's properties White_Space and Default_Ignorable_Code_Point, the controls, and a few more
+ * that fonts draw as nothing: the empty Braille pattern, the annotation marks, the null notehead.
+ */
+static bool is_blank(uint32_t point)
+{
+    static const struct {
+        uint32_t first, last;
+    } ranges[] = {
+        {0x0000, 0x0020},   {0x007f, 0x00a0},   {0x00ad, 0x00ad},   {0x034f, 0x034f},
+        {0x061c, 0x061c},   {0x115f, 0x1160},   {0x1680, 0x1680},   {0x17b4, 0x17b5},
+        {0x180b, 0x180f},   {0x2000, 0x200f},   {0x2028, 0x202f},   {0x205f, 0x206f},
+        {0x2800, 0x2800},   {0x3000, 0x3000},   {0x3164, 0x3164},   {0xfe00, 0xfe0f},
+        {0xfeff, 0xfeff},   {0xffa0, 0xffa0},   {0xfff0, 0xfffc},   {0x1bca0, 0x1bca3},
+        {0x1d159, 0x1d159}, {0x1d173, 0x1d17a}, {0xe0000, 0xe0fff},
+    };
+    for (int i = 0; i < COUNT_OF(ranges); i++)
+        if (point >= ranges[i].first && point <= ranges[i].last)
+            return true;
+    return false;
+}
+
+bool text_is_blank(struct span text)
+{
+    while (text.size)
+        if (!is_blank(utf8_take(&text)))
+            return false;
+    return true;
+}
+
+void text_add_without_bidi_controls(struct buffer *out, struct span text)
+{
+    while (text.size) {
+        uint32_t point = utf8_take(&text);
+        if (!is_bidi_control(point))
+            utf8_add(out, point);
+    }
+}
+
+void text_add_printable(struct buffer *out, struct span text)
+{
+    bool blank = text_is_blank(text);
+    while (text.size) {
+        uint32_t point = utf8_take(&text);
+        if (blank || is_control(point) || is_bidi_control(point))
+            buffer_printf(out, "<U+%04X>", (unsigned)point);
+        else
+            utf8_add(out, point);
+    }
+}
+
 static uint32_t utf16_unit(const char *bytes, bool big_endian)
 {
     return (uint32_t)(unsigned char)bytes[!big_endian] << 8 | (unsigned char)bytes[big_endian];

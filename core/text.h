@@ -18,6 +18,15 @@ bool text_is_valid(struct span text);
 /* Adds `text` with U+FFFD in place of each NUL and stray byte. */
 void text_add_repaired(struct buffer *out, struct span text);
 
+/* Whether none of its characters leaves a mark: all are white space or invisible. */
+bool text_is_blank(struct span text);
+/* Adds `text` without Unicode's bidirectional embeddings, overrides and isolates, which can reorder
+ * it and whatever follows it. Right-to-left scripts read correctly without them. */
+void text_add_without_bidi_controls(struct buffer *out, struct span text);
+/* Adds `text` for a terminal. Controls, bidirectional ones too, are spelled as <U+202E>, and so is
+ * all of a blank text. */
+void text_add_printable(struct buffer *out, struct span text);
+
 /* Adds a text file as UTF-8 with LF line ends and no byte-order mark. It may be in UTF-16, with
  * or without a mark. Other bytes pass as they are. */
 void text_add_file(struct buffer *out, struct span file);

@@ -15,20 +15,21 @@
  *   ignored: {characters: string}, output?: string, output_truncated?: boolean}} Facts
  * @typedef {{position: number, command: string, stack: number[]}} Step
  * @typedef {{code: string, steps: Step[], colour?: number[], error?: Fault}} Trace
- * @typedef {Program & {id: string, status: string, title: string, author: string, urls: Urls,
- *   duplicate?: boolean, edit_token?: string, reports?: {reason: string}[]}} Demo
+ * @typedef {Program & {id: string, status: string, version: string, title: string, author: string,
+ *   urls: Urls, duplicate?: boolean, edit_token?: string, reports?: {reason: string}[]}} Demo
  */
 
 export class Refusal extends Error {
   /**
-   * @param {{error: Fault, lang?: string, code?: string}} reply
+   * @param {{error: Fault, lang?: string, code?: string, demo?: Demo}} reply
    * @param {number} retryAfter Seconds, for a fault that will pass; otherwise 0.
    */
-  constructor({ error, lang, code }, retryAfter) {
+  constructor({ error, lang, code, demo }, retryAfter) {
     super(error.message);
     this.fault = error;
     this.lang = lang;
     this.code = code;
+    this.demo = demo;
     this.retryAfter = retryAfter;
   }
 }
@@ -163,5 +164,8 @@ export function getQueue(status, cursor, token) {
   return ask(`/api/moderation?${queryOf({ status, cursor })}`, withJson('GET', undefined, token));
 }
 
-/** @type {(id: string, verdict: string, token: string) => Promise<null>} */
-export const judgeDemo = (id, verdict, token) => ask(`/api/moderation/${id}/${verdict}`, withJson('POST', undefined, token));
+/**
+ * If the demo has been edited since, the Refusal has it as it is now.
+ * @type {(demo: Demo, verdict: string, token: string) => Promise<null>}
+ */
+export const judgeDemo = ({ id, version }, verdict, token) => ask(`/api/moderation/${id}/${verdict}`, withJson('POST', { version }, token));

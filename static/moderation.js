@@ -1,5 +1,5 @@
 // The moderators' queues. The token stays in its field, and is stored nowhere.
-import { getQueue, judgeDemo, posterUrl } from './api.js';
+import { getQueue, judgeDemo, posterUrl, Refusal } from './api.js';
 import { button, find, input, make, part, sharpenIfTiny, toast } from './dom.js';
 
 const queue = find('queue', HTMLSelectElement);
@@ -15,10 +15,13 @@ function makeCase(demo) {
     ...(demo.reports ?? []).map(({ reason }) => make('p', { className: 'quiet' }, `Reported: ${reason || 'no reason given'}`)));
   const verdicts = [['approve', 'Approve'], ['remove', 'Remove']].map(([verdict, label]) => make('button', {
     type: 'button',
-    onclick: () => judgeDemo(demo.id, verdict, input('token').value).then(() => {
+    onclick: () => judgeDemo(demo, verdict, input('token').value).then(() => {
       item.remove();
       toast(`${label}d “${demo.title}”.`);
-    }, toast),
+    }, (error) => {
+      if (error instanceof Refusal && error.demo) item.replaceWith(makeCase(error.demo));
+      toast(error);
+    }),
   }, label));
   item.append(make('div', { className: 'row' }, ...verdicts));
   return item;

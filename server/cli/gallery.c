@@ -82,6 +82,14 @@ static bool back_up(struct call *s, const char *path)
     return ok;
 }
 
+static void print_text(const char *before, struct span text)
+{
+    struct buffer printable = {0};
+    text_add_printable(&printable, text);
+    printf("%s%s", before, buffer_span(&printable).data);
+    buffer_free(&printable);
+}
+
 static bool list_status(struct call *s, const char *status)
 {
     struct listing listing = LISTING(LIST_PAGE);
@@ -91,9 +99,11 @@ static bool list_status(struct call *s, const char *status)
         struct demos page;
         listing_fetch(&s->db, &listing, &page);
         for (const struct demo *demo = page.at; page.at && demo < page.at + page.count; demo++) {
-            printf("%s\t%s\t%s\t%" PRId64 " likes\t%" PRId64 " reports\t%s\t%s\n", demo->id.data,
-                   demo->status.data, demo->lang.data, demo->likes, demo->reports, demo->title.data,
-                   demo->author.data);
+            printf("%s\t%s\t%s\t%" PRId64 " likes\t%" PRId64 " reports", demo->id.data,
+                   demo->status.data, demo->lang.data, demo->likes, demo->reports);
+            print_text("\t", buffer_span(&demo->title));
+            print_text("\t", buffer_span(&demo->author));
+            putchar('\n');
             listing.below = demo->rank;
         }
         more = page.has_more;

@@ -3,13 +3,16 @@
 #include "core/text.h"
 #include "server/json.h"
 #include "server/request/body.h"
+#include "server/request/param.h"
 #include "server/request/query.h"
 
+#include <inttypes.h>
 #include <sodium.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <time.h>
 
-enum { ID_LENGTH = 9, TOKEN_BYTES = 24 };
+enum { ID_LENGTH = 9, VERSION_LENGTH = 16, TOKEN_BYTES = 24 };
 
 void demo_free(struct demo *demo)
 {
@@ -61,12 +64,27 @@ bool demo_read_text(struct buffer *out, const char *name, struct span text, int 
     return true;
 }
 
+bool demo_read_shown_text(struct buffer *out, const char *name, struct span text, int most,
+                          struct error *err)
+{
+    if (!demo_read_text(out, name, text, most, err))
+        return false;
+    if (out->size && text_is_blank(text))
+        return error_bad_parameter(err, name, "The %s has only invisible characters.", name);
+    struct buffer shown = {0};
+    text_add_without_bidi_controls(&shown, text);
+    buffer_set(out, span_trim(buffer_span(&shown)));
+    out->failed |= shown.failed;
+    buffer_free(&shown);
+    return true;
+}
+
 static bool read_label(struct buffer *out, const cJSON *object, const char *name, int most,
                        struct error *err)
 {
     const cJSON *member = cJSON_GetObjectItemCaseSensitive(object, name);
     return !member || cJSON_IsNull(member) ||
-           demo_read_text(out, name, json_get_text(object, name), most, err);
+           demo_read_shown_text(out, name, json_get_text(object, name), most, err);
 }
 
 bool demo_read_labels(struct demo *demo, const cJSON *object, struct error *err)
@@ -119,6 +137,29 @@ void demo_offer_program(const struct demo *demo, struct arguments *arguments)
     query_read(arguments, buffer_span(&demo->params));
 }
 
+/* Takes pairs from a query up to one that decides what is drawn. Absent if there is none. */
+static struct span take_input(struct span *query)
+{
+    while (query->size) {
+        struct span pair = span_cut(query, '&'), value = pair;
+        enum param_id id = param_find(span_cut(&value, '='));
+        if (id < PARAM_COUNT && params[id].role == ROLE_PROGRAM)
+            return pair;
+    }
+    return (struct span){0};
+}
+
+bool demo_has_same_program(const struct demo *a, const struct demo *b)
+{
+    /* Stored parameters have one order and one spelling. */
+    struct span a_params = buffer_span(&a->params), b_params = buffer_span(&b->params);
+    while (a_params.size || b_params.size)
+        if (!span_equals(take_input(&a_params), take_input(&b_params)))
+            return false;
+    return span_equals(buffer_span(&a->lang), buffer_span(&b->lang)) &&
+           span_equals(buffer_span(&a->code), buffer_span(&b->code));
+}
+
 struct request *demo_request(const struct demo *demo, struct error *err)
 {
     struct arguments arguments = {0};
@@ -158,6 +199,31 @@ void demo_start(struct demo *demo, const char *status)
     add_random_text(&demo->salt);
     buffer_set(&demo->status, span_of(status));
     demo->created = demo->updated = time(NULL);
+}
+
+int64_t demo_edited_at(const struct demo *demo)
+{
+    return MAX(demo->created, demo->updated);
+}
+
+void demo_mark_edited(struct demo *demo)
+{
+    /* Always later than the last edit, even within one second or after the clock was set back. */
+    int64_t now = time(NULL);
+    demo->updated = MAX(now, demo_edited_at(demo) + 1);
+}
+
+const char *demo_version(char version[HASH_TEXT_SIZE], const struct demo *demo)
+{
+    char when[24], labels[HASH_TEXT_SIZE], program[HASH_TEXT_SIZE];
+    snprintf(when, sizeof when, "%" PRId64, demo_edited_at(demo));
+    demo_hash(labels, buffer_span(&demo->id), buffer_span(&demo->title),
+              buffer_span(&demo->author));
+    demo_hash(program, buffer_span(&demo->lang), buffer_span(&demo->code),
+              buffer_span(&demo->params));
+    demo_hash(version, span_of(when), span_of(labels), span_of(program));
+    version[VERSION_LENGTH] = '\0';
+    return version;
 }
 
 static const char *hash_of_token(char hash[HASH_TEXT_SIZE], struct span token)

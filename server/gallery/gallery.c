@@ -11,6 +11,7 @@ static const struct {
     [ACTION_POST] = {60, "demos published or changed"},
     [ACTION_LIKE] = {300, "likes"},
     [ACTION_REPORT] = {30, "reports"},
+    [ACTION_GUESS] = {30, "wrong tokens"},
 };
 
 bool gallery_open(struct gallery *gallery, const struct settings *settings, struct error *warning,
@@ -24,8 +25,10 @@ bool gallery_open(struct gallery *gallery, const struct settings *settings, stru
     gallery->writer = clerk_new(db, settings->data_folder);
     gallery->reader = clerk_new((struct db){0}, settings->data_folder);
     bool ok = gallery->writer && gallery->reader;
-    for (int action = 0; ok && settings->rate_limit_s && action < ACTION_COUNT; action++)
-        ok = (gallery->limiters[action] = limiter_new(limits[action].per_hour, HOUR_S));
+    /* The limit on wrong tokens guards a secret, not the load, so no setting lifts it. */
+    for (int action = 0; ok && action < ACTION_COUNT; action++)
+        if (settings->rate_limit_s || action == ACTION_GUESS)
+            ok = (gallery->limiters[action] = limiter_new(limits[action].per_hour, HOUR_S));
     return ok || error_out_of_memory(err);
 }
 
@@ -55,4 +58,10 @@ bool gallery_spend(const struct gallery *gallery, enum gallery_action action, st
               limits[action].per_hour, limits[action].what);
     err->retry_after_s = wait_s;
     return false;
+}
+
+void gallery_refund(const struct gallery *gallery, enum gallery_action action,
+                    struct address client)
+{
+    limiter_charge(gallery->limiters[action], client, -1);
 }

@@ -4,7 +4,7 @@
 #include "server/limiter.h"
 #include "server/settings.h"
 
-enum gallery_action { ACTION_POST, ACTION_LIKE, ACTION_REPORT, ACTION_COUNT };
+enum gallery_action { ACTION_POST, ACTION_LIKE, ACTION_REPORT, ACTION_GUESS, ACTION_COUNT };
 
 /* Start with {0}. */
 struct gallery {
@@ -22,3 +22,6 @@ void gallery_close(struct gallery *gallery);
 /* Takes one from a client's allowance, or fails with `rate_limited`. */
 bool gallery_spend(const struct gallery *gallery, enum gallery_action action, struct address client,
                    struct error *err);
+/* Gives back what gallery_spend() took. */
+void gallery_refund(const struct gallery *gallery, enum gallery_action action,
+                    struct address client);

@@ -76,7 +76,8 @@ bool listing_choose_status(struct listing *listing, struct span name, struct err
                                "The status must be public, pending, reported or removed.");
 }
 
-void listing_add_query(struct buffer *out, const struct listing *listing)
+/* Adds `&name=value` for each filter that is set. */
+static void add_filters(struct buffer *out, const struct listing *listing)
 {
     const struct {
         const char *name;
@@ -85,12 +86,31 @@ void listing_add_query(struct buffer *out, const struct listing *listing)
                    {"lang", &listing->lang},
                    {"author", &listing->author},
                    {"parent", &listing->parent}};
-    buffer_printf(out, "sort=%s&limit=%d", order_names[listing->order], listing->limit);
     for (int i = 0; i < COUNT_OF(filters); i++) {
         if (filters[i].value->size)
             buffer_printf(out, "&%s=", filters[i].name);
         url_encode(out, buffer_span(filters[i].value));
     }
+}
+
+void listing_add_query(struct buffer *out, const struct listing *listing)
+{
+    buffer_printf(out, "sort=%s&limit=%d", order_names[listing->order], listing->limit);
+    add_filters(out, listing);
+}
+
+void listing_add_short_query(struct buffer *out, const struct listing *listing, int default_limit)
+{
+    size_t start = out->size;
+    add_filters(out, listing);
+    if (listing->order != ORDER_NEWEST)
+        buffer_printf(out, "&sort=%s", order_names[listing->order]);
+    if (listing->limit != default_limit)
+        buffer_printf(out, "&limit=%d", listing->limit);
+    if (listing->below != INT64_MAX)
+        buffer_printf(out, "&cursor=%" PRId64, listing->below);
+    if (out->size > start)
+        out->data[start] = '?';
 }
 
 void listing_free(struct listing *listing)
@@ -99,6 +119,13 @@ void listing_free(struct listing *listing)
     buffer_free(&listing->author);
     buffer_free(&listing->parent);
     buffer_free(&listing->search);
+}
+
+/* The indexes of authors ignore the case of ASCII letters alone. Other names are found through the
+ * full-text index, which has them in lower case. */
+static bool has_non_ascii_author(const struct listing *listing)
+{
+    return utf8_count(buffer_span(&listing->author)) < listing->author.size;
 }
 
 /* Only fixed pieces go into the text. What a visitor gave is bound. */
@@ -116,7 +143,10 @@ static void write_sql(struct buffer *sql, const struct listing *listing, bool fr
     if (listing->lang.size)
         buffer_printf(sql, " AND %slang = lower(?4)",
                       listing->author.size || listing->parent.size ? "+" : "");
-    buffer_add_string(sql, listing->author.size ? " AND author = ?5" : "");
+    if (has_non_ascii_author(listing)) /* An index has the words, which spares reading most rows. */
+        buffer_add_string(sql, " AND has_words(words, fold(?5)) AND fold(author) = fold(?5)");
+    else if (listing->author.size)
+        buffer_add_string(sql, " AND author = ?5");
     buffer_add_string(sql, listing->parent.size ? " AND parent = ?6" : "");
     buffer_add_string(sql, listing->reported ? " AND reports > 0" : "");
     buffer_add_string(sql, listing->search.size ? " AND has_words(words, ?7)" : "");
@@ -135,10 +165,10 @@ void listing_fetch(struct db *db, const struct listing *listing, struct demos *o
     struct buffer words = {0}, terms = {0}, sql = {0};
     search_fold(&words, buffer_span(&listing->search));
     search_add_query_terms(&terms, buffer_span(&words));
+    if (has_non_ascii_author(listing) || (terms.size && listing->author.size))
+        search_add_facet(&terms, FACET_AUTHOR, buffer_span(&listing->author));
     if (terms.size && listing->lang.size)
         search_add_facet(&terms, FACET_LANG, buffer_span(&listing->lang));
-    if (terms.size && listing->author.size)
-        search_add_facet(&terms, FACET_AUTHOR, buffer_span(&listing->author));
     write_sql(&sql, listing,
               terms.size && span_is(span_of(listing->status), STATUS_PUBLIC) &&
                   (listing->order == ORDER_NEWEST || has_few_matches(db, buffer_span(&terms))));

@@ -25,6 +25,8 @@ bool listing_read(struct listing *listing, struct span query, struct error *err)
 bool listing_choose_status(struct listing *listing, struct span name, struct error *err);
 /* Adds the query that gives its first page. */
 void listing_add_query(struct buffer *out, const struct listing *listing);
+/* Adds `?` and the query that gives this very page, without defaults; nothing if that is empty. */
+void listing_add_short_query(struct buffer *out, const struct listing *listing, int default_limit);
 void listing_free(struct listing *listing);
 
 void listing_fetch(struct db *db, const struct listing *listing, struct demos *out);

@@ -87,8 +87,24 @@ static void has_words(sqlite3_context *context, int count, sqlite3_value **value
     sqlite3_result_int(context, all);
 }
 
+static void fold(sqlite3_context *context, int count, sqlite3_value **values)
+{
+    (void)count;
+    struct buffer folded = {0};
+    search_fold(&folded, span_of((const char *)sqlite3_value_text(values[0])));
+    if (folded.failed)
+        sqlite3_result_error_nomem(context);
+    else /* NOLINTNEXTLINE(performance-no-int-to-ptr): SQLite's own constant. */
+        sqlite3_result_text(context, buffer_span(&folded).data, (int)folded.size, SQLITE_TRANSIENT);
+    buffer_free(&folded);
+}
+
 int search_register(sqlite3 *handle)
 {
-    return sqlite3_create_function(handle, "has_words", 2, SQLITE_UTF8 | SQLITE_DETERMINISTIC, NULL,
-                                   has_words, NULL, NULL);
+    const int flags = SQLITE_UTF8 | SQLITE_DETERMINISTIC;
+    int status =
+        sqlite3_create_function(handle, "has_words", 2, flags, NULL, has_words, NULL, NULL);
+    if (status != SQLITE_OK)
+        return status;
+    return sqlite3_create_function(handle, "fold", 1, flags, NULL, fold, NULL, NULL);
 }

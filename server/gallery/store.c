@@ -3,8 +3,6 @@
 #include "server/gallery/search.h"
 #include "server/json.h"
 
-#include <time.h>
-
 /* More would tell a moderator nothing new. */
 enum { MAX_REPORTS = 50 };
 
@@ -58,6 +56,34 @@ bool store_find_twin(struct db *db, const struct demo *demo, struct demo *out)
         out);
 }
 
+static int64_t size_of_code(const struct demo *demo)
+{
+    const struct language *language = language_find(buffer_span(&demo->lang));
+    return language ? (int64_t)language_code_size(language, buffer_span(&demo->code)) : 0;
+}
+
+bool store_was_removed(struct db *db, const struct demo *demo)
+{
+    /* The stored digest covers timing too, so it cannot find these. The index of the order
+     * "shortest" narrows the search to removed demos of this language and size. */
+    sqlite3_stmt *rows =
+        db_query(db,
+                 "SELECT " DEMO_COLUMNS ", 0 FROM demos INDEXED BY by_lang_size "
+                 "WHERE status = '" STATUS_REMOVED "' AND lang = ?1 "
+                 "AND short_rank <= -(?2 << 32) AND short_rank > -((?2 + 1) << 32) "
+                 "AND code = ?3 AND number != ?4",
+                 "titi", buffer_span(&demo->lang), size_of_code(demo), buffer_span(&demo->code),
+                 demo->number);
+    struct demo removed = {0};
+    bool found = false;
+    while (db_next(db, rows)) {
+        store_read_row(db, rows, &removed);
+        found |= demo_has_same_program(demo, &removed);
+    }
+    demo_free(&removed);
+    return found;
+}
+
 /* Only public demos are in the index. */
 static void index_for_search(struct db *db, const struct demo *demo, struct span words)
 {
@@ -76,14 +102,13 @@ static void index_for_search(struct db *db, const struct demo *demo, struct span
 
 void store_save(struct db *db, struct demo *demo)
 {
-    const struct language *language = language_find(buffer_span(&demo->lang));
     char digest[HASH_TEXT_SIZE];
     struct buffer words = {0};
     search_fold(&words, buffer_span(&demo->title));
     buffer_add_byte(&words, ' ');
     search_fold(&words, buffer_span(&demo->author));
     db_check_memory(db, words.failed || demo_out_of_memory(demo));
-    demo->size = language ? (int64_t)language_code_size(language, buffer_span(&demo->code)) : 0;
+    demo->size = size_of_code(demo);
 
 #define AS_PLACE(name) "?, "
 #define AS_UPDATE(name) #name " = excluded." #name ", "
@@ -111,7 +136,8 @@ void store_save(struct db *db, struct demo *demo)
 void store_set_status(struct db *db, struct demo *demo, const char *status)
 {
     buffer_set(&demo->status, span_of(status));
-    demo->updated = time(NULL);
+    /* A verdict is no edit, and keeps the version. It only marks an example as touched. */
+    demo->updated = demo_edited_at(demo);
     demo->reports = 0;
     if (demo_is(demo, STATUS_DELETED)) {
         struct buffer *erased[] = {&demo->title, &demo->author, &demo->code, &demo->params,

@@ -8,6 +8,8 @@
 bool store_find(struct db *db, struct span id, struct demo *out);
 /* Another demo with the same program and parameters. */
 bool store_find_twin(struct db *db, const struct demo *demo, struct demo *out);
+/* Whether a moderator has removed another demo with this program, however timed or scaled. */
+bool store_was_removed(struct db *db, const struct demo *demo);
 
 /* Inserts a demo whose number is 0, and sets that; otherwise updates it. */
 void store_save(struct db *db, struct demo *demo);

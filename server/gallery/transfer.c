@@ -57,6 +57,17 @@ static bool read_time(const cJSON *json, const char *name, int64_t *out)
     return sane;
 }
 
+/* What was stored comes back as it was, even if it could not be published now. */
+static bool read_stored_labels(struct demo *demo, const cJSON *json, struct error *err)
+{
+    struct span author = json_get_text(json, "author");
+    return demo_read_text(&demo->title, "title", json_get_text(json, "title"), DEMO_MAX_TITLE,
+                          err) &&
+           (!author.data ||
+            demo_read_text(&demo->author, "author", author, DEMO_MAX_AUTHOR, err)) &&
+           (demo->title.size || error_bad_parameter(err, "title", "Its title is empty."));
+}
+
 static bool read_exported(struct demo *demo, const cJSON *json, struct error *err)
 {
     if (cJSON_GetNumberValue(cJSON_GetObjectItemCaseSensitive(json, EXPORT_MARK)) != EXPORT_VERSION)
@@ -72,7 +83,8 @@ static bool read_exported(struct demo *demo, const cJSON *json, struct error *er
         !demo_is(demo, STATUS_REMOVED))
         return error_bad_parameter(err, NULL, "Its status is unknown.");
     struct request *request = demo_request(demo, err);
-    bool ok = request && demo_set_program(demo, request, err) && demo_read_labels(demo, json, err);
+    bool ok =
+        request && demo_set_program(demo, request, err) && read_stored_labels(demo, json, err);
     request_release(request);
     return ok;
 }
@@ -115,9 +127,10 @@ static struct request *read_foreign(struct demo *demo, const cJSON *json, struct
     struct arguments arguments = {0};
     if (!json)
         arguments_offer(&arguments, PARAM_LINK, link);
-    if (!demo_read_text(&demo->title, "title", name.size ? name : span_of("Untitled"),
-                        DEMO_MAX_TITLE, err) ||
-        (credit.data && !demo_read_text(&demo->author, "credit", credit, DEMO_MAX_AUTHOR, err)) ||
+    if (!demo_read_shown_text(&demo->title, "title", name.size ? name : span_of("Untitled"),
+                              DEMO_MAX_TITLE, err) ||
+        (credit.data &&
+         !demo_read_shown_text(&demo->author, "credit", credit, DEMO_MAX_AUTHOR, err)) ||
         !demo_read_labels(demo, json, err) || !demo_read_arguments(&arguments, json, err)) {
         arguments_free(&arguments);
         return NULL;
@@ -129,10 +142,10 @@ static struct request *read_foreign(struct demo *demo, const cJSON *json, struct
     return NULL;
 }
 
-static bool has_twin(struct db *db, const struct demo *demo)
+static bool is_known(struct db *db, const struct demo *demo)
 {
     struct demo twin = {0};
-    bool found = store_find_twin(db, demo, &twin);
+    bool found = store_find_twin(db, demo, &twin) || store_was_removed(db, demo);
     demo_free(&twin);
     return found;
 }
@@ -156,9 +169,9 @@ static bool draws(struct db *db, struct request *request, int threads, struct er
 static enum import_outcome import_foreign(struct db *db, struct demo *demo, struct request *request,
                                           int threads, struct error *err)
 {
-    if (!has_twin(db, demo) && !draws(db, request, threads, err))
+    if (!is_known(db, demo) && !draws(db, request, threads, err))
         return IMPORT_BAD;
-    if (has_twin(db, demo))
+    if (is_known(db, demo))
         return IMPORT_KNOWN;
     demo_start(demo, STATUS_PUBLIC);
     store_save(db, demo);

@@ -1,6 +1,7 @@
 #include "server/gallery/visit.h"
 
 #include "server/clock.h"
+#include "server/gallery/cross_site.h"
 #include "server/http/reply.h"
 #include "server/json.h"
 #include "server/routes/steps.h"
@@ -29,8 +30,7 @@ static bool is_admin_token(const char *secret, struct span token)
 {
     char due[HASH_TEXT_SIZE], given[HASH_TEXT_SIZE];
     struct span none = span_of("");
-    return secret && token.data &&
-           sodium_memcmp(demo_hash(due, span_of(secret), none, none),
+    return sodium_memcmp(demo_hash(due, span_of(secret), none, none),
                          demo_hash(given, token, none, none), sizeof due) == 0;
 }
 
@@ -48,36 +48,115 @@ struct visit *visit_begin(struct exchange *exchange)
     visit->exchange = exchange;
     visit->id = exchange->captures[0];
     visit->client = address_owner(exchange_client(exchange));
-    struct span credentials = exchange_header(exchange, "Authorization");
-    if (span_is_caseless(span_cut(&credentials, ' '), "Bearer"))
-        visit->token = span_trim(credentials);
-    visit->is_admin = is_admin_token(exchange->service->settings.admin_token, visit->token);
     return visit;
 }
 
-static bool may_change(struct visit *visit, struct error *err)
+/* Returns the visit if `ok`. Otherwise replies with the visit's error and returns NULL. */
+static struct visit *admit(struct visit *visit, bool ok)
 {
-    const struct exchange *exchange = visit->exchange;
-    struct span body = buffer_span(&exchange->body);
-    if (exchange->service->settings.gallery_mode == GALLERY_READONLY && !visit->is_admin)
-        return error_set(err, ERROR_FORBIDDEN, "This gallery is read-only.");
-    /* Visitors are known by their address, so another site could act in their name. */
-    if (span_is(exchange_header(exchange, "Sec-Fetch-Site"), "cross-site"))
-        return error_set(err, ERROR_FORBIDDEN, "Pages of other sites may only read the gallery.");
+    if (visit && !ok)
+        reply_error(visit->exchange, &visit->error);
+    return ok ? visit : NULL;
+}
+
+static bool check_guess_limit(struct visit *visit)
+{
+    if (visit->guess == GUESS_OVER_LIMIT)
+        visit->error = visit->guess_refusal;
+    return visit->guess != GUESS_OVER_LIMIT;
+}
+
+/* The guess is counted first and given back if it is right, so that many at once gain nothing. Over
+ * the limit the token is not even compared, so no reply can tell the right one from a wrong one. */
+static bool read_token(struct visit *visit)
+{
+    const struct service *service = visit->exchange->service;
+    struct span credentials = exchange_header(visit->exchange, "Authorization");
+    if (span_is_caseless(span_cut(&credentials, ' '), "Bearer"))
+        visit->token = span_trim(credentials);
+    if (!visit->token.data || !service->settings.admin_token)
+        return true;
+    if (!gallery_spend(&service->gallery, ACTION_GUESS, visit->client, &visit->guess_refusal)) {
+        visit->guess = GUESS_OVER_LIMIT;
+    } else if (is_admin_token(service->settings.admin_token, visit->token)) {
+        visit->is_admin = true;
+        gallery_refund(&service->gallery, ACTION_GUESS, visit->client);
+    } else {
+        visit->guess = GUESS_COUNTED;
+    }
+    /* Where the path names a demo it may be that one's edit token, which settle_guess() finds. */
+    return visit->id.data || check_guess_limit(visit);
+}
+
+/* An author's own token is no guess, and works whatever else was sent from that address. */
+static void settle_guess(struct visit *visit, struct db *db)
+{
+    struct demo demo = {0};
+    if (store_find(db, visit->id, &demo) && demo_accepts_token(&demo, visit->token)) {
+        if (visit->guess == GUESS_COUNTED)
+            gallery_refund(&visit->exchange->service->gallery, ACTION_GUESS, visit->client);
+        visit->guess = GUESS_NONE;
+    } else if (visit->guess == GUESS_OVER_LIMIT) {
+        db_fail(db, &visit->guess_refusal);
+    }
+    demo_free(&demo);
+}
+
+static bool check_site(struct visit *visit)
+{
+    if (!is_cross_site(visit->exchange))
+        return true;
+    error_set(&visit->error, ERROR_FORBIDDEN, "Pages of other sites may only read the gallery.");
+    error_hint(&visit->error, "If this is the gallery's own page, its host must set --public-url.");
+    return false;
+}
+
+static bool check_writable(struct visit *visit)
+{
+    if (visit->exchange->service->settings.gallery_mode != GALLERY_READONLY || visit->is_admin)
+        return true;
+    return check_guess_limit(visit) &&
+           error_set(&visit->error, ERROR_FORBIDDEN, "This gallery is read-only.");
+}
+
+static bool check_admin(struct visit *visit)
+{
+    if (visit->is_admin)
+        return true;
+    return check_guess_limit(visit) &&
+           error_set(&visit->error, ERROR_UNAUTHORIZED, "That is not the admin token.");
+}
+
+static bool read_body(struct visit *visit)
+{
+    struct span body = buffer_span(&visit->exchange->body);
     if (body.size > MAX_BODY_BYTES)
-        return error_set(err, ERROR_TOO_LARGE, "The body is %zu bytes; the gallery's limit is %d.",
-                         body.size, MAX_BODY_BYTES);
-    return !body.size || (visit->body = json_parse_object(body, err));
+        return error_set(&visit->error, ERROR_TOO_LARGE,
+                         "The body is %zu bytes; the gallery's limit is %d.", body.size,
+                         MAX_BODY_BYTES);
+    return !body.size || (visit->body = json_parse_object(body, &visit->error));
+}
+
+struct visit *visit_begin_with_token(struct exchange *exchange)
+{
+    struct visit *visit = visit_begin(exchange);
+    return admit(visit, visit && read_token(visit));
 }
 
 struct visit *visit_begin_change(struct exchange *exchange)
 {
     struct visit *visit = visit_begin(exchange);
-    struct error err;
-    if (!visit || may_change(visit, &err))
-        return visit;
-    reply_error(exchange, &err);
-    return NULL;
+    return admit(visit, visit && check_site(visit) && read_token(visit) && check_writable(visit) &&
+                            read_body(visit));
+}
+
+struct visit *visit_begin_as_admin(struct exchange *exchange)
+{
+    struct visit *visit = visit_begin(exchange);
+    if (exchange->method == METHOD_GET)
+        return admit(visit, visit && read_token(visit) && check_admin(visit));
+    return admit(visit, visit && check_site(visit) && read_token(visit) && check_admin(visit) &&
+                            read_body(visit));
 }
 
 static void run_task(struct errand *errand, struct db *db, const struct error *why_not)
@@ -85,6 +164,8 @@ static void run_task(struct errand *errand, struct db *db, const struct error *w
     struct visit *visit = (struct visit *)errand;
     if (db) {
         (visit->writes ? db_begin_writing : db_begin_reading)(db);
+        if (visit->guess != GUESS_NONE)
+            settle_guess(visit, db);
         visit->task(visit, db);
     } else {
         visit->error = *why_not;
@@ -183,6 +264,7 @@ cJSON *json_of_demo(const struct exchange *exchange, const struct demo *demo)
     cJSON *json = cJSON_CreateObject();
     json_add_text(json, "id", buffer_span(&demo->id));
     json_add_text(json, "status", buffer_span(&demo->status));
+    cJSON_AddStringToObject(json, "version", demo_version((char[HASH_TEXT_SIZE]){0}, demo));
     json_add_text(json, "title", buffer_span(&demo->title));
     json_add_text(json, "author", buffer_span(&demo->author));
     json_add_text(json, "lang", buffer_span(&demo->lang));

@@ -21,6 +21,9 @@ struct visit {
     struct span id;    /* Of the demo in the path. */
     struct span token; /* The bearer's; absent for none. */
     bool is_admin;
+    /* A token that is not the admin's is a guess at it, unless it proves to be the demo's own. */
+    enum { GUESS_NONE, GUESS_COUNTED, GUESS_OVER_LIMIT } guess;
+    struct error guess_refusal; /* For GUESS_OVER_LIMIT. */
     struct address client;
     cJSON *body, *reply;
     struct listing listing;
@@ -30,10 +33,16 @@ struct visit {
     bool liked;
 };
 
-/* Makes the exchange's visit. Returns NULL if it has had to reply with an error. */
+/* Each makes the exchange's visit, or returns NULL if it has had to reply with an error. */
+
+/* For what looks the same to everybody. It ignores any token. */
 struct visit *visit_begin(struct exchange *exchange);
-/* The same for one that changes something, which also parses any body. */
+/* Also reads the bearer token, within the client's allowance of wrong ones. */
+struct visit *visit_begin_with_token(struct exchange *exchange);
+/* Also refuses other sites' pages and a read-only gallery's visitors, and parses any body. */
 struct visit *visit_begin_change(struct exchange *exchange);
+/* For a read or a change that needs the admin token. */
+struct visit *visit_begin_as_admin(struct exchange *exchange);
 
 /* Runs `task`, and then `then` back on an HTTP thread, or replies with the error. */
 void visit_read(struct visit *visit, visit_task *task, exchange_step *then);

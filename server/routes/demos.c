@@ -5,8 +5,6 @@
 #include "server/routes/routes.h"
 #include "server/routes/steps.h"
 
-#include <time.h>
-
 enum { DEFAULT_LIMIT = 24 };
 
 static void send_page(struct exchange *exchange)
@@ -69,6 +67,14 @@ static bool is_moderated(const struct visit *visit)
     return visit->exchange->service->settings.gallery_mode == GALLERY_MODERATED && !visit->is_admin;
 }
 
+static bool refuse_if_removed(struct db *db, const struct demo *demo)
+{
+    bool removed = store_was_removed(db, demo);
+    if (removed)
+        visit_refuse(db, ERROR_DUPLICATE, "This program was sent in before, and is not on show.");
+    return removed;
+}
+
 /* Leaves the new demo in the visit with its token as the text, or else its public twin. */
 static void insert_demo(struct visit *visit, struct db *db)
 {
@@ -79,6 +85,8 @@ static void insert_demo(struct visit *visit, struct db *db)
         visit_find_parent(visit, db);
         return;
     }
+    if (refuse_if_removed(db, &visit->draft))
+        return;
     visit->demo = visit->draft;
     visit->draft = (struct demo){0};
     buffer_set(&visit->demo.parent, json_get_text(visit->body, "parent"));
@@ -111,6 +119,9 @@ static void update_demo(struct visit *visit, struct db *db)
     struct error err;
     if (!find_editable(visit, db))
         return;
+    /* A demo may keep its program even if another with the same one has been removed since. */
+    if (!demo_has_same_program(demo, &visit->draft) && refuse_if_removed(db, &visit->draft))
+        return;
     if (!demo_read_labels(demo, visit->body, &err) ||
         !demo_set_program(demo, visit->exchange->request, &err))
         db_fail(db, &err);
@@ -118,7 +129,7 @@ static void update_demo(struct visit *visit, struct db *db)
         visit_refuse(db, ERROR_DUPLICATE, "Another demo has this program already.");
     if (is_moderated(visit))
         buffer_set(&demo->status, span_of(STATUS_PENDING));
-    demo->updated = time(NULL);
+    demo_mark_edited(demo);
     store_save(db, demo);
     visit_find_parent(visit, db);
 }
@@ -176,8 +187,8 @@ void route_demos(struct exchange *exchange)
 
 void route_demo(struct exchange *exchange)
 {
-    struct visit *visit =
-        exchange->method == METHOD_GET ? visit_begin(exchange) : visit_begin_change(exchange);
+    struct visit *visit = exchange->method == METHOD_GET ? visit_begin_with_token(exchange)
+                                                         : visit_begin_change(exchange);
     if (!visit)
         return;
     if (exchange->method == METHOD_GET)

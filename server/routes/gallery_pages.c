@@ -1,5 +1,6 @@
 /* /gallery, /d/{id} and /feed.xml, all readable without JavaScript. */
 #include "core/image/gif.h"
+#include "core/text.h"
 #include "server/clock.h"
 #include "server/gallery/visit.h"
 #include "server/http/reply.h"
@@ -15,15 +16,14 @@ enum { PAGE_SIZE = 24, FEED_SIZE = 30, REMIXES_SHOWN = 12 };
 static void describe_demo(struct fields *fields, const struct demo *demo)
 {
     buffer_add_span(field(fields, "id"), buffer_span(&demo->id));
-    buffer_add_span(field(fields, "title"), buffer_span(&demo->title));
-    buffer_add_span(field(fields, "author"), buffer_span(&demo->author));
+    text_add_without_bidi_controls(field(fields, "title"), buffer_span(&demo->title));
+    text_add_without_bidi_controls(field(fields, "author"), buffer_span(&demo->author));
     url_encode(field(fields, "author_query"), buffer_span(&demo->author));
     buffer_printf(field(fields, "likes"), "%" PRId64, demo->likes);
     char when[TIMESTAMP_SIZE];
     buffer_add_string(field(fields, "created"), timestamp_of(demo->created, when));
     buffer_add(field(fields, "day"), when, sizeof "YYYY-MM-DD" - 1);
-    buffer_add_string(field(fields, "updated"),
-                      timestamp_of(MAX(demo->created, demo->updated), when));
+    buffer_add_string(field(fields, "updated"), timestamp_of(demo_edited_at(demo), when));
 }
 
 /* Fills `template` for each demo. */
@@ -91,14 +91,16 @@ void route_gallery(struct exchange *exchange)
 
 static void send_feed(struct exchange *exchange)
 {
-    const struct demos *page = &((const struct visit *)exchange->state)->page;
+    const struct visit *visit = exchange->state;
+    const struct demos *page = &visit->page;
     struct fields fields = {0};
     struct buffer feed = {0};
     int64_t updated = 0;
     for (int i = 0; i < page->count; i++)
-        updated = MAX(updated, MAX(page->at[i].created, page->at[i].updated));
+        updated = MAX(updated, demo_edited_at(&page->at[i]));
     buffer_add_string(field(&fields, "updated"), timestamp_of(updated, (char[TIMESTAMP_SIZE]){0}));
     exchange_add_origin(exchange, field(&fields, "origin"));
+    listing_add_short_query(field(&fields, "query"), &visit->listing, FEED_SIZE);
     add_each(field(&fields, "entries"), exchange, "entry.xml", page->at, page->count);
     template_fill(&feed, "feed.xml", &fields);
     fields_free(&fields);
@@ -131,9 +133,9 @@ static void send_demo_page(struct exchange *exchange)
     buffer_printf(field(&fields, "url"), "/d/%s", demo->id.data);
     describe_demo(&fields, demo);
     page_describe_result(&fields, exchange);
-    buffer_printf(field(&fields, "description"), "%" PRId64 " bytes of %s%s%s", demo->size,
-                  exchange->request->program.language->title, demo->author.size ? " by " : "",
-                  buffer_span(&demo->author).data);
+    buffer_printf(field(&fields, "description"), "%" PRId64 " bytes of %s%s", demo->size,
+                  exchange->request->program.language->title, demo->author.size ? " by " : "");
+    text_add_without_bidi_controls(field(&fields, "description"), buffer_span(&demo->author));
     buffer_add_string(field(&fields, "script"), "demo.js");
     buffer_add_string(field(&fields, "liked"), visit->liked ? "true" : "false");
     buffer_add_string(field(&fields, "writable"),
@@ -148,7 +150,12 @@ static void send_demo_page(struct exchange *exchange)
 static void send_demo_oembed(struct exchange *exchange)
 {
     const struct demo *demo = &((const struct visit *)exchange->state)->demo;
-    reply_oembed(exchange, buffer_span(&demo->title), buffer_span(&demo->author));
+    struct buffer title = {0}, author = {0};
+    text_add_without_bidi_controls(&title, buffer_span(&demo->title));
+    text_add_without_bidi_controls(&author, buffer_span(&demo->author));
+    reply_oembed(exchange, buffer_span(&title), buffer_span(&author));
+    buffer_free(&title);
+    buffer_free(&author);
 }
 
 static void describe_then_send(struct exchange *exchange)

@@ -6,6 +6,8 @@
 #include "server/request/query.h"
 #include "server/routes/routes.h"
 
+#define ERROR_STALE_VERSION "stale_version"
+
 enum { DEFAULT_LIMIT = 48 };
 
 static bool is_open(struct exchange *exchange)
@@ -13,16 +15,6 @@ static bool is_open(struct exchange *exchange)
     if (!exchange->service->settings.admin_token)
         reply_not_found(exchange, "route");
     return exchange->service->settings.admin_token;
-}
-
-static bool is_moderator(const struct visit *visit)
-{
-    if (!visit || visit->is_admin)
-        return visit;
-    struct error err;
-    error_set(&err, ERROR_UNAUTHORIZED, "That is not the admin token.");
-    reply_error(visit->exchange, &err);
-    return false;
 }
 
 void route_moderation_page(struct exchange *exchange)
@@ -57,8 +49,8 @@ static void send_queue(struct exchange *exchange)
 
 void route_moderation_queue(struct exchange *exchange)
 {
-    struct visit *visit = is_open(exchange) ? visit_begin(exchange) : NULL;
-    if (!is_moderator(visit))
+    struct visit *visit = is_open(exchange) ? visit_begin_as_admin(exchange) : NULL;
+    if (!visit)
         return;
     struct error err;
     visit->listing = LISTING(DEFAULT_LIMIT);
@@ -72,23 +64,53 @@ void route_moderation_queue(struct exchange *exchange)
         reply_error(exchange, &err);
 }
 
+/* Whether the verdict names a version that is not the demo's. */
+static bool is_stale(const struct visit *visit)
+{
+    const cJSON *seen = cJSON_GetObjectItemCaseSensitive(visit->body, "version");
+    return seen && !cJSON_IsNull(seen) &&
+           !span_is(span_of(cJSON_GetStringValue(seen)),
+                    demo_version((char[HASH_TEXT_SIZE]){0}, &visit->demo));
+}
+
 static void apply_verdict(struct visit *visit, struct db *db)
 {
-    if (store_find(db, visit->id, &visit->demo) && !demo_is(&visit->demo, STATUS_DELETED))
-        store_set_status(db, &visit->demo,
-                         span_is(visit->exchange->captures[1], "approve") ? STATUS_PUBLIC
-                                                                          : STATUS_REMOVED);
-    else
+    bool approves = span_is(visit->exchange->captures[1], "approve");
+    if (!store_find(db, visit->id, &visit->demo) || demo_is(&visit->demo, STATUS_DELETED)) {
         visit_refuse(db, ERROR_NOT_FOUND, "There is no such demo.");
+    } else if (is_stale(visit)) {
+        visit->reply = cJSON_CreateArray();
+        store_add_reports(db, &visit->demo, false, visit->reply);
+    } else {
+        store_set_status(db, &visit->demo, approves ? STATUS_PUBLIC : STATUS_REMOVED);
+    }
+}
+
+/* A refusal brings the demo as it is now, for the moderator to look at. */
+static void send_verdict(struct exchange *exchange)
+{
+    struct visit *visit = exchange->state;
+    if (!is_stale(visit)) {
+        reply_no_content(exchange);
+        return;
+    }
+    struct error err;
+    error_set(&err, ERROR_STALE_VERSION, "The demo has been edited since. Look at it again.");
+    cJSON *json = cJSON_CreateObject(), *demo = json_of_demo(exchange, &visit->demo);
+    json_add(demo, "reports", visit->reply);
+    visit->reply = NULL;
+    json_add(json, "error", json_of_error(&err));
+    json_add(json, "demo", demo);
+    reply_json(exchange, 409, json);
 }
 
 void route_moderation_verdict(struct exchange *exchange)
 {
-    struct visit *visit = is_open(exchange) ? visit_begin(exchange) : NULL;
-    if (!is_moderator(visit))
+    struct visit *visit = is_open(exchange) ? visit_begin_as_admin(exchange) : NULL;
+    if (!visit)
         return;
     if (span_is(exchange->captures[1], "approve") || span_is(exchange->captures[1], "remove"))
-        visit_write(visit, apply_verdict, reply_no_content);
+        visit_write(visit, apply_verdict, send_verdict);
     else
         reply_not_found(exchange, "verdict: it is approve or remove");
 }

@@ -42,8 +42,8 @@ void route_report(struct exchange *exchange)
         return;
     struct error err;
     if (cJSON_GetObjectItemCaseSensitive(visit->body, "reason") &&
-        !demo_read_text(&visit->text, "reason", json_get_text(visit->body, "reason"),
-                        DEMO_MAX_REASON, &err))
+        !demo_read_shown_text(&visit->text, "reason", json_get_text(visit->body, "reason"),
+                              DEMO_MAX_REASON, &err))
         reply_error(exchange, &err);
     else if (visit_spend(visit, ACTION_REPORT))
         visit_write(visit, record_report, reply_no_content);

@@ -72,6 +72,23 @@ test('approve a pending demo, report it, and remove it', async (t) => {
   assert.equal((await server.send(address)).status, 404);
 });
 
+test('a demo that was edited after the moderator looked is shown again, not approved', async (t) => {
+  const server = await galleryFor(t, ['--gallery', 'moderated']);
+  const demo = await server.publish({ title: 'Harmless', code: 'XY|' });
+  const page = await pageFor(t, browser, `${server.url}/moderation`, { allowed: /409/ });
+  await page.getByLabel('Admin token').fill(ADMIN);
+  await page.getByLabel('Admin token').press('Enter');
+  await page.locator('#cases', { hasText: 'Harmless' }).waitFor();
+  await server.edit(demo, { title: 'Swapped', code: 'XY&' });
+  await press(page, 'Approve');
+  await page.getByText('edited since').waitFor();
+  assert.equal(await page.textContent('#cases .card-title'), 'Swapped');
+  assert.match(await page.getAttribute('#cases img', 'src'), /code=XY%26/);
+  assert.equal((await server.send(`/d/${demo.id}`)).status, 404);
+  await press(page, 'Approve');
+  await page.getByText('Approved “Swapped”').waitFor();
+});
+
 test('thumbnails move on hover, focus and a first tap; a second tap opens', async (t) => {
   const server = await galleryFor(t);
   const page = await pageFor(t, browser, `${server.url}/gallery?q=bounce`, { colorScheme: 'dark' });

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { assemble } from '../support/floater.js';
-import { ADMIN, bearer, galleryFor } from '../support/gallery.js';
+import { ADMIN, bearer, exported, exportLine, gallery, galleryFor } from '../support/gallery.js';
 import { assertError, query, serverFor } from '../support/server.js';
 
 test('publish, read, change and delete', async (t) => {
@@ -153,4 +153,90 @@ test('moderation needs the token, and without one set does not exist', async (t)
   assertError(await server.send('/api/demos/tide', { method: 'DELETE', headers: bearer('') }), 401, {});
   assertError(await closed.sendJson('/api/demos', { title: 'a', code: 'X' }), 403, { message: /read-only/ });
   assert.equal((await closed.send('/d/tide')).status, 200);
+});
+
+test('each edit makes a new version, and a verdict on an older one is refused', async (t) => {
+  const server = await galleryFor(t, ['--gallery', 'moderated']);
+  const demo = await server.publish({ title: 'A', code: 'XY|' });
+  const versions = [demo.version];
+  for (const changes of [{ title: 'B' }, { title: 'A' }, { title: 'A' }, { code: 'XY&' }]) versions.push((await server.edit(demo, changes)).json.version);
+  assert.equal(new Set(versions).size, 5);
+  const version = versions.pop();
+  for (const stale of [...versions, 7, '']) {
+    for (const verdict of ['approve', 'remove']) {
+      const reply = await server.judge(demo.id, verdict, { version: stale });
+      assertError(reply, 409, { kind: 'stale_version' });
+      assert.deepEqual([reply.json.demo.code, reply.json.demo.version, reply.json.demo.status], ['XY&', version, 'pending']);
+    }
+  }
+  assert.equal((await server.judge(demo.id, 'approve', { version })).status, 204);
+  await server.act(1, `/api/demos/${demo.id}/like`);
+  assert.equal((await server.send(`/api/demos/${demo.id}`)).json.version, version, 'a verdict or a like is no edit');
+  assert.equal((await server.judge(demo.id, 'remove', {})).status, 204);
+});
+
+test('a removed program does not come back with other timing or another scale', async (t) => {
+  const server = await galleryFor(t);
+  const [removed, sibling, other] = [await server.publish({ code: 'XT|', frames: '0-9' }), await server.publish({ code: 'XT|', frames: '0-5' }), await server.publish({ code: 'X' })];
+  await server.judge(removed.id, 'remove');
+  for (const params of [{}, { loop: 2 }, { frames: '0-8' }, { step: 2 }, { interval: 50 }, { t: 3 }, { t: 'poster' }, { frames: '0-9', scale: 2, loop: 1 }]) {
+    const again = { title: 'Again', code: 'XT|', params };
+    assertError(await server.sendJson('/api/demos', again), 409, { kind: 'duplicate' });
+    assertError(await server.edit(other, again), 409, { kind: 'duplicate' });
+    assert.equal(String(gallery(server.folder, ['import', '-'], JSON.stringify(again)).stdout), '0 imported, 1 already there, 0 bad\n');
+  }
+  assert.equal((await server.edit(sibling, { title: 'Renamed' })).status, 200);
+  await server.publish({ code: 'YT|', frames: '0-9' });
+
+  const filter = (source, scale) => ({ title: 'Filter', lang: 'ix', code: 'rand8 >+r', params: { source, scale } });
+  await server.judge((await server.publish(filter('XYx', 1))).id, 'remove');
+  assertError(await server.sendJson('/api/demos', filter('XYx', 2)), 409, {});
+  await server.publish(filter('XYa', 1));
+});
+
+test('an author is matched whole, in any case and any script', async (t) => {
+  const server = await galleryFor(t);
+  const many = Array.from({ length: 400 }, (_, n) => exportLine({ id: `n${n}`, title: `many ${n}`, author: 'ЮЛЯ', code: `N${n}P` }));
+  gallery(server.folder, ['import', '-'], many.join('\n'));
+  await server.publish({ title: 'one', author: 'Émile', code: 'XX' });
+  await server.publish({ title: 'two', author: 'ÉMILE', code: 'X' });
+  await server.publish({ title: 'émile юля', author: 'Émile Zola', code: 'Y' });
+  for (const sort of ['newest', 'liked', 'shortest']) {
+    for (const filter of [{}, { lang: 'fxyt' }, { q: 'o' }]) assert.deepEqual(await server.titles({ author: 'émile', sort, ...filter }), ['two', 'one']);
+    assert.deepEqual(await server.titles({ author: 'юля', sort, limit: 1 }), [sort === 'shortest' ? 'many 0' : 'many 399']);
+  }
+});
+
+test('a filtered feed has an id and an address of its own', async (t) => {
+  const server = await galleryFor(t);
+  for (const [asked, own] of [['', ''], ['?sort=newest&utm=1', ''], ['?lang=cfrs', '?lang=cfrs'], ['?sort=liked&author=%C3%A9%26', '?author=%C3%A9%26&amp;sort=liked']]) {
+    const { text } = await server.send(`/feed.xml${asked}`);
+    assert.deepEqual([/<id>(.*?)</.exec(text)[1], /rel="self" href="(.*?)"/.exec(text)[1]], Array(2).fill(`${server.url}/feed.xml${own}`));
+  }
+});
+
+test('a label must show, and cannot reorder what is around it', async (t) => {
+  const server = await galleryFor(t);
+  for (const blank of ['\u200b', '\u202e', '\u00a0\u3000', '\u3164', '\u2800', '\ufeff \u200d\ufe0f', '\u{e0041}']) {
+    for (const parameter of ['title', 'author']) {
+      const demo = { title: 'a', code: 'Y', [parameter]: blank };
+      assertError(await server.sendJson('/api/demos', demo), 400, { parameter, message: /invisible/ });
+      assert.match(gallery(server.folder, ['import', '-'], JSON.stringify(demo)).stderr, /line 1: .*invisible/);
+    }
+  }
+  const demo = await server.publish({ title: 'a\u202egnp.exe', author: '\u2067b\u2069', code: 'X' });
+  assert.deepEqual([demo.title, demo.author], ['agnp.exe', 'b']);
+  for (const title of ['👩\u200d👩\u200d👧', '❤\ufe0f', 'می\u200cخواهم', 'שלום!\u200f']) assert.equal((await server.edit(demo, { title })).json.title, title);
+});
+
+test('labels that were stored with such characters are kept, and shown harmlessly', async (t) => {
+  const server = await galleryFor(t);
+  const old = [{ id: 'blank', title: '\u200b', author: '', code: 'X' }, { id: 'turned', title: 'a\u202eb', author: 'c\u202ed', code: 'Y' }];
+  assert.equal(gallery(server.folder, ['import', '-'], old.map(exportLine).join('\n')).status, 0);
+  for (const { title, author } of old) assert.ok(exported(server.folder).includes(`"title":"${title}","author":"${author}"`));
+  for (const page of ['/d/turned', '/gallery', '/feed.xml', `/oembed?url=${server.url}/d/turned`]) {
+    const { status, text } = await server.send(page);
+    assert.deepEqual([status, text.includes('\u202e')], [200, false], page);
+  }
+  assert.match(String(gallery(server.folder, ['list']).stdout), /\ta<U\+202E>b\tc<U\+202E>d\n.*\t<U\+200B>\t\n/);
 });

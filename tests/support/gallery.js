@@ -1,12 +1,22 @@
 import assert from 'node:assert/strict';
-import { query, serverFor, tempFolder } from './server.js';
+import { execFileSync } from 'node:child_process';
+import path from 'node:path';
+import { fxytd, query, serverFor, tempFolder } from './server.js';
 
 export const ADMIN = 'the-admin-token';
 export const bearer = (token) => ({ Authorization: `Bearer ${token}` });
 
+/** Runs `fxytd gallery` on a data folder. */
+export const gallery = (folder, args, input) => fxytd(['gallery', ...args, '--data-dir', folder], { input });
+export const exported = (folder) => String(gallery(folder, ['export']).stdout);
+export const database = (folder) => path.join(folder, 'gallery.db');
+export const sql = (folder, input) => String(execFileSync('sqlite3', [database(folder)], { input }));
+/** A line as `fxytd gallery export` writes it. */
+export const exportLine = (demo) => JSON.stringify({ fxytd_demo: 1, status: 'public', title: 'A title', lang: 'fxyt', created: 1, updated: 1, ...demo });
+
 /** A server that believes X-Forwarded-For, so that one test can be several visitors. */
-export async function galleryFor(t, flags = [], folder = tempFolder()) {
-  const server = await serverFor(t, ['--data-dir', folder, '--trusted-proxy', '127.0.0.1', ...flags], { env: { FXYTD_ADMIN_TOKEN: ADMIN } });
+export async function galleryFor(t, flags = [], folder = tempFolder(), { env, ...options } = {}) {
+  const server = await serverFor(t, ['--data-dir', folder, '--trusted-proxy', '127.0.0.1', ...flags], { ...options, env: { FXYTD_ADMIN_TOKEN: ADMIN, ...env } });
   return Object.assign(server, {
     folder,
     async publish(demo) {
@@ -15,7 +25,8 @@ export async function galleryFor(t, flags = [], folder = tempFolder()) {
       return reply.json;
     },
     act: (visitor, target, value, method = 'POST') => server.sendJson(target, value, { method, headers: { 'X-Forwarded-For': `192.0.2.${visitor}` } }),
-    judge: (id, verdict) => server.send(`/api/moderation/${id}/${verdict}`, { method: 'POST', headers: bearer(ADMIN) }),
+    edit: ({ id, edit_token: token }, changes) => server.sendJson(`/api/demos/${id}`, changes, { method: 'PATCH', headers: bearer(token) }),
+    judge: (id, verdict, body) => server.sendJson(`/api/moderation/${id}/${verdict}`, body, { method: 'POST', headers: bearer(ADMIN) }),
     titles: async (filter) => (await server.send(`/api/demos?${query(filter)}`)).json.demos.map(({ title }) => title),
   });
 }

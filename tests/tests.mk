@@ -3,13 +3,15 @@
 C_FILES := $(wildcard $(foreach dir,core server tests,$(dir)/*.[ch] $(dir)/*/*.[ch]))
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/*/*_test.c))
 SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/support/*.c))
+# The tests read our files back with these.
+DECODERS := -lgif -lz
 TESTS ?= $(UNIT_TESTS) $(wildcard tests/http/*.test.js tests/browser/*.test.js)
 FUZZ ?= $(patsubst tests/fuzz/%_fuzz.c,%,$(wildcard tests/fuzz/*_fuzz.c))
 SECONDS ?= 60
 NODE_MODULES := tests/node_modules/.package-lock.json
 NODE_TOOLS := tests/node_modules/.bin
 
-.PHONY: test test-deploy soak test-programs lint format fuzz bench arm64-check
+.PHONY: test test-deploy test-valgrind soak test-programs lint format fuzz bench arm64-check
 
 test: ## Install what is missing and run the tests (SANITIZE=address|thread, TESTS=files)
 	@.ci/packages build test $(if $(filter thread,$(SANITIZE)),fuzz)
@@ -21,6 +23,9 @@ test-deploy: ## Test the package, the metrics and replicas (installs nginx and P
 	@.ci/packages deploy
 	@$(MAKE) -s test TESTS="$(wildcard tests/deploy/*.test.js)"
 
+test-valgrind: ## Run short tests under valgrind, which sees inside the libraries
+	@$(MAKE) -s test TESTS="$(wildcard tests/valgrind/*.test.js)"
+
 test-programs: all $(UNIT_TESTS) $(NODE_MODULES)
 	@:
 
@@ -29,10 +34,10 @@ $(NODE_MODULES): tests/package-lock.json
 	@cd tests && npm ci --silent --no-audit --no-fund --ignore-scripts
 
 $(BUILD)/tests/%_test: $(BUILD)/tests/%_test.o $(SUPPORT) $(BUILD)/libfxytd.a
-	@$(LINK) $^ $(LDLIBS) -lcmocka -o $@
+	@$(LINK) $^ $(LDLIBS) $(DECODERS) -lcmocka -o $@
 
 $(BUILD)/tests/%_fuzz: $(BUILD)/tests/%_fuzz.o $(SUPPORT) $(BUILD)/libfxytd.a
-	@$(LINK) -fsanitize=fuzzer $^ $(LDLIBS) -o $@
+	@$(LINK) -fsanitize=fuzzer $^ $(LDLIBS) $(DECODERS) -o $@
 
 $(BUILD)/tests/bench/%: $(BUILD)/tests/bench/%.o $(BUILD)/libfxytd.a
 	@$(LINK) $^ $(LDLIBS) -o $@

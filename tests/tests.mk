@@ -9,7 +9,8 @@ TESTS ?= $(UNIT_TESTS) $(wildcard tests/http/*.test.js tests/browser/*.test.js)
 FUZZ ?= $(patsubst tests/fuzz/%_fuzz.c,%,$(wildcard tests/fuzz/*_fuzz.c))
 SECONDS ?= 60
 NODE_MODULES := tests/node_modules/.package-lock.json
-NODE_TOOLS := tests/node_modules/.bin
+NODE := tests/with-node node
+NODE_TOOLS := tests/with-node tests/node_modules/.bin
 
 .PHONY: test test-deploy test-valgrind soak test-programs lint format fuzz bench arm64-check
 
@@ -31,7 +32,7 @@ test-programs: all $(UNIT_TESTS) $(NODE_MODULES)
 
 $(NODE_MODULES): tests/package-lock.json
 	@echo "Installing the tests' npm packages in tests/node_modules"
-	@cd tests && npm ci --silent --no-audit --no-fund --ignore-scripts
+	@cd tests && npm ci --loglevel=error --no-audit --no-fund --ignore-scripts
 
 $(BUILD)/tests/%_test: $(BUILD)/tests/%_test.o $(SUPPORT) $(BUILD)/libfxytd.a
 	@$(LINK) $^ $(LDLIBS) $(DECODERS) -lcmocka -o $@
@@ -48,7 +49,7 @@ lint: ## Run clang-format, clang-tidy, shellcheck, ESLint and the type checker
 	@clang-format --dry-run --Werror $(C_FILES)
 	@printf '%s\n' $(filter-out $(UNBUILDABLE),$(filter %.c,$(C_FILES))) | xargs -P "$$(nproc)" -I {} \
 		clang-tidy --quiet {} -- $(PROJECT_FLAGS) $(CODE_DIGEST) -Wno-psabi -fno-caret-diagnostics
-	shellcheck .ci/packages .ci/run tests/run server/*/*.sh
+	shellcheck .ci/packages .ci/run tests/run tests/with-node server/*/*.sh
 	$(NODE_TOOLS)/eslint --max-warnings 0 -c tests/eslint.config.js static tests
 	$(NODE_TOOLS)/tsc --checkJs -p tests/tsconfig.json
 
@@ -73,11 +74,11 @@ fuzz: ## Run each libFuzzer target for a while (FUZZ=names, SECONDS=60)
 bench: ## Run the benchmarks (ONLY=names, CASES=file.jsonl for other programs than ours)
 	@.ci/packages build bench
 	@$(AGAIN) all $(NODE_MODULES) $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
-	@FXYTD=$(BUILD)/fxytd node tests/bench/bench.js $(CASES:%=--cases=%) $(ONLY)
+	@FXYTD=$(BUILD)/fxytd $(NODE) tests/bench/bench.js $(CASES:%=--cases=%) $(ONLY)
 
 soak: ## Run a mixed load against a private server, watching for growth (SECONDS=60)
 	@$(AGAIN) all $(NODE_MODULES)
-	@FXYTD=$(BUILD)/fxytd node tests/bench/soak.js $(SECONDS)
+	@FXYTD=$(BUILD)/fxytd $(NODE) tests/bench/soak.js $(SECONDS)
 
 arm64-check: ## Compile the portable kernel for ARM64
 	aarch64-linux-gnu-gcc -std=c11 -Wall -Wextra -Werror -O2 -I. -c core/fxyt/kernel_baseline.c \

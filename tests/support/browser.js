@@ -1,17 +1,22 @@
 // Real Chromium, driven by Playwright.
 import assert from 'node:assert/strict';
-import fs from 'node:fs';
-import path from 'node:path';
 import axe from 'axe-core';
 import { chromium } from 'playwright-core';
+import { findChromium } from './chromium.js';
 import { cleanUp } from './server.js';
 
 export const phone = { viewport: { width: 390, height: 844 }, hasTouch: true, isMobile: true };
 
+/** The exit status by which a test file tells tests/run that it cannot run on this machine. */
+const SKIPPED = 77;
+
 export function launch() {
-  const executablePath = process.env.CHROMIUM ?? process.env.PATH.split(path.delimiter)
-    .flatMap((folder) => ['chromium', 'chromium-browser'].map((name) => path.join(folder, name)))
-    .find((file) => fs.existsSync(file));
+  const executablePath = process.env.CHROMIUM || findChromium(process.env.PATH);
+  if (!executablePath) {
+    console.log('No Chromium or Chrome on the path works. Ubuntu\'s Chromium is a snap, which cannot'
+      + ' share /tmp with the tests.\nInstall Google Chrome, or set CHROMIUM to a browser\'s program.');
+    process.exit(SKIPPED);
+  }
   return chromium.launch({ executablePath, args: ['--disable-quic'] });
 }
 

@@ -78,6 +78,13 @@ test('Slack: its entities are undone, and nothing echoed can ping or leave the f
   assert.match(text, /^```\n# &lt;!channel&gt; ''' &lt;@U1&gt; \.\n```\n<http[^<>]*>$/);
 });
 
+test('Slack: echoed code is marked verbatim, or a plain @here in it would ping', async () => {
+  const request = signSlack(String(new URLSearchParams({ text: 'ix # @here @channel .' })));
+  const { blocks } = (await server.send('/hooks/slack', request)).json;
+  const echoes = blocks.filter((block) => JSON.stringify(block).includes('@here'));
+  assert.deepEqual(echoes.map(({ text }) => [text.type, text.verbatim]), [['mrkdwn', true]]);
+});
+
 test('Discord: a ping, and a language option', async () => {
   assert.deepEqual((await server.send('/hooks/discord', signDiscord('{"type":1}'))).json, { type: 1 });
   assert.equal((await discord('FF', { name: 'lang', value: 'cfrs' })).picture, '/i/cfrs/F2.png');

@@ -45,6 +45,32 @@ static void on_read(png_structp png, png_bytep out, size_t size)
     count_work(png, 32 * size);
 }
 
+/* Turns the indices at the start of each row into RGBA, from the right so that none is overwritten
+ * before it is read. libpng could do this, but on ARM its expansion wrote outside the row until
+ * 1.6.56 (CVE-2026-33636). As there, an index past the palette's end is opaque black. */
+static void expand_palette(png_structp png, png_infop info, struct picture *picture)
+{
+    png_colorp colours = NULL;
+    png_bytep alphas = NULL;
+    int colour_count = 0, alpha_count = 0;
+    png_get_PLTE(png, info, &colours, &colour_count);
+    png_get_tRNS(png, info, &alphas, &alpha_count, NULL);
+    uint8_t table[PNG_MAX_PALETTE_LENGTH][4];
+    for (int i = 0; i < PNG_MAX_PALETTE_LENGTH; i++) {
+        png_color colour = i < colour_count ? colours[i] : (png_color){0};
+        uint8_t alpha = i < alpha_count ? alphas[i] : 255;
+        memcpy(table[i], (uint8_t[]){colour.red, colour.green, colour.blue, alpha}, 4);
+    }
+
+    size_t width = (size_t)picture->width;
+    for (int y = 0; y < picture->height; y++) {
+        uint8_t *row = picture->rgba + (size_t)y * width * 4;
+        for (size_t x = width; x-- > 0;)
+            memcpy(row + 4 * x, table[row[x]], 4);
+        count_work(png, width * 4);
+    }
+}
+
 static bool read_pixels(png_structp png, png_infop info, struct reader *reader, struct picture *out,
                         int *orientation)
 {
@@ -58,10 +84,15 @@ static bool read_pixels(png_structp png, png_infop info, struct reader *reader, 
                           reader->pace, reader->err))
         return false;
 
-    png_set_expand(png);
-    png_set_strip_16(png);
-    png_set_gray_to_rgb(png);
-    png_set_add_alpha(png, 255, PNG_FILLER_AFTER);
+    bool indexed = png_get_color_type(png, info) == PNG_COLOR_TYPE_PALETTE;
+    if (indexed) {
+        png_set_packing(png);
+    } else {
+        png_set_expand(png);
+        png_set_strip_16(png);
+        png_set_gray_to_rgb(png);
+        png_set_add_alpha(png, 255, PNG_FILLER_AFTER);
+    }
     int passes = png_set_interlace_handling(png);
     png_read_update_info(png, info);
     size_t row_size = (size_t)out->width * 4;
@@ -70,6 +101,8 @@ static bool read_pixels(png_structp png, png_infop info, struct reader *reader, 
             png_read_row(png, out->rgba + (size_t)y * row_size, NULL);
             count_work(png, row_size);
         }
+    if (indexed)
+        expand_palette(png, info, out);
     png_read_end(png, info);
 
     png_uint_32 exif_size;

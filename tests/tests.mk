@@ -13,6 +13,7 @@ NODE := tests/with-node node
 NODE_TOOLS := tests/with-node tests/node_modules/.bin
 
 .PHONY: test test-deploy test-valgrind soak test-programs lint format fuzz bench arm64-check
+.PHONY: debug-check
 
 test: ## Install what is missing and run the tests (SANITIZE=address|thread, TESTS=files)
 	@.ci/packages build test $(if $(filter thread,$(SANITIZE)),fuzz)
@@ -45,7 +46,7 @@ $(BUILD)/tests/bench/%: $(BUILD)/tests/bench/%.o $(BUILD)/libfxytd.a
 
 lint: ## Run clang-format, clang-tidy, shellcheck, ESLint and the type checker
 	@.ci/packages build lint
-	@$(AGAIN) $(NODE_MODULES)
+	@$(AGAIN) $(NODE_MODULES) debug-check
 	@clang-format --dry-run --Werror $(C_FILES)
 	@printf '%s\n' $(filter-out $(UNBUILDABLE),$(filter %.c,$(C_FILES))) | xargs -P "$$(nproc)" -I {} \
 		clang-tidy --quiet {} -- $(PROJECT_FLAGS) $(CODE_DIGEST) -Wno-psabi -fno-caret-diagnostics
@@ -83,3 +84,11 @@ soak: ## Run a mixed load against a private server, watching for growth (SECONDS
 arm64-check: ## Compile the portable kernel for ARM64
 	aarch64-linux-gnu-gcc -std=c11 -Wall -Wextra -Werror -O2 -I. -c core/fxyt/kernel_baseline.c \
 		-o /dev/null
+
+# Vector code takes other paths through the compiler at each level, and gcc 12 has crashed on one.
+KERNELS := $(filter-out $(UNBUILDABLE),$(wildcard core/fxyt/kernel_*.c))
+debug-check: ## Compile the kernels at -O0, -Og, -O1 and -Os
+	@for level in O0 Og O1 Os; do \
+		$(MAKE) -s BUILD=build/$$level CFLAGS="-$$level -Werror" \
+			$(KERNELS:%.c=build/$$level/%.o) || exit 1; \
+	done

@@ -37,6 +37,18 @@ LANE_FUNCTION lanes multiply(lanes a, lanes b)
     return (lanes)((unsigned_lanes)a * (unsigned_lanes)b);
 }
 
+/* Without optimisation, gcc 12 crashes ("unrecognizable insn") on converting 16 integers to doubles
+ * at once, so such a build converts them one by one. */
+LANE_FUNCTION void to_doubles(double_lanes *wide, lanes a)
+{
+#ifdef __OPTIMIZE__
+    *wide = CONVERT(a, double_lanes);
+#else
+    for (int i = 0; i < LANES; i++)
+        (*wide)[i] = a[i];
+#endif
+}
+
 /* Integers are divided in floating point, exactly. A quotient that is not whole is at least 1/|a|
  * of its size away from the next whole number, so it truncates rightly while the relative error
  * stays below that: 2^-31 for doubles, and 2^-21 for floats on a SMALL_DIVIDEND.
@@ -47,10 +59,12 @@ LANE_FUNCTION lanes multiply(lanes a, lanes b)
  * Lanes that divide by zero convert an infinity. That traps on no CPU, and they are not used. */
 LANE_FUNCTION lanes divide(lanes a, lanes b, bool same_b)
 {
-    double_lanes wide = CONVERT(a, double_lanes);
+    double_lanes wide_a, wide_b;
+    to_doubles(&wide_a, a);
     if (same_b)
-        return CONVERT(wide * ((1 + 0x1p-40) / b[0]), lanes);
-    return CONVERT(wide / CONVERT(b, double_lanes), lanes);
+        return CONVERT(wide_a * ((1 + 0x1p-40) / b[0]), lanes);
+    to_doubles(&wide_b, b);
+    return CONVERT(wide_a / wide_b, lanes);
 }
 
 LANE_FUNCTION lanes divide_small(lanes a, lanes b, bool same_b)

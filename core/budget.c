@@ -4,8 +4,6 @@
 
 #include "core/timeline.h"
 
-#include <stdlib.h>
-
 enum { PROBE_FRAMES = 12, ENOUGH_TRIES = 5 };
 
 struct search {
@@ -45,17 +43,20 @@ bool budget_encode(struct film *film, struct timeline *timeline, const struct fo
         struct encoded attempt = {0};
         timeline_thin(timeline, &whole, count, ends_on_poster);
         bool encoded = format->encode(film, &attempt, err);
-        if (!encoded && (!error_is(err, ERROR_TOO_LARGE) || count == 1)) {
+        /* A lack of memory must not drop frames: the picture depends on its URL alone. */
+        bool fewer_may_fit =
+            !encoded && error_is(err, ERROR_TOO_LARGE) && !err->is_memory_limit && count > 1;
+        if (!encoded && !fewer_may_fit) {
             *timeline = whole; /* In which to look for the program's first error. */
             return false;
         }
         size = encoded ? attempt.size : 2 * (size_t)ENCODED_MAX_BYTES;
         if (size <= search.max_bytes) {
-            free(out->bytes);
+            encoded_discard(out, film->pace);
             *out = attempt;
             search.fitting = count;
         } else {
-            free(attempt.bytes);
+            encoded_discard(&attempt, film->pace);
             search.failing = count;
         }
     }

@@ -32,7 +32,8 @@ struct error {
     bool has_stack; /* Whether depth and stack (bottom first) are set. */
     int depth;
     int32_t stack[ERROR_MAX_STACK];
-    int retry_after_s; /* For a fault that will pass; 0 for one that will recur. */
+    int retry_after_s;    /* For a fault that will pass; 0 for one that will recur. */
+    bool is_memory_limit; /* A `too_large` that comes from the host's memory, not from a file. */
 };
 
 /* These start `err` afresh, and return false so that a caller can return their result. */

@@ -33,16 +33,13 @@ bool encoded_allocate(struct encoded *out, size_t size, struct pace *pace, struc
     *out = (struct encoded){malloc(size), size};
     if (out->bytes)
         return true;
-    encoded_hand_over(out, false, pace);
+    encoded_discard(out, pace);
     return error_out_of_memory(err);
 }
 
-bool encoded_hand_over(struct encoded *out, bool complete, struct pace *pace)
+void encoded_discard(struct encoded *file, struct pace *pace)
 {
-    pace_release(pace, out->size);
-    if (!complete) {
-        free(out->bytes);
-        *out = (struct encoded){0};
-    }
-    return complete;
+    free(file->bytes);
+    pace_release(pace, file->size);
+    *file = (struct encoded){0};
 }

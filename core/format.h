@@ -30,7 +30,7 @@ const struct format *format_find(struct span name);
 
 /* For encoders: fails with `too_large` once a file's size is past ENCODED_MAX_BYTES. */
 bool encoded_check_size(size_t size, struct error *err);
-/* Checks `size` and allocates it. The pace is charged until encoded_hand_over(). */
+/* Checks `size`, reserves it from the pace, and allocates it. */
 bool encoded_allocate(struct encoded *out, size_t size, struct pace *pace, struct error *err);
-/* Ends that charge, and frees the bytes unless `complete`, which it returns. */
-bool encoded_hand_over(struct encoded *out, bool complete, struct pace *pace);
+/* Frees a file that is not wanted after all, and releases its reservation. */
+void encoded_discard(struct encoded *file, struct pace *pace);

@@ -107,16 +107,15 @@ bool pace_for(struct pace *pace, int count, int chunk, pace_task *task, void *co
 
 bool pace_reserve(struct pace *pace, size_t size, struct error *err)
 {
-    if (size > PTRDIFF_MAX / 2 ||
-        (pace->host && pace->host->reserve && !pace->host->reserve(pace->context, (ptrdiff_t)size)))
+    if (size > PTRDIFF_MAX / 2)
         return error_out_of_memory(err);
-    return true;
+    return !pace->host || !pace->host->reserve || pace->host->reserve(pace->context, size, err);
 }
 
 void pace_release(struct pace *pace, size_t size)
 {
-    if (pace->host && pace->host->reserve)
-        pace->host->reserve(pace->context, -(ptrdiff_t)size);
+    if (pace->host && pace->host->release)
+        pace->host->release(pace->context, size);
 }
 
 void *pace_alloc(struct pace *pace, size_t size, struct error *err)
@@ -164,8 +163,8 @@ void pace_free(void *memory)
     if (!memory)
         return;
     struct allocation allocation = ((struct allocation *)memory)[-1];
-    pace_release(allocation.pace, allocation.size);
     free(allocation.block);
+    pace_release(allocation.pace, allocation.size);
 }
 
 void pace_progress(struct pace *pace, int done, int total)

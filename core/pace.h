@@ -19,8 +19,10 @@ struct pace_host {
     void (*give_turn)(void *context);
     /* Learns the render's CPU time so far. May block; returns false, with `err`, to stop it. */
     bool (*checkpoint)(void *context, int64_t spent_ns, struct error *err);
-    /* Asks for memory, or gives it back when `bytes` is negative. Returns false to refuse. */
-    bool (*reserve)(void *context, ptrdiff_t bytes);
+    /* Asks for memory before it is allocated. Returns false, with `err`, to refuse. */
+    bool (*reserve)(void *context, size_t bytes, struct error *err);
+    /* Gives it back once it has been freed. */
+    void (*release)(void *context, size_t bytes);
     void (*progress)(void *context, int done, int total);
 };
 

@@ -95,8 +95,10 @@ bool render(const struct program *program, const struct render_options *options,
     if (drawing)
         program->language->close(drawing);
     pace_end(pace);
-    if (!ok)
+    if (!ok) {
+        encoded_discard(&out->file, pace);
         rendering_release(out);
+    }
     return ok;
 }
 

@@ -63,6 +63,12 @@ cJSON *json_parse_object(struct span text, struct error *err)
     return NULL;
 }
 
+size_t json_tree_bytes(struct span text)
+{
+    size_t values = MIN(text.size / 2, MAX_VALUES); /* Each takes a digit and a comma at least. */
+    return text.size + values * 2 * sizeof(cJSON);
+}
+
 struct span json_get_text(const cJSON *object, const char *name)
 {
     return span_of(cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(object, name)));
@@ -154,8 +160,10 @@ void json_print(struct buffer *out, cJSON *json)
 {
     char *text = cJSON_PrintUnformatted(json);
     out->failed |= !text;
-    buffer_add_string(out, text);
-    buffer_add_byte(out, '\n');
-    free(text);
     cJSON_Delete(json);
+    size_t size = text ? strlen(text) : 0;
+    char *room = buffer_extend(out, size + 1); /* At once, or the buffer would grow by half. */
+    if (room)
+        *(char *)mempcpy(room, text, size) = '\n';
+    free(text);
 }

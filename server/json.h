@@ -11,6 +11,9 @@
  */
 cJSON *json_parse_object(struct span text, struct error *err);
 
+/* The most memory that parsing `text` takes. */
+size_t json_tree_bytes(struct span text);
+
 /* A string member, or an absent span if there is none. */
 struct span json_get_text(const cJSON *object, const char *name);
 

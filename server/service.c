@@ -1,11 +1,13 @@
 #include "server/service.h"
 
-#include "server/ledger.h"
-
 bool service_open(struct service *service, struct error *warning, struct error *err)
 {
     const struct settings *settings = &service->settings;
-    ledger_set_limit(settings->memory_bytes + settings->cache_bytes);
+    service->cache = cache_new(settings->cache_bytes);
+    if (!service->cache)
+        return error_out_of_memory(err);
+    memory_budget_set(settings->memory_bytes + settings->cache_bytes,
+                      cache_reclaimer(service->cache));
     if (!gallery_open(&service->gallery, settings, warning, err))
         return false;
     if (settings->disk_cache_bytes)
@@ -13,10 +15,9 @@ bool service_open(struct service *service, struct error *warning, struct error *
             disk_cache_open(settings->data_folder, settings->disk_cache_bytes, warning);
     if (settings->rate_limit_s && !(service->limiter = limiter_new(settings->rate_limit_s, 60)))
         return error_out_of_memory(err);
-    service->cache = cache_new(settings->cache_bytes);
     service->scheduler =
         scheduler_new(settings->threads, service->cache, service->disk_cache, service->limiter);
-    return (service->cache && service->scheduler) || error_out_of_memory(err);
+    return service->scheduler || error_out_of_memory(err);
 }
 
 void service_refuse_work(struct service *service)

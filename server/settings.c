@@ -3,12 +3,28 @@
 #include "core/cpu.h"
 #include "core/pace.h"
 #include "core/text.h"
-#include "server/cores.h"
+#include "server/machine.h"
 
 #include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+/* With `auto`, the memory limit and the cache take these shares of the machine's memory, up to
+ * these sizes. That leaves three eighths for the process itself, socket buffers and the system. */
+enum {
+    MEMORY_ONE_IN = 2,
+    CACHE_ONE_IN = 8,
+    MIN_MEMORY_BYTES = 16 << 20,
+    AUTO_MAX_MEMORY_BYTES = 512 << 20,
+    AUTO_MAX_CACHE_BYTES = 128 << 20,
+};
+
+static size_t share_of_memory(size_t one_in, size_t most)
+{
+    size_t whole_mebibytes = machine_memory_bytes() / one_in >> 20;
+    return MIN(whole_mebibytes << 20, most);
+}
 
 static bool read_int(const char *text, int least, int most, int *out)
 {
@@ -51,7 +67,7 @@ static const char *read_threads(const char *text, struct settings *settings)
 {
     if (strcmp(text, "auto") != 0)
         return read_int(text, 1, PACE_MAX_THREADS, &settings->threads) ? NULL : "1 to 64, or auto";
-    int cores = cores_available();
+    int cores = machine_cores();
     settings->threads = MIN(cores, PACE_MAX_THREADS);
     return NULL;
 }
@@ -72,7 +88,10 @@ static const char *read_kernel(const char *text, struct settings *settings)
 
 static const char *read_cache_size(const char *text, struct settings *settings)
 {
-    return read_size(text, &settings->cache_bytes);
+    if (strcmp(text, "auto") != 0)
+        return read_size(text, &settings->cache_bytes);
+    settings->cache_bytes = share_of_memory(CACHE_ONE_IN, AUTO_MAX_CACHE_BYTES);
+    return NULL;
 }
 
 static const char *read_public_url(const char *text, struct settings *settings)
@@ -106,8 +125,13 @@ static const char *read_disk_cache_size(const char *text, struct settings *setti
 
 static const char *read_memory_limit(const char *text, struct settings *settings)
 {
+    if (strcmp(text, "auto") == 0) {
+        size_t share = share_of_memory(MEMORY_ONE_IN, AUTO_MAX_MEMORY_BYTES);
+        settings->memory_bytes = MAX(share, MIN_MEMORY_BYTES);
+        return NULL;
+    }
     const char *wanted = read_size(text, &settings->memory_bytes);
-    return wanted || settings->memory_bytes >= 16 << 20 ? wanted : "at least 16M";
+    return wanted || settings->memory_bytes >= MIN_MEMORY_BYTES ? wanted : "at least 16M";
 }
 
 static const char *read_rate_limit(const char *text, struct settings *settings)
@@ -156,10 +180,10 @@ const struct setting setting_table[] = {
      read_kernel},
     {"data-dir", "FOLDER", "for the gallery and the disk cache", "auto", FOR_SERVE | FOR_GALLERY,
      read_data_folder},
-    {"cache-size", "BYTES", "the memory cache; 0 turns it off", "128M", FOR_SERVE, read_cache_size},
+    {"cache-size", "BYTES", "the memory cache; 0 turns it off", "auto", FOR_SERVE, read_cache_size},
     {"disk-cache-size", "BYTES", "the disk cache; 0 turns it off", "1G", FOR_SERVE,
      read_disk_cache_size},
-    {"memory-limit", "BYTES", "for renders, uploads and replies", "512M", FOR_SERVE,
+    {"memory-limit", "BYTES", "for renders, uploads and replies", "auto", FOR_SERVE,
      read_memory_limit},
     {"rate-limit", "SECONDS", "a client's CPU time a minute; 0 for no limits", "60", FOR_SERVE,
      read_rate_limit},

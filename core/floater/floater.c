@@ -9,7 +9,11 @@ struct floater_drawing {
     struct drawing base;
     struct field field;
     struct console console;
+    struct pace *pace;
 };
+
+/* For what is kept in plain buffers: the program's file, and then the output as it grows. */
+enum { BUFFER_BYTES = MAX(MAX_CODE_BYTES, 3 * CONSOLE_MAX_OUTPUT) };
 
 static bool clean(struct span text, struct buffer *code, struct buffer *dropped, struct error *err)
 {
@@ -63,6 +67,7 @@ static void close_drawing(struct drawing *base)
     struct floater_drawing *drawing = (struct floater_drawing *)base;
     pace_free(drawing->field.cells);
     buffer_free(&drawing->console.output);
+    pace_release(drawing->pace, BUFFER_BYTES);
     pace_free(drawing);
 }
 
@@ -70,8 +75,11 @@ static struct drawing *open_program(const struct program *program, struct pace *
                                     struct error *err)
 {
     struct floater_drawing *drawing = pace_calloc(pace, sizeof *drawing, err);
-    if (!drawing)
+    if (!drawing || !pace_reserve(pace, BUFFER_BYTES, err)) {
+        pace_free(drawing);
         return NULL;
+    }
+    drawing->pace = pace;
     drawing->console.input = program->console;
     if (!load(&drawing->field, program->code, pace, err) ||
         !floater_run(&drawing->field, &drawing->console, program->seed, pace, err)) {

@@ -10,6 +10,10 @@
  * at a time. */
 enum { LIBDEFLATE_MAX_BYTES = 4 << 20, PIECE_BYTES = 1 << 20 };
 
+/* What libdeflate allocates for a compressor at these levels, rounded up. */
+static const size_t compressor_bytes[EFFORT_COUNT] = {
+    [EFFORT_CAREFUL] = 256 << 10, [EFFORT_TIGHT] = 768 << 10};
+
 struct fast_state {
     struct isal_zstream stream;
     _Alignas(64) uint8_t tables[ISAL_DEF_LVL2_DEFAULT];
@@ -50,18 +54,24 @@ size_t deflater_run(struct deflater *deflater, enum effort effort, const uint8_t
     if (effort == EFFORT_FAST || size > LIBDEFLATE_MAX_BYTES)
         return run_fast(deflater, bytes, size, pace, err);
     struct libdeflate_compressor **compressor = &deflater->compressors[effort];
-    if (!*compressor &&
-        !(*compressor = libdeflate_alloc_compressor(effort == EFFORT_TIGHT ? 5 : 1)))
-        return error_out_of_memory(err);
+    if (!*compressor) {
+        if (!pace_reserve(pace, compressor_bytes[effort], err))
+            return 0;
+        deflater->reserved += compressor_bytes[effort];
+        *compressor = libdeflate_alloc_compressor(effort == EFFORT_TIGHT ? 5 : 1);
+        if (!*compressor)
+            return error_out_of_memory(err);
+    }
     return libdeflate_zlib_compress(*compressor, bytes, size, deflater->output.bytes,
                                     deflater->output.size);
 }
 
-void deflater_release(struct deflater *deflater)
+void deflater_release(struct deflater *deflater, struct pace *pace)
 {
     pace_free(deflater->output.bytes);
     pace_free(deflater->fast_state.bytes);
     for (int effort = 0; effort < EFFORT_COUNT; effort++)
         libdeflate_free_compressor(deflater->compressors[effort]);
+    pace_release(pace, deflater->reserved);
     *deflater = (struct deflater){0};
 }

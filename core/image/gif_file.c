@@ -134,7 +134,6 @@ bool gif_file_write(struct film *film, const struct parts *parts, const struct p
                              next_delay(film->timeline->delays_ms[index], &owed_ms),
                              parts_content(parts, index));
         *at = TRAILER;
-        encoded_hand_over(out, true, film->pace);
     }
     buffer_free(&head);
     return ok;

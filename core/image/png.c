@@ -239,7 +239,7 @@ static bool encode(struct film *film, struct encoded *out, struct error *err)
     bool ok = compress_frames(e, err);
     for (int worker = 0; worker < threads; worker++) {
         pace_free(e->workers[worker].scanlines.bytes);
-        deflater_release(&e->workers[worker].deflater);
+        deflater_release(&e->workers[worker].deflater, film->pace);
     }
     ok = ok && png_file_write(film, e->parts, &e->palette, e->format.bits, out, err);
     parts_free(e->parts);

@@ -165,6 +165,8 @@ bool png_file_write(struct film *film, const struct parts *parts, const struct p
         return false;
     file.bytes = out->bytes;
     file.runs = (int)MIN((size_t)parts->count, 1 + size / RUN_BYTES);
-    return encoded_hand_over(out, pace_for(film->pace, file.runs, 1, write_run, &file, err),
-                             film->pace);
+    if (pace_for(film->pace, file.runs, 1, write_run, &file, err))
+        return true;
+    encoded_discard(out, film->pace);
+    return false;
 }

@@ -24,7 +24,7 @@ static bool is_signed(const struct exchange *exchange, const uint8_t *public_key
         return false;
     struct buffer message = {0};
     buffer_add_span(&message, timestamp);
-    buffer_add_span(&message, buffer_span(&exchange->body));
+    buffer_add_span(&message, upload_span(&exchange->body));
     bool valid =
         !message.failed && crypto_sign_verify_detached(signature, (const void *)message.data,
                                                        message.size, public_key) == 0;
@@ -71,7 +71,7 @@ static void run_command(struct exchange *exchange, const cJSON *data)
 static void answer_interaction(struct exchange *exchange)
 {
     struct error err;
-    cJSON *interaction = json_parse_object(buffer_span(&exchange->body), &err);
+    cJSON *interaction = json_parse_object(upload_span(&exchange->body), &err);
     double type = cJSON_GetNumberValue(cJSON_GetObjectItemCaseSensitive(interaction, "type"));
     if (type == INTERACTION_COMMAND) {
         run_command(exchange, cJSON_GetObjectItemCaseSensitive(interaction, "data"));

@@ -19,7 +19,7 @@ static bool is_signed(const struct exchange *exchange, const char *secret)
         !hex_decode(span_after(signature, 3), claimed, sizeof claimed))
         return false;
     const struct span pieces[] = {span_of("v0:"), timestamp, span_of(":"),
-                                  buffer_span(&exchange->body)};
+                                  upload_span(&exchange->body)};
     crypto_auth_hmacsha256_state state;
     crypto_auth_hmacsha256_init(&state, (const void *)secret, strlen(secret));
     for (int i = 0; i < COUNT_OF(pieces); i++)
@@ -99,7 +99,7 @@ static void run_command(struct exchange *exchange, struct span form)
 void route_slack(struct exchange *exchange)
 {
     const char *secret = exchange->service->settings.slack_secret;
-    struct span form = buffer_span(&exchange->body);
+    struct span form = upload_span(&exchange->body);
     struct buffer probe = {0};
     if (!secret)
         reply_not_found(exchange, "route");

@@ -2,6 +2,7 @@
 #include "server/cli/cli.h"
 #include "server/http/daemon.h"
 #include "server/log.h"
+#include "server/machine.h"
 #include "server/routes/routes.h"
 
 #include <malloc.h>
@@ -26,6 +27,20 @@ static void keep_freed_memory(void)
     mallopt(M_ARENA_MAX, 1);
 }
 
+static void log_sizes(const struct settings *settings)
+{
+    enum { UNCOUNTED_BYTES = 32 << 20 }; /* Code, libraries and tables. */
+    size_t available = machine_memory_bytes();
+    size_t peak = settings->memory_bytes + settings->cache_bytes + UNCOUNTED_BYTES;
+    log_notice("Using --threads %d, --memory-limit %zuM and --cache-size %zuM: at most %zu MiB of "
+               "the %zu MiB here.",
+               settings->threads, settings->memory_bytes >> 20, settings->cache_bytes >> 20,
+               peak >> 20, available >> 20);
+    if (peak > available)
+        log_notice("That is more memory than there is, so a busy server may be killed. Lower those "
+                   "limits, or leave them at auto.");
+}
+
 static enum exit_status serve(struct service *service)
 {
     /* Blocked before any thread starts, so that only sigwait() below gets them. */
@@ -46,6 +61,7 @@ static enum exit_status serve(struct service *service)
     if (daemon) {
         printf("fxytd is listening on %s\n", service->address);
         fflush(stdout);
+        log_sizes(&service->settings);
         if (warning.kind)
             log_notice("%s: %s Pictures are served all the same.", service->settings.data_folder,
                        warning.message);

@@ -9,7 +9,12 @@
 #include <sodium.h>
 #include <stdlib.h>
 
-enum { MAX_BODY_BYTES = 256 << 10 };
+enum {
+    MAX_BODY_BYTES = 256 << 10,
+    /* A listed demo's code is written out, perhaps escaped, and again in each of its addresses, and
+     * the whole is copied as it is printed. */
+    REPLY_BYTES_PER_STORED_BYTE = 20,
+};
 
 static void free_visit(void *state)
 {
@@ -22,6 +27,7 @@ static void free_visit(void *state)
     demo_free(&visit->draft);
     demos_free(&visit->page);
     buffer_free(&visit->text);
+    memory_close(&visit->memory);
     free(visit);
 }
 
@@ -129,12 +135,16 @@ static bool check_admin(struct visit *visit)
 
 static bool read_body(struct visit *visit)
 {
-    struct span body = buffer_span(&visit->exchange->body);
+    struct span body = upload_span(&visit->exchange->body);
     if (body.size > MAX_BODY_BYTES)
         return error_set(&visit->error, ERROR_TOO_LARGE,
                          "The body is %zu bytes; the gallery's limit is %d.", body.size,
                          MAX_BODY_BYTES);
-    return !body.size || (visit->body = json_parse_object(body, &visit->error));
+    if (!body.size)
+        return true;
+    if (memory_charge(&visit->memory, json_tree_bytes(body), &visit->error))
+        visit->body = json_parse_object(body, &visit->error);
+    return visit->body != NULL;
 }
 
 struct visit *visit_begin_with_token(struct exchange *exchange)
@@ -159,6 +169,24 @@ struct visit *visit_begin_as_admin(struct exchange *exchange)
                             read_body(visit));
 }
 
+static size_t page_bytes(const struct demos *page)
+{
+    size_t bytes = 0;
+    for (int i = 0; i < page->count; i++)
+        bytes += page->at[i].code.size + page->at[i].params.size;
+    return bytes;
+}
+
+/* Pages can be fetched faster than they are written out, so those that wait must count. */
+static void charge_page(struct visit *visit, struct db *db)
+{
+    struct error err;
+    if (!visit->page.count || memory_charge(&visit->memory, page_bytes(&visit->page), &err))
+        return;
+    demos_free(&visit->page);
+    db_fail(db, &err);
+}
+
 static void run_task(struct errand *errand, struct db *db, const struct error *why_not)
 {
     struct visit *visit = (struct visit *)errand;
@@ -167,6 +195,7 @@ static void run_task(struct errand *errand, struct db *db, const struct error *w
         if (visit->guess != GUESS_NONE)
             settle_guess(visit, db);
         visit->task(visit, db);
+        charge_page(visit, db);
     } else {
         visit->error = *why_not;
     }
@@ -177,7 +206,8 @@ static void run_task(struct errand *errand, struct db *db, const struct error *w
 static void after_task(struct exchange *exchange)
 {
     struct visit *visit = exchange->state;
-    if (visit->failed)
+    size_t reply_bytes = REPLY_BYTES_PER_STORED_BYTE * page_bytes(&visit->page);
+    if (visit->failed || !exchange_reserve(exchange, reply_bytes, &visit->error))
         reply_error(exchange, &visit->error);
     else
         visit->then(exchange);

@@ -31,6 +31,7 @@ struct visit {
     struct demos page;
     struct buffer text;
     bool liked;
+    struct memory_account memory; /* For `body` and `page`. */
 };
 
 /* Each makes the exchange's visit, or returns NULL if it has had to reply with an error. */

@@ -5,7 +5,6 @@
 #include "server/http/listener.h"
 #include "server/http/peers.h"
 #include "server/http/reply.h"
-#include "server/ledger.h"
 #include "server/ops/record.h"
 
 #include <microhttpd.h>
@@ -40,26 +39,35 @@ struct daemon {
  */
 struct connection {
     struct peer peer;
-    struct buffer target;
+    struct buffer target; /* Cut at HTTP_MAX_TARGET_BYTES. */
+    size_t target_size;   /* As it was sent. */
     struct exchange exchange;
     size_t body_received;
     bool refused;
     struct error refusal;
 };
 
-static void release_body(struct exchange *exchange)
+_Static_assert(CONNECTION_MEMORY + HTTP_MAX_TARGET_BYTES + 2 * sizeof(struct connection) <
+                   PEER_BYTES,
+               "raise PEER_BYTES");
+
+/* Frees all but the reply, which holds what it needs, so that a slow reader holds no more. */
+static void release_request(struct exchange *exchange)
 {
-    ledger_add(-(ptrdiff_t)exchange->body.size);
-    buffer_free(&exchange->body);
+    upload_free(&exchange->body);
+    if (exchange->free_state)
+        exchange->free_state(exchange->state);
+    request_release(exchange->request);
+    result_release(exchange->result);
+    memory_close(&exchange->scratch);
+    exchange->free_state = NULL;
+    exchange->request = NULL;
+    exchange->result = NULL;
 }
 
 static void end_exchange(struct connection *c)
 {
-    release_body(&c->exchange);
-    if (c->exchange.free_state)
-        c->exchange.free_state(c->exchange.state);
-    request_release(c->exchange.request);
-    result_release(c->exchange.result);
+    release_request(&c->exchange);
     result_release(c->peer.waiter.result);
     c->peer.waiter.result = NULL;
     c->exchange = (struct exchange){0};
@@ -95,8 +103,9 @@ static void *on_target(void *context, const char *target, struct MHD_Connection 
         MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
     if (!c)
         return NULL;
-    buffer_truncate(&c->target, 0);
-    buffer_add_string(&c->target, target);
+    c->target_size = strlen(target);
+    buffer_free(&c->target);
+    buffer_add(&c->target, target, MIN(c->target_size, HTTP_MAX_TARGET_BYTES));
     c->exchange =
         (struct exchange){.service = daemon->service, .connection = connection, .peer = &c->peer};
 
@@ -134,18 +143,21 @@ static bool begin_exchange(struct daemon *daemon, struct connection *c, const ch
     exchange->query = buffer_span(&c->target);
     exchange->path = span_cut(&exchange->query, '?');
     c->body_received = 0;
-    c->refused = c->target.size > HTTP_MAX_TARGET_BYTES;
+    c->refused = c->target_size > HTTP_MAX_TARGET_BYTES;
     if (c->refused)
         error_set(&c->refusal, ERROR_TOO_LARGE, "The URL is %zu bytes; the limit is %d. Use POST.",
-                  c->target.size, HTTP_MAX_TARGET_BYTES);
+                  c->target_size, HTTP_MAX_TARGET_BYTES);
 
     int64_t length = 0;
-    if (exchange->method != METHOD_GET &&
-        !text_to_integer(exchange_header(exchange, "Content-Length"), 0, INT64_MAX, &length))
-        length = HTTP_MAX_BODY_BYTES;
+    bool is_declared =
+        text_to_integer(exchange_header(exchange, "Content-Length"), 0, INT64_MAX, &length);
     if (length > HTTP_MAX_BODY_BYTES)
         refuse_large_body(c);
-    peers_enter(daemon->peers, &c->peer, PHASE_UPLOADING, (size_t)MIN(length, HTTP_MAX_BODY_BYTES));
+    else if (!c->refused)
+        c->refused = !memory_check_fits((size_t)length, &c->refusal);
+    size_t expected = is_declared ? (size_t)length : HTTP_MAX_BODY_BYTES;
+    peers_enter(daemon->peers, &c->peer, PHASE_UPLOADING,
+                exchange->method == METHOD_GET ? 0 : MIN(expected, HTTP_MAX_BODY_BYTES));
     return !c->refused ||
            (length <= MAX_DISCARDED_BYTES && !exchange_header(exchange, "Expect").data);
 }
@@ -155,17 +167,11 @@ static bool receive(struct connection *c, const char *data, size_t size)
     c->body_received += size;
     if (!c->refused && c->body_received > HTTP_MAX_BODY_BYTES)
         refuse_large_body(c);
-    if (!c->refused) {
-        bool counted = ledger_try((ptrdiff_t)size);
-        if (counted)
-            buffer_add(&c->exchange.body, data, size);
-        if (counted && c->exchange.body.failed)
-            ledger_add(-(ptrdiff_t)size);
-        if (!counted || c->exchange.body.failed)
-            c->refused = !error_out_of_memory(&c->refusal);
-    }
+    if (!c->refused)
+        c->refused = !upload_append(&c->exchange.body, (struct span){data, size}, &c->refusal);
     if (c->refused)
-        release_body(&c->exchange);
+        upload_free(&c->exchange.body);
+    c->peer.held_bytes = c->exchange.body.size;
     return c->body_received <= MAX_DISCARDED_BYTES;
 }
 
@@ -202,6 +208,7 @@ static enum MHD_Result send_reply(struct daemon *daemon, struct connection *c)
         MHD_queue_response(exchange->connection, (unsigned)exchange->status, exchange->response);
     MHD_destroy_response(exchange->response);
     exchange->response = NULL;
+    release_request(exchange);
     peers_enter(daemon->peers, &c->peer, PHASE_SENDING, exchange->reply_size);
     return queued;
 }
@@ -240,7 +247,8 @@ static void on_completed(void *context, struct MHD_Connection *connection, void 
     peers_enter(daemon->peers, &c->peer, PHASE_IDLE, 0);
 }
 
-/* Takes all the descriptors that we are allowed, and returns how many connections they hold. */
+/* Takes all the descriptors that we are allowed, and returns how many connections they and the
+ * memory budget hold. */
 static int connection_allowance(void)
 {
     struct rlimit limit = {1024, 1024};
@@ -249,7 +257,8 @@ static int connection_allowance(void)
     if (raised.rlim_cur > limit.rlim_cur && setrlimit(RLIMIT_NOFILE, &raised) == 0)
         limit = raised;
     rlim_t usable = limit.rlim_cur - MIN(SPARE_DESCRIPTORS, limit.rlim_cur / 2);
-    return (int)MIN(usable, MAX_CONNECTIONS);
+    size_t affordable = memory_connection_allowance() / PEER_BYTES;
+    return (int)MIN(MIN(usable, affordable), MAX_CONNECTIONS);
 }
 
 struct daemon *daemon_start(struct service *service, exchange_step *handler, struct error *err)

@@ -65,8 +65,15 @@ void exchange_add_origin(const struct exchange *exchange, struct buffer *out)
         buffer_add_string(out, exchange->service->address);
 }
 
+bool exchange_reserve(struct exchange *exchange, size_t bytes, struct error *err)
+{
+    exchange->scratch.held_elsewhere = exchange->body.size;
+    return !bytes || memory_charge(&exchange->scratch, bytes, err);
+}
+
 void exchange_suspend(struct exchange *exchange, exchange_step *next)
 {
+    memory_close(&exchange->scratch);
     exchange->next_step = next;
     MHD_suspend_connection(exchange->connection);
 }

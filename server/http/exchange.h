@@ -29,7 +29,8 @@ struct exchange {
     const char *method_name;
     enum method method;      /* 0 for one that we do not know. */
     struct span path, query; /* As they were sent. */
-    struct buffer body;
+    struct upload body;
+    struct memory_account scratch;      /* See exchange_reserve(). */
     const char *route;                  /* Its pattern. */
     struct span captures[MAX_CAPTURES]; /* What the route's {names} matched. */
 
@@ -56,6 +57,9 @@ struct address exchange_client(const struct exchange *exchange);
 
 /* Adds the address under which this visitor reaches us, with no final slash. */
 void exchange_add_origin(const struct exchange *exchange, struct buffer *out);
+
+/* Charges working memory, until the exchange next waits or has its reply. */
+bool exchange_reserve(struct exchange *exchange, size_t bytes, struct error *err);
 
 /* Parks the connection; `next` runs after exchange_wake(), which must follow exactly once. */
 void exchange_suspend(struct exchange *exchange, exchange_step *next);

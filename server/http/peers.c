@@ -1,7 +1,7 @@
 #include "server/http/peers.h"
 
 #include "server/clock.h"
-#include "server/ledger.h"
+#include "server/memory_budget.h"
 
 #include <poll.h>
 #include <pthread.h>
@@ -12,8 +12,10 @@ enum {
     TICK_MS = 100,
     /* On top of the patience, a transfer gets a second for each of these. */
     SLOWEST_BYTES_PER_S = 32 << 10,
-    /* When memory is tight, transfers older than this are what is given up. */
+    /* When memory is tight, idle connections and transfers older than this are given up, but no
+     * transfer so small that it would free next to nothing. */
     PRESSED_TRANSFER_S = 5,
+    SMALL_TRANSFER_BYTES = 64 << 10,
     MAX_WAIT_S = 120,
 };
 
@@ -63,8 +65,7 @@ static void inspect(struct peers *peers, struct peer *peer, int64_t now)
     enum phase phase = peer->phase;
     int64_t age_ns = now - peer->since_ns;
     if (phase != PHASE_WORKING) {
-        bool pressed = phase != PHASE_IDLE && age_ns > PRESSED_TRANSFER_S * NS_PER_S;
-        if (!peer->dropped && (now > peer->deadline_ns || (pressed && ledger_is_tight())))
+        if (!peer->dropped && now > peer->deadline_ns)
             drop(peers, peer);
         else if (phase != PHASE_SENDING && has_left(peer, age_ns))
             repeat_end_of_input(peer);
@@ -74,6 +75,30 @@ static void inspect(struct peers *peers, struct peer *peer, int64_t now)
         dismiss(peers, peer, "The client closed its side of the connection before the reply.");
     else if (now > peer->deadline_ns)
         dismiss(peers, peer, "The server is too busy to finish this within its limit of 120 s.");
+}
+
+static bool may_be_given_up(const struct peer *peer, int64_t now)
+{
+    return !peer->dropped && now - peer->since_ns > PRESSED_TRANSFER_S * NS_PER_S;
+}
+
+/* Of the transfers, only the one that has held most for longest is closed, and the next only when
+ * that is gone, so that no more are lost than it takes. */
+static void give_up_memory(struct peers *peers, int64_t now)
+{
+    struct peer *costliest = NULL;
+    double highest_cost = 0;
+    for (struct peer *peer = peers->first; peer; peer = peer->next) {
+        double cost = (double)peer->held_bytes * (double)(now - peer->since_ns);
+        if (peer->phase == PHASE_IDLE && may_be_given_up(peer, now)) {
+            drop(peers, peer);
+        } else if (peer->held_bytes > SMALL_TRANSFER_BYTES && cost > highest_cost) {
+            costliest = peer;
+            highest_cost = cost;
+        }
+    }
+    if (costliest && may_be_given_up(costliest, now))
+        drop(peers, costliest);
 }
 
 static void *watch(void *context)
@@ -90,6 +115,8 @@ static void *watch(void *context)
         int64_t now = now_ns();
         for (struct peer *peer = peers->first; peer; peer = peer->next)
             inspect(peers, peer, now);
+        if (memory_is_tight())
+            give_up_memory(peers, now);
     }
     pthread_mutex_unlock(&peers->lock);
     return NULL;
@@ -149,8 +176,9 @@ static void make_room(struct peers *peers)
 void peers_add(struct peers *peers, struct peer *peer)
 {
     peers_enter(peers, peer, PHASE_IDLE, 0);
+    bool fits = memory_charge_connection(PEER_BYTES);
     pthread_mutex_lock(&peers->lock);
-    if (peers->count >= peers->most)
+    if (!fits || peers->count >= peers->most)
         make_room(peers);
     peer->next = peers->first;
     if (peer->next)
@@ -170,6 +198,7 @@ void peers_remove(struct peers *peers, struct peer *peer)
         peer->next->previous = peer->previous;
     peers->count -= !peer->dropped;
     pthread_mutex_unlock(&peers->lock);
+    memory_refund_connection(PEER_BYTES);
 }
 
 void peers_enter(struct peers *peers, struct peer *peer, enum phase phase, size_t bytes)
@@ -177,6 +206,7 @@ void peers_enter(struct peers *peers, struct peer *peer, enum phase phase, size_
     int64_t now = now_ns(), allowed_s = peers->patience_s + (int64_t)(bytes / SLOWEST_BYTES_PER_S);
     peer->deadline_ns = now + (phase == PHASE_WORKING ? MAX_WAIT_S : allowed_s) * NS_PER_S;
     peer->since_ns = now;
+    peer->held_bytes = phase == PHASE_SENDING ? bytes : 0;
     peer->phase = phase;
 }
 

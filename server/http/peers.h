@@ -4,6 +4,10 @@
 
 #include "server/jobs/scheduler.h"
 
+/* The most that a connection holds: the library's memory for its headers, our copy of its target,
+ * and the state of a request. */
+enum { PEER_BYTES = 140 << 10 };
+
 enum phase {
     PHASE_IDLE, /* Until a request's headers are in. */
     PHASE_UPLOADING,
@@ -17,13 +21,15 @@ struct peer {
     struct waiter waiter;
     _Atomic enum phase phase;
     _Atomic int64_t since_ns, deadline_ns;
+    _Atomic size_t held_bytes; /* Of an upload so far, or of a reply. */
     bool dropped;
     struct peer *previous, *next;
 };
 
 struct peers;
 
-/* A connection past `most` ends the one that has been idle, or else slow, for longest. */
+/* A connection past `most`, or past the memory budget, ends the one that has been idle, or else
+ * slow, for longest. */
 struct peers *peers_new(int most, int patience_s, struct scheduler *scheduler);
 void peers_free(struct peers *peers);
 

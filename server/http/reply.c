@@ -2,12 +2,13 @@
 
 #include "server/gallery/db.h"
 #include "server/json.h"
-#include "server/ledger.h"
 
 #include <inttypes.h>
 #include <microhttpd.h>
 #include <stdio.h>
 #include <stdlib.h>
+
+enum { SMALL_REPLY_BYTES = 16 << 10 };
 
 int status_of_error(const struct error *err)
 {
@@ -62,27 +63,51 @@ static void reply(struct exchange *exchange, int status, const char *media_type,
     reply_header(exchange, "X-Content-Type-Options", "nosniff");
 }
 
+/* A reply's bytes, until they have been sent. */
+struct held_buffer {
+    struct buffer buffer;
+    struct memory_account memory;
+};
+
 static void release_buffer(void *holder)
 {
-    struct buffer *buffer = holder;
-    ledger_add(-(ptrdiff_t)buffer->capacity);
-    buffer_free(buffer);
-    free(buffer);
+    struct held_buffer *held = holder;
+    buffer_free(&held->buffer);
+    memory_close(&held->memory);
+    free(held);
+}
+
+/* A small reply is never refused, since that is how refusals are sent. Nor is one that reports a
+ * change, which may hold the only copy of a token. */
+static bool reserve_for_reply(struct exchange *exchange, size_t bytes, struct error *err)
+{
+    bool changed_something = exchange->method != METHOD_GET && !exchange->any_origin;
+    size_t reserved = exchange->scratch.bytes;
+    return bytes <= MAX(reserved, SMALL_REPLY_BYTES) || changed_something ||
+           exchange_reserve(exchange, bytes - reserved, err);
 }
 
 void reply_buffer(struct exchange *exchange, int status, const char *media_type,
                   struct buffer *body)
 {
-    struct buffer *held = body->failed ? NULL : malloc(sizeof *held);
+    struct error err;
+    if (!reserve_for_reply(exchange, body->capacity, &err)) {
+        buffer_free(body);
+        request_release(exchange->request); /* Its code would make the error large too. */
+        exchange->request = NULL;
+        reply_error(exchange, &err);
+        return;
+    }
+    struct held_buffer *held = body->failed ? NULL : calloc(1, sizeof *held);
     if (!held) {
         exchange->status = 503;
         buffer_free(body);
         return;
     }
-    *held = *body;
+    held->buffer = *body;
     *body = (struct buffer){0};
-    ledger_add((ptrdiff_t)held->capacity);
-    reply(exchange, status, media_type, buffer_span(held), release_buffer, held);
+    memory_transfer(&exchange->scratch, &held->memory, held->buffer.capacity);
+    reply(exchange, status, media_type, buffer_span(&held->buffer), release_buffer, held);
     reply_header(exchange, "Cache-Control", "no-store");
 }
 

@@ -1,5 +1,6 @@
 #include "server/jobs/cache.h"
 
+#include <assert.h>
 #include <pthread.h>
 #include <sodium.h>
 #include <stdlib.h>
@@ -86,9 +87,20 @@ struct result *cache_get(struct cache *cache, const struct key *key)
     return result;
 }
 
+/* The cache must not be empty. Returns its reference. */
+static struct result *remove_oldest(struct cache *cache)
+{
+    struct result *oldest = cache->oldest;
+    assert(oldest);
+    unlist(cache, oldest);
+    *find(cache, &oldest->key) = oldest->next_in_bucket;
+    cache->bytes -= oldest->memory.bytes;
+    return oldest;
+}
+
 void cache_put(struct cache *cache, struct result *result)
 {
-    if (result->size > cache->max_bytes)
+    if (result->memory.bytes > cache->max_bytes)
         return;
     struct result *evicted = NULL;
     pthread_mutex_lock(&cache->lock);
@@ -96,13 +108,10 @@ void cache_put(struct cache *cache, struct result *result)
     if (!*link) {
         *link = result_retain(result);
         list_as_newest(cache, result);
-        cache->bytes += result->size;
+        cache->bytes += result->memory.bytes;
     }
-    while (cache->bytes > cache->max_bytes && cache->oldest) {
-        struct result *oldest = cache->oldest;
-        unlist(cache, oldest);
-        *find(cache, &oldest->key) = oldest->next_in_bucket;
-        cache->bytes -= oldest->size;
+    while (cache->bytes > cache->max_bytes) {
+        struct result *oldest = remove_oldest(cache);
         oldest->older = evicted;
         evicted = oldest;
     }
@@ -116,4 +125,25 @@ size_t cache_bytes(struct cache *cache)
     size_t bytes = cache->bytes;
     pthread_mutex_unlock(&cache->lock);
     return bytes;
+}
+
+static size_t reclaimable_bytes(void *cache)
+{
+    return cache_bytes(cache);
+}
+
+static bool evict_one(void *context)
+{
+    struct cache *cache = context;
+    pthread_mutex_lock(&cache->lock);
+    bool has_one = cache->oldest;
+    struct result *oldest = has_one ? remove_oldest(cache) : NULL;
+    pthread_mutex_unlock(&cache->lock);
+    result_release(oldest);
+    return has_one;
+}
+
+struct memory_reclaimer cache_reclaimer(struct cache *cache)
+{
+    return (struct memory_reclaimer){reclaimable_bytes, evict_one, cache};
 }

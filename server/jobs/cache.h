@@ -15,3 +15,6 @@ struct result *cache_get(struct cache *cache, const struct key *key);
 void cache_put(struct cache *cache, struct result *result);
 
 size_t cache_bytes(struct cache *cache);
+
+/* Lets the memory budget evict results to make room for work. */
+struct memory_reclaimer cache_reclaimer(struct cache *cache);

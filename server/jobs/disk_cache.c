@@ -4,7 +4,6 @@
 
 #include "core/digest.h"
 #include "server/folder.h"
-#include "server/ledger.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -149,7 +148,8 @@ static struct result *read_entry(int file, const struct key *key)
         status.st_size > ENCODED_MAX_BYTES + (off_t)sizeof header)
         return NULL;
     size_t size = (size_t)status.st_size - sizeof header;
-    if (!ledger_try((ptrdiff_t)size))
+    struct memory_account memory = {0};
+    if (!memory_charge(&memory, size, &(struct error){0}))
         return NULL;
     uint8_t *bytes = malloc(size);
     struct result *result = NULL;
@@ -157,11 +157,11 @@ static struct result *read_entry(int file, const struct key *key)
                      status.st_size) {
         struct rendering rendering = {
             {bytes, size}, header.width, header.height, header.frames, .dropped = header.dropped};
-        result = result_new(*key, &rendering, NULL);
+        result = result_new(*key, &rendering, NULL, &memory);
     } else {
         free(bytes);
     }
-    ledger_add(-(ptrdiff_t)size);
+    memory_close(&memory);
     if (!result)
         return NULL;
     struct header due = header_of(result);

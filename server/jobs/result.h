@@ -12,12 +12,14 @@ struct result {
     struct rendering rendering;
     struct digest digest; /* Of the file. */
     char etag[sizeof "\"0123456789abcdef0123456789abcdef\""];
-    size_t size; /* As the ledger and the cache count it. */
+    struct memory_account memory; /* All of it, which is also its size in the cache. */
     /* The cache's own, under its lock. */
     struct result *next_in_bucket, *newer, *older;
 };
 
-/* Takes over `rendering`, unless `error` is set. Returns NULL when out of memory. */
-struct result *result_new(struct key key, struct rendering *rendering, const struct error *error);
+/* Takes over `rendering`, unless `error` is set, and the charge for it from `payer`. Returns NULL
+ * when out of memory. */
+struct result *result_new(struct key key, struct rendering *rendering, const struct error *error,
+                          struct memory_account *payer);
 struct result *result_retain(struct result *result);
 void result_release(struct result *result);

@@ -5,7 +5,6 @@
 
 #include "server/clock.h"
 #include "server/jobs/turns.h"
-#include "server/ledger.h"
 
 #include <malloc.h>
 #include <stdlib.h>
@@ -13,11 +12,15 @@
 
 enum { RUNNER_LINGER_MS = 2000, RETRY_AFTER_S = 2, CHARGE_STEP_NS = 50 * NS_PER_MS };
 
+/* The part of a thread's stack that a render touches, and its small allocations. */
+enum { THREAD_BYTES = 192 << 10 };
+
 struct job {
     struct scheduler *scheduler;
     struct request *request;
     struct key key;
     struct standing standing;
+    struct memory_account memory;
     int threads;
     struct address client; /* Who began it, and pays. */
     _Atomic int64_t charged_ns;
@@ -85,15 +88,23 @@ static bool checkpoint(void *context, int64_t spent_ns, struct error *err)
     return !job->standing.stopping || overloaded(err, "Nobody waits for the render any more.");
 }
 
-static bool reserve(void *context, ptrdiff_t bytes)
+static bool reserve(void *context, size_t bytes, struct error *err)
 {
-    if (!ledger_try(bytes))
+    struct job *job = context;
+    if (!memory_charge(&job->memory, bytes, err))
         return false;
-    ((struct job *)context)->standing.bytes += bytes;
+    job->standing.bytes += (ptrdiff_t)bytes;
     return true;
 }
 
-static const struct pace_host host = {take_turn, give_turn, checkpoint, reserve, NULL};
+static void release(void *context, size_t bytes)
+{
+    struct job *job = context;
+    memory_refund(&job->memory, bytes);
+    job->standing.bytes -= (ptrdiff_t)bytes;
+}
+
+static const struct pace_host host = {take_turn, give_turn, checkpoint, reserve, release, NULL};
 
 static void wake(struct waiter *waiter, struct result *result)
 {
@@ -105,11 +116,15 @@ static void wake(struct waiter *waiter, struct result *result)
 static struct result *produce(struct job *job)
 {
     struct pace pace = {.threads = job->threads, .host = &host, .context = job};
-    struct rendering rendering;
+    struct rendering rendering = {0};
     struct error err;
-    bool ok = render(&job->request->program, &job->request->options, &pace, &rendering, &err);
+    job->memory.held_elsewhere = request_memory_bytes(job->request);
+    bool ok = memory_charge(&job->memory, (size_t)job->threads * THREAD_BYTES, &err) &&
+              render(&job->request->program, &job->request->options, &pace, &rendering, &err);
     charge(job, pace.spent_ns);
-    return result_new(job->key, &rendering, ok ? NULL : &err);
+    struct result *result = result_new(job->key, &rendering, ok ? NULL : &err, &job->memory);
+    memory_close(&job->memory);
+    return result;
 }
 
 /* These two are called with the lock. */
@@ -344,9 +359,6 @@ struct scheduler_totals scheduler_totals(struct scheduler *scheduler)
 struct scheduler *scheduler_new(int threads, struct cache *cache, struct disk_cache *disk_cache,
                                 struct limiter *limiter)
 {
-    /* Where malloc is replaced, as by a sanitizer, glibc's own starts at its first trim, and
-     * runners that end together would race to start it. */
-    malloc_trim(0);
     struct scheduler *scheduler = malloc(sizeof *scheduler);
     if (scheduler)
         *scheduler = (struct scheduler){.threads = threads,

@@ -9,6 +9,14 @@
 
 #include <string.h>
 
+/* A picture is read where it lies. Text is copied as it is parsed, decoded and cleaned, and each
+ * copy grows in steps that leave smaller ones behind. */
+size_t body_working_bytes(struct span body)
+{
+    enum { COPIES_OF_TEXT = 6 };
+    return picture_is_png_or_jpeg(body) ? 0 : COPIES_OF_TEXT * MIN(body.size, BODY_MAX_TEXT_BYTES);
+}
+
 static bool check_text_size(struct span text, struct error *err)
 {
     return text.size <= BODY_MAX_TEXT_BYTES ||

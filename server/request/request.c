@@ -3,7 +3,6 @@
 #include "core/card/card.h"
 #include "core/image/decode.h"
 #include "core/text.h"
-#include "server/ledger.h"
 #include "server/request/link.h"
 #include "server/request/param.h"
 #include "server/request/query.h"
@@ -30,13 +29,13 @@ void request_release(struct request *request)
 {
     if (!request || --request->references)
         return;
-    ledger_add(-(ptrdiff_t)request->upload.size);
-    buffer_free(&request->upload);
+    upload_free(&request->upload);
     buffer_free(&request->source_code);
     buffer_free(&request->console);
     buffer_free(&request->code);
     buffer_free(&request->dropped);
     buffer_free(&request->ignored);
+    memory_close(&request->memory);
     free(request);
 }
 
@@ -53,10 +52,18 @@ struct request *request_for_card(const struct request *failed, const struct erro
     return card;
 }
 
-void request_keep_upload(struct request *request, struct buffer *body)
+bool request_charge(struct request *request, struct error *err)
 {
-    request->upload = *body;
-    *body = (struct buffer){0};
+    size_t bytes = request->code.capacity + request->source_code.capacity +
+                   request->console.capacity + request->dropped.capacity +
+                   request->ignored.capacity;
+    request->memory.held_elsewhere = request->upload.size;
+    return memory_charge(&request->memory, bytes - request->memory.bytes, err);
+}
+
+size_t request_memory_bytes(const struct request *request)
+{
+    return request->memory.bytes + request->upload.size;
 }
 
 /* Replaces a whole link, given as `code` or `link`, by what it says. */

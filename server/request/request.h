@@ -3,6 +3,7 @@
 
 #include "core/render.h"
 #include "server/request/arguments.h"
+#include "server/upload.h"
 
 /* A BLAKE2b digest of all that decides a result. Nobody can make two requests share one. */
 struct key {
@@ -16,10 +17,11 @@ struct request {
     struct render_options options;
     enum { ON_ERROR_JSON, ON_ERROR_IMAGE, ON_ERROR_SOFT } on_error;
     struct buffer code, source_code, console; /* Behind the program's spans. */
-    struct buffer upload;                     /* Likewise, where the request must keep it alive. */
+    struct upload upload;                     /* Likewise, where the request must keep it alive. */
     struct buffer dropped;                    /* Characters. */
     struct buffer ignored;                    /* Parameters, as in struct arguments. */
     unsigned guesses;
+    struct memory_account memory; /* For the buffers, once request_charge() has been called. */
 };
 
 /* Returns NULL when out of memory. */
@@ -36,8 +38,10 @@ struct request *request_from(struct arguments *arguments, struct error *err);
 /* The first part of request_read() alone: the language and the code. */
 bool request_read_code(struct request *request, struct arguments *arguments, struct error *err);
 
-/* Takes over the buffer, counted in the ledger, that the request's uploaded picture lies in. */
-void request_keep_upload(struct request *request, struct buffer *body);
+/* Counts a request that is about to wait in the memory budget. */
+bool request_charge(struct request *request, struct error *err);
+/* What it holds of that budget, with its upload. */
+size_t request_memory_bytes(const struct request *request);
 
 struct key request_key(const struct request *request);
 

@@ -1,13 +1,17 @@
 /* /run: what a program comes to, as JSON. Every frame is drawn, so its errors are /render's. */
+#include "core/text.h"
 #include "server/http/reply.h"
 #include "server/json.h"
 #include "server/routes/routes.h"
 #include "server/routes/steps.h"
 
+/* In JSON a byte of text can take six, and printing a document copies it. */
+enum { MAX_IGNORED_BYTES = 64 << 10, JSON_BYTES_PER_BYTE = 6 * 3 };
+
 static cJSON *json_of_ignored(const struct request *request)
 {
     cJSON *json = cJSON_CreateObject();
-    json_add_text(json, "characters", buffer_span(&request->dropped));
+    json_add_text(json, "characters", text_head(buffer_span(&request->dropped), MAX_IGNORED_BYTES));
     cJSON *names = cJSON_AddArrayToObject(json, "parameters");
     for (struct span rest = buffer_span(&request->ignored); rest.size;)
         json_add(names, NULL, json_text(span_cut(&rest, '\n')));
@@ -29,6 +33,12 @@ static void send_description(struct exchange *exchange)
     if (exchange->result->error) {
         reply_error(exchange, exchange->result->error);
         step_report_timing(exchange);
+        return;
+    }
+    struct error err;
+    size_t text_bytes = request->program.code.size + rendering->output.size;
+    if (!exchange_reserve(exchange, JSON_BYTES_PER_BYTE * text_bytes, &err)) {
+        reply_error(exchange, &err);
         return;
     }
     struct buffer link = {0};

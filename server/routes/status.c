@@ -1,7 +1,7 @@
 /* Routes for operators. */
 #include "core/cpu.h"
 #include "server/http/reply.h"
-#include "server/ledger.h"
+#include "server/memory_budget.h"
 #include "server/routes/routes.h"
 
 void route_health(struct exchange *exchange)
@@ -18,6 +18,7 @@ void route_metrics(struct exchange *exchange)
 {
     struct service *service = exchange->service;
     struct scheduler_totals totals = scheduler_totals(service->scheduler);
+    struct memory_totals memory = memory_totals();
     struct buffer text = {0};
     metrics_print(&service->metrics, &text);
     metrics_print_one(&text, "renders_total", "Renders that ended, in any way.",
@@ -29,7 +30,11 @@ void route_metrics(struct exchange *exchange)
     metrics_print_one(&text, "renders_in_flight", "Renders under way or waiting.", totals.jobs);
     metrics_print_one(&text, "threads", "Cores that renders share.", service->settings.threads);
     metrics_print_one(&text, "memory_bytes", "Held by renders, uploads, replies and the cache.",
-                      (double)ledger_used());
+                      (double)memory.in_accounts);
+    metrics_print_one(&text, "connection_memory_bytes", "Held by open connections.",
+                      (double)memory.in_connections);
+    metrics_print_one(&text, "memory_limit_bytes", "What those two may come to.",
+                      (double)memory.limit);
     metrics_print_one(&text, "cache_bytes", "Held by the memory cache.",
                       (double)cache_bytes(service->cache));
     metrics_print_one(&text, "disk_cache_bytes", "Held by the disk cache.",

@@ -21,10 +21,11 @@ bool step_take_request(struct exchange *exchange, struct arguments *arguments, s
 
 bool step_read_request(struct exchange *exchange, struct arguments *arguments, struct error *err)
 {
+    struct span body = upload_span(&exchange->body);
     query_read(arguments, exchange->query);
     if (exchange->method == METHOD_POST &&
-        !body_read(arguments, exchange_header(exchange, "Content-Type"),
-                   buffer_span(&exchange->body), err)) {
+        (!exchange_reserve(exchange, body_working_bytes(body), err) ||
+         !body_read(arguments, exchange_header(exchange, "Content-Type"), body, err))) {
         step_take_request(exchange, arguments, &(struct error){0}); /* For its on_error. */
         return false;
     }
@@ -32,7 +33,7 @@ bool step_read_request(struct exchange *exchange, struct arguments *arguments, s
         return false;
     /* The render may outlive this exchange. */
     if (exchange->request->program.source_file.size)
-        request_keep_upload(exchange->request, &exchange->body);
+        upload_move(&exchange->body, &exchange->request->upload);
     return true;
 }
 
@@ -58,6 +59,11 @@ void step_get_result(struct exchange *exchange, exchange_step *next)
     exchange->was_cached = exchange->result;
     if (exchange->result) {
         next(exchange);
+        return;
+    }
+    struct error err;
+    if (!request_charge(exchange->request, &err)) {
+        (exchange->with_fault ? exchange->with_fault : reply_error)(exchange, &err);
         return;
     }
     exchange->with_result = next;

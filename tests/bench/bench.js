@@ -12,8 +12,9 @@ import { gif } from './gif.js';
 import { hits } from './hits.js';
 import { languages } from './languages.js';
 import { load } from './load.js';
+import { memory } from './memory.js';
 
-const benchmarks = { cold, evaluation, hits, languages, gif, gallery, load };
+const benchmarks = { cold, evaluation, hits, languages, gif, gallery, load, memory };
 
 const { values, positionals } = parseArgs({
   options: { cases: { type: 'string', multiple: true } }, allowPositionals: true,

@@ -29,16 +29,22 @@ TEST(work_stops_at_the_cpu_limit)
     assert_string_equal(err.kind, ERROR_TIME_LIMIT);
 }
 
-static _Atomic ptrdiff_t reserved;
+static _Atomic size_t reserved;
 static atomic_int grants_left;
 
-static bool grudgingly(void *context, ptrdiff_t bytes)
+static bool grudgingly(void *context, size_t bytes, struct error *err)
 {
     (void)context;
-    if (bytes > 0 && grants_left-- <= 0)
-        return false;
+    if (grants_left-- <= 0)
+        return error_out_of_memory(err);
     reserved += bytes;
     return true;
+}
+
+static void take_back(void *context, size_t bytes)
+{
+    (void)context;
+    reserved -= bytes;
 }
 
 static void starve(const char *lang, const char *code, const struct format *format)
@@ -48,11 +54,13 @@ static void starve(const char *lang, const char *code, const struct format *form
     options.format = format;
     options.frames.last = 2;
     for (int grants = 0;; grants++) {
-        struct pace pace = {.threads = 2, .host = &(struct pace_host){.reserve = grudgingly}};
+        struct pace pace = {
+            .threads = 2, .host = &(struct pace_host){.reserve = grudgingly, .release = take_back}};
         struct rendering rendering;
         struct error err;
         grants_left = grants;
         bool ok = render(&program, &options, &pace, &rendering, &err);
+        encoded_discard(&rendering.file, &pace);
         rendering_release(&rendering);
         assert_int_equal(reserved, 0);
         if (ok)

@@ -35,6 +35,16 @@ test('a full queue gives 503 as JSON, even where errors are cards, while hits go
   assert.equal((await server.send('/i/fxyt/Y.png')).headers['x-error-kind'], undefined);
 });
 
+test('one client may have 64 renders at once', async (t) => {
+  const server = await serverFor(t, ['--rate-limit', '1000', '--trusted-proxy', '127.0.0.1', '--memory-limit', '2G']);
+  const clients = await Promise.all(
+    Array.from({ length: 64 }, (_, n) => connect(server, get(endless(n)))));
+  await untilMetric(server, 'renders_in_flight', 64);
+  assertError(await server.send('/render?code=Y'), 429, { message: /64 renders at once/ });
+  assert.equal((await server.send('/render?code=Y', { headers: { 'X-Forwarded-For': '192.0.2.1' } })).status, 200);
+  clients.forEach((client) => client.destroy());
+});
+
 for (const trusted of [true, false]) {
   test(`a client over its budget gets 429 but free hits; a forwarded address ${trusted ? 'counts' : 'is ignored'}`, async (t) => {
     const server = await serverFor(t, ['--rate-limit', '1', '--trusted-proxy', trusted ? '127.0.0.0/8' : '192.0.2.9']);

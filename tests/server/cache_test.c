@@ -1,5 +1,4 @@
 #include "server/jobs/cache.h"
-#include "server/ledger.h"
 #include "tests/support/unit.h"
 
 #include <stdlib.h>
@@ -9,7 +8,8 @@ enum { FILE_BYTES = 10000 };
 static void put(struct cache *cache, uint8_t name, size_t size)
 {
     struct rendering rendering = {.file = {calloc(1, size), size}};
-    struct result *result = result_new((struct key){{name}}, &rendering, NULL);
+    struct result *result =
+        result_new((struct key){{name}}, &rendering, NULL, &(struct memory_account){0});
     cache_put(cache, result);
     result_release(result);
 }
@@ -34,7 +34,7 @@ TEST(the_least_recently_used_goes_first)
     put(cache, 5, 4 * FILE_BYTES);
     assert_true(!has(cache, 5) && has(cache, 1));
     cache_free(cache);
-    assert_int_equal(ledger_used(), 0);
+    assert_int_equal(memory_totals().in_accounts, 0);
 }
 
 TEST(a_reader_keeps_an_evicted_result_and_it_stays_counted)
@@ -45,7 +45,7 @@ TEST(a_reader_keeps_an_evicted_result_and_it_stays_counted)
     put(cache, 2, FILE_BYTES);
     assert_false(has(cache, 1));
     assert_int_equal(held->rendering.file.bytes[FILE_BYTES - 1], 0);
-    assert_int_equal(ledger_used(), 2 * cache_bytes(cache));
+    assert_int_equal(memory_totals().in_accounts, 2 * cache_bytes(cache));
     result_release(held);
     cache_free(cache);
 }

@@ -4,7 +4,7 @@
 
 #include <assert.h>
 
-static ptrdiff_t reserved;
+static size_t reserved;
 
 static bool stop_soon(void *context, int64_t spent_ns, struct error *err)
 {
@@ -12,17 +12,25 @@ static bool stop_soon(void *context, int64_t spent_ns, struct error *err)
     return spent_ns < 20000000 || error_set(err, ERROR_TIME_LIMIT, "Enough.");
 }
 
-static bool spare_little(void *context, ptrdiff_t bytes)
+static bool spare_little(void *context, size_t bytes, struct error *err)
 {
     (void)context;
-    bool fits = bytes <= (32 << 20) - reserved;
-    reserved += fits ? bytes : 0;
-    return fits;
+    if (bytes > (32 << 20) - reserved)
+        return error_out_of_memory(err);
+    reserved += bytes;
+    return true;
+}
+
+static void take_back(void *context, size_t bytes)
+{
+    (void)context;
+    reserved -= bytes;
 }
 
 struct pace fuzz_pace(void)
 {
-    static const struct pace_host host = {.checkpoint = stop_soon, .reserve = spare_little};
+    static const struct pace_host host = {
+        .checkpoint = stop_soon, .reserve = spare_little, .release = take_back};
     assert(reserved == 0);
     return (struct pace){.threads = 1, .host = &host};
 }
@@ -47,6 +55,7 @@ void fuzz_program(struct program program, struct span text)
         options.t = T_POSTER;
         bool ok = render(&program, &options, &pace, &rendering, &err);
         assert(ok || (err.kind && *err.message));
+        encoded_discard(&rendering.file, &pace);
         rendering_release(&rendering);
     }
     buffer_free(&code);

@@ -55,7 +55,7 @@ static const char *read_size(const char *text, size_t *out)
 static const char *read_host(const char *text, struct settings *settings)
 {
     settings->host = text;
-    return *text ? NULL : "an address or a host name";
+    return *text ? NULL : "an address, a host name or unix:PATH";
 }
 
 static const char *read_port(const char *text, struct settings *settings)
@@ -172,7 +172,8 @@ static const char *read_access_log(const char *text, struct settings *settings)
 }
 
 const struct setting setting_table[] = {
-    {"host", "ADDRESS", "where to listen", "127.0.0.1", FOR_SERVE, read_host},
+    {"host", "ADDRESS", "where to listen: an address, or unix:PATH", "127.0.0.1", FOR_SERVE,
+     read_host},
     {"port", "N", "the port; 0 picks a free one", "8080", FOR_SERVE, read_port},
     {"threads", "N", "cores to render on", "auto", FOR_SERVE | FOR_RENDER | FOR_GALLERY,
      read_threads},

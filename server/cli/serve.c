@@ -7,6 +7,7 @@
 
 #include <malloc.h>
 #include <signal.h>
+#include <unistd.h>
 
 static void print_help(void)
 {
@@ -48,6 +49,11 @@ static enum exit_status serve(struct service *service)
     sigemptyset(&endings);
     sigaddset(&endings, SIGTERM);
     sigaddset(&endings, SIGINT);
+    /* A closed terminal ends a server that was run in it. Any other has nothing to reload. */
+    if (isatty(STDOUT_FILENO))
+        sigaddset(&endings, SIGHUP);
+    else
+        signal(SIGHUP, SIG_IGN);
     pthread_sigmask(SIG_BLOCK, &endings, NULL);
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);

@@ -8,10 +8,10 @@
 #include "server/ops/record.h"
 
 #include <microhttpd.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
 enum {
     /* Request and reply headers share this. Near its edge the library fails without our error
@@ -30,6 +30,7 @@ enum {
 struct daemon {
     struct service *service;
     exchange_step *handler;
+    struct listener *listener;
     struct peers *peers;
     struct MHD_Daemon *library;
     atomic_bool draining, closed;
@@ -261,35 +262,66 @@ static int connection_allowance(void)
     return (int)MIN(MIN(usable, affordable), MAX_CONNECTIONS);
 }
 
+static void on_accept(void *context, int socket, const struct sockaddr *peer, socklen_t peer_size)
+{
+    struct daemon *daemon = context;
+    MHD_add_connection(daemon->library, socket, peer,
+                       peer_size); /* It closes one that it refuses. */
+}
+
+static bool start_threads(struct daemon *daemon)
+{
+    const struct settings *settings = &daemon->service->settings;
+    int most = connection_allowance();
+    unsigned threads = (unsigned)MIN(settings->threads, MAX_HTTP_THREADS);
+    /* At its own limit the library turns newcomers away, so that is put out of reach. */
+    unsigned library_limit = 2 * MAX_CONNECTIONS * threads;
+    daemon->peers = peers_new(most, settings->timeout_s, daemon->service->scheduler);
+    if (!daemon->peers)
+        return false;
+    /* clang-format off */
+    daemon->library = MHD_start_daemon(
+        MHD_USE_AUTO_INTERNAL_THREAD | MHD_USE_NO_LISTEN_SOCKET | MHD_ALLOW_SUSPEND_RESUME,
+        0, NULL, NULL, on_request, daemon,
+        MHD_OPTION_THREAD_POOL_SIZE, threads > 1 ? threads : 0,
+        MHD_OPTION_CONNECTION_LIMIT, library_limit,
+        MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)CONNECTION_MEMORY,
+        MHD_OPTION_NOTIFY_CONNECTION, on_connection, daemon,
+        MHD_OPTION_URI_LOG_CALLBACK, on_target, daemon,
+        MHD_OPTION_NOTIFY_COMPLETED, on_completed, daemon,
+        MHD_OPTION_END);
+    /* clang-format on */
+    return daemon->library && listener_start(daemon->listener, on_accept, daemon);
+}
+
+static void free_daemon(struct daemon *daemon)
+{
+    if (daemon->listener)
+        listener_close(daemon->listener);
+    if (daemon->library)
+        MHD_stop_daemon(daemon->library);
+    peers_free(daemon->peers);
+    free(daemon);
+}
+
 struct daemon *daemon_start(struct service *service, exchange_step *handler, struct error *err)
 {
-    int listener = listener_open(service, err);
-    if (listener < 0)
-        return NULL;
-    int most = connection_allowance();
-    unsigned threads = (unsigned)MIN(service->settings.threads, MAX_HTTP_THREADS);
     struct daemon *daemon = calloc(1, sizeof *daemon);
-    if (daemon) {
-        daemon->service = service;
-        daemon->handler = handler;
-        daemon->peers = peers_new(most, service->settings.timeout_s, service->scheduler);
+    if (!daemon) {
+        error_out_of_memory(err);
+        return NULL;
     }
-    /* At its own limit the library leaves newcomers waiting, so that is put out of reach. */
-    if (daemon && daemon->peers)
-        daemon->library = MHD_start_daemon(
-            MHD_USE_AUTO_INTERNAL_THREAD | MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL, on_request,
-            daemon, MHD_OPTION_LISTEN_SOCKET, listener, MHD_OPTION_THREAD_POOL_SIZE,
-            threads > 1 ? threads : 0, MHD_OPTION_CONNECTION_LIMIT, 2 * (unsigned)most * threads,
-            MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)CONNECTION_MEMORY,
-            MHD_OPTION_NOTIFY_CONNECTION, on_connection, daemon, MHD_OPTION_URI_LOG_CALLBACK,
-            on_target, daemon, MHD_OPTION_NOTIFY_COMPLETED, on_completed, daemon, MHD_OPTION_END);
-    if (daemon && daemon->library)
-        return daemon;
-    if (daemon)
-        peers_free(daemon->peers);
-    free(daemon);
-    close(listener);
-    error_set(err, ERROR_OVERLOADED, "Cannot start the HTTP threads.");
+    daemon->service = service;
+    daemon->handler = handler;
+    daemon->listener = listener_open(service->settings.host, service->settings.port, err);
+    if (daemon->listener) {
+        snprintf(service->address, sizeof service->address, "%s",
+                 listener_address(daemon->listener));
+        if (start_threads(daemon))
+            return daemon;
+        error_set(err, ERROR_OVERLOADED, "Cannot start the HTTP threads.");
+    }
+    free_daemon(daemon);
     return NULL;
 }
 
@@ -302,9 +334,8 @@ static void await_quiet(struct daemon *daemon, enum phase phase, int64_t most_ms
 
 void daemon_stop(struct daemon *daemon)
 {
-    /* Left listening, the socket would take newcomers and let them hang. */
-    MHD_socket listener = MHD_quiesce_daemon(daemon->library);
-    shutdown(listener, SHUT_RDWR);
+    listener_close(daemon->listener);
+    daemon->listener = NULL;
     daemon->draining = true;
     await_quiet(daemon, PHASE_UPLOADING, FINISH_MS);
 
@@ -312,8 +343,5 @@ void daemon_stop(struct daemon *daemon)
     daemon->closed = true;
     service_refuse_work(daemon->service);
     await_quiet(daemon, PHASE_WORKING, FLUSH_MS);
-    MHD_stop_daemon(daemon->library);
-    close(listener);
-    peers_free(daemon->peers);
-    free(daemon);
+    free_daemon(daemon);
 }

@@ -61,8 +61,10 @@ void exchange_add_origin(const struct exchange *exchange, struct buffer *out)
         buffer_add_span(out, exchange->service->settings.public_url);
     else if (is_host(host))
         buffer_printf(out, "http://%s", host.data);
-    else
+    else if (span_starts_with(span_of(exchange->service->address), "http:"))
         buffer_add_string(out, exchange->service->address);
+    else
+        buffer_add_string(out, "http://localhost");
 }
 
 bool exchange_reserve(struct exchange *exchange, size_t bytes, struct error *err)

@@ -37,10 +37,11 @@ export function fxytd(args, { input, env, cwd } = {}) {
   return { status, stdout, stderr: stderr.toString() };
 }
 
-/** Sends `target` exactly as written. */
+/** Sends `target` exactly as written, to a port on loopback or a unix socket's path. */
 export function send(port, target, { method, body, headers, signal, agent = false } = {}) {
   return new Promise((resolve, reject) => {
-    const options = { host: '127.0.0.1', port, path: target, headers, signal, agent };
+    const where = typeof port === 'string' ? { socketPath: port } : { host: '127.0.0.1', port };
+    const options = { ...where, path: target, headers, signal, agent };
     http.request({ ...options, method: method ?? (body === undefined ? 'GET' : 'POST') }, (reply) => {
       const pieces = [];
       reply.on('data', (piece) => pieces.push(piece)).on('error', reject).on('end', () => {
@@ -64,8 +65,8 @@ export async function startServer(flags = [], { env, wrapper = [], program = bin
   child.stderr.on('data', (text) => server.stderr += text);
   child.stdout.on('data', (text) => server.stdout += text);
   await Promise.race([once(child.stdout, 'data'), closed]);
-  server.url = /http:\S+/.exec(server.stdout)?.[0] ?? assert.fail(`no server: ${server.stderr}`);
-  server.port = Number(new URL(server.url).port);
+  server.url = /(http|unix):\S+/.exec(server.stdout)?.[0] ?? assert.fail(`no server: ${server.stderr}`);
+  server.port = server.url.startsWith('unix:') ? new URL(server.url).pathname : Number(new URL(server.url).port);
   server.send = (target, options) => send(server.port, target, options);
   server.sendJson = (target, value, { method, headers } = {}) => server.send(target, {
     method, body: JSON.stringify(value), headers: { 'Content-Type': 'application/json', ...headers },

@@ -52,5 +52,5 @@ bool is_cross_site(const struct exchange *exchange)
     if (span_equals(page.scheme, public.scheme) && has_authority(page, public.authority))
         return false;
     /* Host has no scheme, and behind a TLS proxy ours is not the visitor's, so either will do. */
-    return !has_authority(page, exchange_header(exchange, "Host"));
+    return !has_authority(page, exchange->host);
 }

@@ -5,6 +5,7 @@
 #include "server/http/listener.h"
 #include "server/http/peers.h"
 #include "server/http/reply.h"
+#include "server/http/target.h"
 #include "server/ops/record.h"
 
 #include <microhttpd.h>
@@ -141,10 +142,13 @@ static bool begin_exchange(struct daemon *daemon, struct connection *c, const ch
     exchange->started_ns = now_ns();
     exchange->method_name = method;
     exchange->method = method_named(method);
-    exchange->query = buffer_span(&c->target);
-    exchange->path = span_cut(&exchange->query, '?');
+    struct target target = target_parse(&c->target);
+    exchange->path = target.path;
+    exchange->query = target.query;
+    exchange->host = target.authority.data ? target.authority : exchange_header(exchange, "Host");
     c->body_received = 0;
-    c->refused = c->target_size > HTTP_MAX_TARGET_BYTES;
+    /* A preflight must pass, or the page that sent it would never see the refusal itself. */
+    c->refused = c->target_size > HTTP_MAX_TARGET_BYTES && exchange->method != METHOD_OPTIONS;
     if (c->refused)
         error_set(&c->refusal, ERROR_TOO_LARGE, "The URL is %zu bytes; the limit is %d. Use POST.",
                   c->target_size, HTTP_MAX_TARGET_BYTES);
@@ -187,10 +191,8 @@ static void take_step(struct daemon *daemon, struct connection *c)
         c->refusal.retry_after_s = 2;
     }
     exchange->next_step = NULL;
-    if (c->refused)
-        reply_error(exchange, &c->refusal);
-    else
-        step(exchange);
+    exchange->refusal = c->refused ? &c->refusal : NULL;
+    step(exchange);
 }
 
 static enum MHD_Result send_reply(struct daemon *daemon, struct connection *c)

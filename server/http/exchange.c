@@ -3,6 +3,7 @@
 #include "server/clock.h"
 
 #include <microhttpd.h>
+#include <stdio.h>
 #include <string.h>
 
 enum { MAX_HOST = 260 };
@@ -12,13 +13,25 @@ struct span exchange_header(const struct exchange *exchange, const char *name)
     return span_of(MHD_lookup_connection_value(exchange->connection, MHD_HEADER_KIND, name));
 }
 
-static enum MHD_Result join_forwarded(void *list, enum MHD_ValueKind kind, const char *name,
-                                      const char *value)
+struct header_list {
+    const char *name;
+    struct buffer *items;
+};
+
+static enum MHD_Result add_header_line(void *context, enum MHD_ValueKind kind, const char *name,
+                                       const char *value)
 {
     (void)kind;
-    if (span_is_caseless(span_of(name), "X-Forwarded-For"))
-        buffer_printf(list, ",%s", value);
+    const struct header_list *list = context;
+    if (span_is_caseless(span_of(name), list->name))
+        buffer_printf(list->items, ",%s", value);
     return MHD_YES;
+}
+
+void exchange_add_header_list(const struct exchange *exchange, const char *name, struct buffer *out)
+{
+    MHD_get_connection_values(exchange->connection, MHD_HEADER_KIND, add_header_line,
+                              &(struct header_list){name, out});
 }
 
 struct address exchange_client(const struct exchange *exchange)
@@ -30,8 +43,7 @@ struct address exchange_client(const struct exchange *exchange)
     struct buffer forwarded = {0};
     /* A proxy may add a header of its own after one that the client forged. */
     if (trusted->count)
-        MHD_get_connection_values(exchange->connection, MHD_HEADER_KIND, join_forwarded,
-                                  &forwarded);
+        exchange_add_header_list(exchange, "X-Forwarded-For", &forwarded);
     peer = address_behind_proxies(peer, forwarded.failed ? span_of("") : buffer_span(&forwarded),
                                   trusted);
     buffer_free(&forwarded);
@@ -43,24 +55,24 @@ static bool is_host(struct span host)
 {
     if (!host.size || host.size > MAX_HOST)
         return false;
-    size_t name =
-        strspn(host.data, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.-_");
-    if (host.data[0] == '[') {
-        name = 1 + strspn(host.data + 1, "0123456789abcdefABCDEF:.");
-        if (host.data[name++] != ']')
+    char text[MAX_HOST + 1];
+    snprintf(text, sizeof text, "%.*s", SPAN_ARGS(host));
+    size_t name = strspn(text, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.-_");
+    if (text[0] == '[') {
+        name = 1 + strspn(text + 1, "0123456789abcdefABCDEF:.");
+        if (text[name++] != ']')
             return false;
     }
-    const char *port = host.data + name;
+    const char *port = text + name;
     return name && (!*port || (*port == ':' && !port[1 + strspn(port + 1, "0123456789")]));
 }
 
 void exchange_add_origin(const struct exchange *exchange, struct buffer *out)
 {
-    struct span host = exchange_header(exchange, MHD_HTTP_HEADER_HOST);
     if (exchange->service->settings.public_url.data)
         buffer_add_span(out, exchange->service->settings.public_url);
-    else if (is_host(host))
-        buffer_printf(out, "http://%s", host.data);
+    else if (is_host(exchange->host))
+        buffer_printf(out, "http://%.*s", SPAN_ARGS(exchange->host));
     else if (span_starts_with(span_of(exchange->service->address), "http:"))
         buffer_add_string(out, exchange->service->address);
     else

@@ -27,8 +27,10 @@ struct exchange {
     int64_t started_ns;
 
     const char *method_name;
-    enum method method;      /* 0 for one that we do not know. */
-    struct span path, query; /* As they were sent. */
+    enum method method;          /* 0 for one that we do not know. */
+    struct span path, query;     /* As in struct target. */
+    struct span host;            /* As the client named it, unchecked; absent if it did not. */
+    const struct error *refusal; /* If not NULL, it broke a limit and must be answered with this. */
     struct upload body;
     struct memory_account scratch;      /* See exchange_reserve(). */
     const char *route;                  /* Its pattern. */
@@ -51,6 +53,10 @@ struct exchange {
 
 /* Absent if it was not sent. */
 struct span exchange_header(const struct exchange *exchange, const char *name);
+
+/* Adds the items of a header that is a list, from all of its lines, each after a comma. */
+void exchange_add_header_list(const struct exchange *exchange, const char *name,
+                              struct buffer *out);
 
 /* Who is asking: the peer, or whoever a trusted proxy speaks for. */
 struct address exchange_client(const struct exchange *exchange);

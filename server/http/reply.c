@@ -128,12 +128,20 @@ static void release_result(void *holder)
     result_release(holder);
 }
 
+/* The comparison is the weak one, since proxies that compress put W/ before a tag. */
+static bool client_has(const struct exchange *exchange, const char *etag)
+{
+    struct buffer known = {0};
+    exchange_add_header_list(exchange, MHD_HTTP_HEADER_IF_NONE_MATCH, &known);
+    bool has = span_find(buffer_span(&known), etag) || span_is(buffer_span(&known), ",*");
+    buffer_free(&known);
+    return has;
+}
+
 void reply_shared(struct exchange *exchange, const char *media_type, struct span bytes,
                   const char *etag, struct result *holder)
 {
-    struct span known = exchange_header(exchange, MHD_HTTP_HEADER_IF_NONE_MATCH);
-    bool unchanged =
-        exchange->method == METHOD_GET && (span_find(known, etag) || span_is(known, "*"));
+    bool unchanged = exchange->method == METHOD_GET && client_has(exchange, etag);
     /* A 304 is given the bytes too: the library leaves them out, and states their true length. */
     reply(exchange, unchanged ? 304 : 200, media_type, bytes, release_result,
           holder ? result_retain(holder) : NULL);

@@ -163,8 +163,9 @@ static void describe_then_send(struct exchange *exchange)
     struct error err;
     exchange->request = demo_request(&((const struct visit *)exchange->state)->demo, &err);
     if (exchange->request)
-        step_get_description(exchange, span_is(exchange->path, "/oembed") ? send_demo_oembed
-                                                                          : send_demo_page);
+        step_get_description(exchange, span_is(span_of(exchange->route), "/oembed")
+                                           ? send_demo_oembed
+                                           : send_demo_page);
     else
         reply_error(exchange, &err);
 }

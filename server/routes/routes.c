@@ -2,6 +2,8 @@
 
 #include "server/http/reply.h"
 
+#include <string.h>
+
 enum { GET = METHOD_GET, POST = METHOD_POST, PATCH = METHOD_PATCH, DELETE = METHOD_DELETE };
 
 const struct route routes[] = {
@@ -15,6 +17,7 @@ const struct route routes[] = {
     {"/static/{file}", GET, GET, route_asset},
     {"/api/languages", GET, GET, route_languages},
     {"/openapi.json", GET, GET, route_openapi},
+    {"/robots.txt", GET, GET, route_robots},
     {"/gallery", GET, GET, route_gallery},
     {"/d/{id}", GET, GET, route_demo_page},
     {"/feed.xml", GET, GET, route_feed},
@@ -32,17 +35,36 @@ const struct route routes[] = {
     {0},
 };
 
-static bool matches(const struct route *route, struct exchange *exchange)
+static bool matches(const struct route *route, struct span path, struct span *captures)
 {
-    struct span pattern = span_of(route->pattern), path = exchange->path;
+    struct span pattern = span_of(route->pattern);
+    memset(captures, 0, MAX_CAPTURES * sizeof *captures);
     for (int captured = 0; pattern.data && path.data;) {
         struct span wanted = span_cut(&pattern, '/'), segment = span_cut(&path, '/');
         if (span_starts_with(wanted, "{"))
-            exchange->captures[captured++] = segment;
+            captures[captured++] = segment;
         else if (!span_equals(wanted, segment))
             return false;
     }
     return !pattern.data && !path.data;
+}
+
+/* Returns the table's last row if there is none. */
+static const struct route *find_exact_route(struct span path, struct span *captures)
+{
+    const struct route *route = routes;
+    while (route->pattern && !matches(route, path, captures))
+        route++;
+    return route;
+}
+
+/* The same, but a final slash is forgiven. */
+static const struct route *find_route(struct span path, struct span *captures)
+{
+    const struct route *route = find_exact_route(path, captures);
+    if (route->pattern || !path.size || path.data[path.size - 1] != '/')
+        return route;
+    return find_exact_route((struct span){path.data, path.size - 1}, captures);
 }
 
 static void list_methods(struct exchange *exchange, const char *header, unsigned methods)
@@ -74,12 +96,12 @@ static void answer_options(struct exchange *exchange, const struct route *route)
 
 void routes_dispatch(struct exchange *exchange)
 {
-    const struct route *route = routes;
-    while (route->pattern && !matches(route, exchange))
-        route++;
+    const struct route *route = find_route(exchange->path, exchange->captures);
     exchange->route = route->pattern;
     exchange->any_origin = !route->pattern || route->open_methods & exchange->method;
-    if (!route->pattern) {
+    if (exchange->refusal) {
+        reply_error(exchange, exchange->refusal);
+    } else if (!route->pattern) {
         reply_not_found(exchange, "route");
     } else if (route->methods & exchange->method) {
         route->handler(exchange);

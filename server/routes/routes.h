@@ -17,7 +17,7 @@ void routes_dispatch(struct exchange *exchange);
 
 /* Each file here holds a few related handlers. */
 exchange_step route_render, route_image, route_run, route_trace, route_share, route_oembed;
-exchange_step route_playground, route_asset, route_languages, route_openapi;
+exchange_step route_playground, route_asset, route_languages, route_openapi, route_robots;
 exchange_step route_gallery, route_demo_page, route_feed, route_demos, route_demo, route_like,
     route_report;
 exchange_step route_moderation_page, route_moderation_queue, route_moderation_verdict;

@@ -36,6 +36,13 @@ void route_openapi(struct exchange *exchange)
     send_asset(exchange, span_of("openapi.json"));
 }
 
+void route_robots(struct exchange *exchange)
+{
+    struct buffer text = {0};
+    template_fill(&text, "robots.txt", &(struct fields){0});
+    reply_buffer(exchange, 200, "text/plain; charset=utf-8", &text);
+}
+
 static cJSON *json_of_reference(const struct language *language)
 {
     cJSON *rows = cJSON_CreateArray();

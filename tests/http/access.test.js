@@ -24,6 +24,7 @@ const routes = {
   'GET /static/{file}': { target: '/static/api.js', open: true },
   'GET /api/languages': { open: true },
   'GET /openapi.json': { open: true },
+  'GET /robots.txt': { open: true },
   'GET /gallery': { open: true },
   'GET /d/{id}': { open: true },
   'GET /feed.xml': { open: true },

@@ -152,44 +152,68 @@ static uint32_t utf16_unit(const char *bytes, bool big_endian)
     return (uint32_t)(unsigned char)bytes[!big_endian] << 8 | (unsigned char)bytes[big_endian];
 }
 
-static void add_utf16(struct buffer *out, struct span file, bool big_endian)
+static void add_utf16(struct text_decoder *decoder, struct buffer *out, struct span piece,
+                      bool is_last)
 {
-    for (size_t i = 0; i + 1 < file.size; i += 2) {
-        uint32_t point = utf16_unit(file.data + i, big_endian);
-        uint32_t next = i + 3 < file.size ? utf16_unit(file.data + i + 2, big_endian) : 0;
-        if ((point & 0xfc00) == 0xd800 && (next & 0xfc00) == 0xdc00) {
-            point = 0x10000 + ((point & 0x3ff) << 10 | (next & 0x3ff));
-            i += 2;
-        } else if ((point & 0xf800) == 0xd800) {
-            point = REPLACEMENT_CHARACTER;
+    for (size_t i = 0; i + 1 < piece.size; i += 2) {
+        uint32_t unit = utf16_unit(piece.data + i, decoder->encoding == TEXT_UTF16_BE);
+        uint32_t high = decoder->high_surrogate;
+        bool is_high = (unit & 0xfc00) == 0xd800, is_low = (unit & 0xfc00) == 0xdc00;
+        decoder->high_surrogate = is_high ? unit : 0;
+        if (high && is_low) {
+            utf8_add(out, 0x10000 + ((high & 0x3ff) << 10 | (unit & 0x3ff)));
+            continue;
         }
-        utf8_add(out, point);
+        if (high)
+            utf8_add(out, REPLACEMENT_CHARACTER);
+        if (!is_high)
+            utf8_add(out, is_low ? REPLACEMENT_CHARACTER : unit);
     }
-    if (file.size % 2)
+    if (is_last && decoder->high_surrogate)
         utf8_add(out, REPLACEMENT_CHARACTER);
+    if (piece.size % 2)
+        utf8_add(out, REPLACEMENT_CHARACTER);
+}
+
+static void detect_encoding(struct text_decoder *decoder, struct span start)
+{
+    /* Without a mark, UTF-16 shows in the zero byte of its first character. */
+    bool pairs = start.size >= 2 && start.size % 2 == 0;
+    if (span_starts_with(start, "\xff\xfe") || (pairs && start.data[0] && !start.data[1]))
+        decoder->encoding = TEXT_UTF16_LE;
+    else if (span_starts_with(start, "\xfe\xff") || (pairs && !start.data[0] && start.data[1]))
+        decoder->encoding = TEXT_UTF16_BE;
+    else
+        decoder->encoding = TEXT_UTF8;
+}
+
+void text_decode(struct text_decoder *decoder, struct buffer *out, struct span piece, bool is_last)
+{
+    size_t from = out->size, to = out->size;
+    bool is_first = decoder->encoding == TEXT_UNKNOWN;
+    if (is_first)
+        detect_encoding(decoder, piece);
+    if (decoder->encoding == TEXT_UTF8)
+        buffer_add_span(out, piece);
+    else
+        add_utf16(decoder, out, piece, is_last);
+
+    while (is_first && span_starts_with(span_after(buffer_span(out), from), UTF8_BOM))
+        from += strlen(UTF8_BOM);
+    for (; from < out->size; from++) {
+        char byte = out->data[from];
+        if (byte == '\r')
+            out->data[to++] = '\n';
+        else if (byte != '\n' || !decoder->after_return)
+            out->data[to++] = byte;
+        decoder->after_return = byte == '\r';
+    }
+    buffer_truncate(out, to);
 }
 
 void text_add_file(struct buffer *out, struct span file)
 {
-    size_t start = out->size;
-    /* Without a mark, UTF-16 shows in the zero byte of its first character. */
-    bool pairs = file.size >= 2 && file.size % 2 == 0;
-    if (span_starts_with(file, "\xff\xfe") || (pairs && file.data[0] && !file.data[1]))
-        add_utf16(out, file, false);
-    else if (span_starts_with(file, "\xfe\xff") || (pairs && !file.data[0] && file.data[1]))
-        add_utf16(out, file, true);
-    else
-        buffer_add_span(out, file);
-
-    size_t from = start, to = start;
-    while (span_starts_with(span_after(buffer_span(out), from), "\xef\xbb\xbf"))
-        from += 3;
-    for (; from < out->size; from++)
-        if (out->data[from] != '\r')
-            out->data[to++] = out->data[from];
-        else if (out->data[from + 1] != '\n')
-            out->data[to++] = '\n';
-    buffer_truncate(out, to);
+    text_decode(&(struct text_decoder){0}, out, file, true);
 }
 
 void text_keep_commands(struct span text, const char *commands, struct buffer *code,

@@ -31,6 +31,18 @@ void text_add_printable(struct buffer *out, struct span text);
  * or without a mark. Other bytes pass as they are. */
 void text_add_file(struct buffer *out, struct span file);
 
+#define UTF8_BOM "\xef\xbb\xbf"
+
+/* Start with {0}. */
+struct text_decoder {
+    enum { TEXT_UNKNOWN, TEXT_UTF8, TEXT_UTF16_LE, TEXT_UTF16_BE } encoding;
+    uint32_t high_surrogate; /* That the last piece ended with, or 0. */
+    bool after_return;       /* The last piece ended with CR. */
+};
+
+/* text_add_file() for a file in pieces. Each but the last has an even size of at least 4. */
+void text_decode(struct text_decoder *decoder, struct buffer *out, struct span piece, bool is_last);
+
 /* For languages whose commands are single characters: raises letters to upper case, adds those in
  * `commands` to `code`, and adds the rest, but for white space, to `dropped`. */
 void text_keep_commands(struct span text, const char *commands, struct buffer *code,

@@ -1,85 +1,29 @@
-/* fxytd gallery. SQLite's locks make each of these safe beside a running server. */
+/* fxytd gallery: its table of actions, and those that moderate. */
+#include "server/cli/gallery.h"
+
 #include "core/text.h"
-#include "server/cli/cli.h"
+#include "server/gallery/files.h"
 #include "server/gallery/listing.h"
-#include "server/gallery/transfer.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
+#include <signal.h>
+#include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
+#include <sys/stat.h>
 
-enum { MAX_IMPORT_BYTES = 1 << 30, LINES_PER_COMMIT = 250, PAUSE_MS = 3, LIST_PAGE = 500 };
+enum { LIST_PAGE = 500 };
 
-struct call {
-    struct settings settings;
-    struct db db;
-    struct error error; /* Set by an action that returns false. */
-    bool had_bad_lines;
-};
-
-static bool import_file(struct call *s, const char *path)
+bool call_open(struct call *call, unsigned use)
 {
-    struct buffer file = {0}, text = {0};
-    bool ok = file_read(path, MAX_IMPORT_BYTES, &file, &s->error);
-    text_add_file(&text, buffer_span(&file));
-    buffer_free(&file);
-    ok = ok && (!text.failed || error_out_of_memory(&s->error));
-
-    int counts[IMPORT_BAD + 1] = {0}, number = 0;
-    for (struct span rest = buffer_span(&text); ok && rest.size;) {
-        db_begin_writing(&s->db);
-        for (int i = 0; i < LINES_PER_COMMIT && rest.size && !s->db.failed; i++) {
-            struct span line = span_trim(span_cut(&rest, '\n'));
-            struct error err;
-            number++;
-            if (!line.size || span_starts_with(line, "# "))
-                continue;
-            enum import_outcome outcome = transfer_import(&s->db, line, s->settings.threads, &err);
-            counts[outcome]++;
-            if (outcome == IMPORT_BAD && !s->db.failed)
-                complain(EXIT_FAILED, "%s, line %d: %s", path, number, err.message);
-        }
-        ok = db_finish(&s->db, &s->error);
-        sqlite3_sleep(PAUSE_MS); /* The server's turn to write. */
-    }
-    if (ok)
-        printf("%d imported, %d already there, %d bad\n", counts[IMPORT_ADDED],
-               counts[IMPORT_KNOWN], counts[IMPORT_BAD]);
-    s->had_bad_lines |= counts[IMPORT_BAD] > 0;
-    buffer_free(&text);
-    return ok;
-}
-
-static bool export_file(struct call *s, const char *path)
-{
-    bool piped = !path || strcmp(path, "-") == 0;
-    FILE *out = piped ? stdout : fopen(path, "w");
-    if (out) {
-        db_begin_reading(&s->db);
-        transfer_export(&s->db, out);
-    }
-    bool written = out && !ferror(out);
-    if (!out || (piped ? fflush(out) : fclose(out)) != 0 || !written)
-        return error_set(&s->error, ERROR_STORAGE, "Cannot write %s: %s.",
-                         piped ? "the export" : path, strerror(errno));
-    return db_finish(&s->db, &s->error);
-}
-
-static bool back_up(struct call *s, const char *path)
-{
-    int file = open(path, O_WRONLY | O_CREAT | O_EXCL, 0600);
-    if (file < 0)
-        return error_set(&s->error, ERROR_STORAGE, "Cannot make %s: %s.", path, strerror(errno));
-    db_run(&s->db, "VACUUM INTO ?", "t", span_of(path));
-    bool ok = db_finish(&s->db, &s->error) &&
-              (fsync(file) == 0 ||
-               error_set(&s->error, ERROR_STORAGE, "Cannot write %s: %s.", path, strerror(errno)));
-    close(file);
-    if (!ok)
-        unlink(path);
-    return ok;
+    const char *folder = call->settings.data_folder;
+    if (call->db.handle)
+        return true;
+    struct stat found;
+    bool was_empty =
+        stat(database_path((char[PATH_MAX]){0}, folder, ""), &found) == 0 && found.st_size == 0;
+    if (use & DB_CREATE && was_empty)
+        complain(EXIT_DONE, "%s/" DATABASE_NAME " is empty; starting a new gallery.", folder);
+    return db_open(&call->db, folder, use, &call->error);
 }
 
 static void print_text(const char *before, struct span text)
@@ -90,14 +34,14 @@ static void print_text(const char *before, struct span text)
     buffer_free(&printable);
 }
 
-static bool list_status(struct call *s, const char *status)
+static bool list_status(struct call *call, const char *status)
 {
     struct listing listing = LISTING(LIST_PAGE);
-    if (!listing_choose_status(&listing, span_of(status), &s->error))
+    if (!listing_choose_status(&listing, span_of(status), &call->error))
         return false;
     for (bool more = true; more;) {
         struct demos page;
-        listing_fetch(&s->db, &listing, &page);
+        listing_fetch(&call->db, &listing, &page);
         for (const struct demo *demo = page.at; page.at && demo < page.at + page.count; demo++) {
             printf("%s\t%s\t%s\t%" PRId64 " likes\t%" PRId64 " reports", demo->id.data,
                    demo->status.data, demo->lang.data, demo->likes, demo->reports);
@@ -109,47 +53,92 @@ static bool list_status(struct call *s, const char *status)
         more = page.has_more;
         demos_free(&page);
     }
-    return db_finish(&s->db, &s->error);
+    return db_finish(&call->db, &call->error);
 }
 
-static bool list(struct call *s, const char *status)
+static bool list(struct call *call, const char *status)
 {
-    return status ? list_status(s, status)
-                  : list_status(s, STATUS_PENDING) && list_status(s, STATUS_PUBLIC);
+    if (!call_open(call, DB_READ))
+        return false;
+    return status ? list_status(call, status)
+                  : list_status(call, STATUS_PENDING) && list_status(call, STATUS_PUBLIC);
 }
 
-static bool set_status(struct call *s, const char *id, const char *status)
+/* Fails the transaction unless there is such a demo. */
+static bool find_demo(struct db *db, struct span id, struct demo *demo)
 {
+    if (store_find(db, id, demo) && !demo_is(demo, STATUS_DELETED))
+        return true;
+    struct error err;
+    error_set(&err, ERROR_STORAGE, "There is no demo %.*s.", SPAN_ARGS(id));
+    db_fail(db, &err);
+    return false;
+}
+
+static bool show(struct call *call, const char *id)
+{
+    if (!call_open(call, DB_READ))
+        return false;
     struct demo demo = {0};
-    db_begin_writing(&s->db);
-    bool found = store_find(&s->db, span_of(id), &demo) && !demo_is(&demo, STATUS_DELETED);
-    if (found)
-        store_set_status(&s->db, &demo, status);
+    if (find_demo(&call->db, span_of(id), &demo)) {
+        printf("%s@%s", demo.id.data, demo_version((char[HASH_TEXT_SIZE]){0}, &demo));
+        print_text("\n  status  ", buffer_span(&demo.status));
+        print_text("\n  title   ", buffer_span(&demo.title));
+        print_text("\n  author  ", buffer_span(&demo.author));
+        print_text("\n  lang    ", buffer_span(&demo.lang));
+        print_text("\n  params  ", buffer_span(&demo.params));
+        for (struct span code = buffer_span(&demo.code); code.size;)
+            print_text("\n  code    ", span_cut(&code, '\n'));
+        putchar('\n');
+    }
     demo_free(&demo);
-    return db_finish(&s->db, &s->error) &&
-           (found || error_set(&s->error, ERROR_STORAGE, "There is no demo %s.", id));
+    return db_finish(&call->db, &call->error);
 }
 
-static bool approve(struct call *s, const char *id)
+/* The operand is ID or ID@VERSION. */
+static bool set_status(struct call *call, const char *operand, const char *status)
 {
-    return set_status(s, id, STATUS_PUBLIC);
+    if (!call_open(call, DB_WRITE))
+        return false;
+    struct span version = span_of(operand), id = span_cut(&version, '@');
+    struct demo demo = {0};
+    db_begin_writing(&call->db);
+    bool found = find_demo(&call->db, id, &demo);
+    bool is_stale =
+        found && version.data && !span_is(version, demo_version((char[HASH_TEXT_SIZE]){0}, &demo));
+    if (found && !is_stale)
+        store_set_status(&call->db, &demo, status);
+    demo_free(&demo);
+    if (!db_finish(&call->db, &call->error))
+        return false;
+    return !is_stale ||
+           error_set(&call->error, ERROR_STORAGE,
+                     "%.*s has been edited since that version. Look at it again.", SPAN_ARGS(id));
 }
 
-static bool take_down(struct call *s, const char *id)
+static bool approve(struct call *call, const char *operand)
 {
-    return set_status(s, id, STATUS_REMOVED);
+    return set_status(call, operand, STATUS_PUBLIC);
+}
+
+static bool take_down(struct call *call, const char *operand)
+{
+    return set_status(call, operand, STATUS_REMOVED);
 }
 
 /* An action runs once for each operand, or once with NULL. The usage says how many it takes. */
 static const struct action {
     const char *name, *usage, *help;
-    bool (*run)(struct call *s, const char *operand);
+    bool (*run)(struct call *call, const char *operand);
 } actions[] = {
     {"import", "FILE...", "add demos from JSON Lines or a list of links; - is standard input",
-     import_file},
-    {"export", "[FILE]", "write every demo as JSON Lines", export_file},
-    {"backup", "FILE", "copy the database to a new file", back_up},
+     gallery_import},
+    {"export", "[FILE]", "write every demo as JSON Lines", gallery_export},
+    {"backup", "FILE", "copy the database to a new file, and check the copy", gallery_back_up},
+    {"restore", "FILE", "replace the database with a backup; stop the server first",
+     gallery_restore},
     {"list", "[STATUS]", "list demos: public, pending, reported or removed", list},
+    {"show", "ID...", "print demos whole, each under its ID@VERSION", show},
     {"approve", "ID...", "put demos on show, and dismiss their reports", approve},
     {"remove", "ID...", "take demos off show", take_down},
 };
@@ -159,28 +148,48 @@ static void print_help(void)
     puts("Usage: fxytd gallery ACTION [flags]\n");
     for (const struct action *action = actions; action < actions + COUNT_OF(actions); action++)
         printf("  %-8s %-10s %s\n", action->name, action->usage, action->help);
-    putchar('\n');
+    puts("\napprove and remove also take ID@VERSION, and fail if the demo was edited since.\n");
     help_print_settings(FOR_GALLERY);
 }
 
-static enum exit_status carry_out(struct call *s, const struct action *action, char **operands)
+static enum exit_status explain_failure(const struct call *call)
 {
-    /* A mistyped folder must not pass for a gallery that has lost its demos. */
-    struct buffer path = {0};
-    buffer_printf(&path, "%s/gallery.db", s->settings.data_folder);
-    bool missing = action->run != import_file && access(buffer_span(&path).data, F_OK) != 0;
-    buffer_free(&path);
-    if (missing)
-        complain(EXIT_DONE, "There was no gallery in %s; starting a new one.",
-                 s->settings.data_folder);
-    bool ok = db_open(&s->db, s->settings.data_folder, &s->error) && action->run(s, *operands);
-    while (ok && *operands && *++operands)
-        ok = action->run(s, *operands);
-    db_close(&s->db);
-    if (!ok)
-        return complain(error_is(&s->error, ERROR_BAD_PARAMETER) ? EXIT_WRONG_CALL : EXIT_FAILED,
-                        "%s", s->error.message);
-    return s->had_bad_lines ? EXIT_FAILED : EXIT_DONE;
+    struct buffer text = {0};
+    diagnosis_explain(&text, call->db.diagnosis, call->settings.data_folder, &call->error);
+    if (call->db.diagnosis == DIAGNOSIS_NO_GALLERY && call->has_default_folder)
+        buffer_add_string(
+            &text, " That is the default folder; the packaged server's is " PACKAGED_FOLDER ".");
+    complain(EXIT_FAILED, "%s", buffer_span(&text).data);
+    buffer_free(&text);
+    return error_is(&call->error, ERROR_BAD_PARAMETER) ? EXIT_WRONG_CALL : EXIT_FAILED;
+}
+
+/* One operand's failure does not stop the rest, unless the storage is at fault. */
+static enum exit_status carry_out(struct call *call, const struct action *action, char **operands,
+                                  int count)
+{
+    signal(SIGXFSZ, SIG_IGN); /* A limit on files' size is then an error like a full disk's. */
+    enum exit_status status = EXIT_DONE;
+    for (int i = 0; i < MAX(count, 1); i++) {
+        if (action->run(call, operands[i]))
+            continue;
+        status = explain_failure(call);
+        if (call->db.diagnosis != DIAGNOSIS_NONE) {
+            while (++i < count)
+                complain(EXIT_FAILED, "%s was not tried.", operands[i]);
+        }
+    }
+    db_close(&call->db);
+    return status == EXIT_DONE && call->had_bad_lines ? EXIT_FAILED : status;
+}
+
+static bool has_default_folder(const struct flags *flags)
+{
+    const char *folder = getenv("FXYTD_DATA_DIR");
+    for (int row = 0; setting_table[row].name; row++)
+        if (strcmp(setting_table[row].name, "data-dir") == 0 && flags->settings[row])
+            folder = flags->settings[row];
+    return !folder || !*folder || strcmp(folder, "auto") == 0;
 }
 
 enum exit_status command_gallery(int argc, char **argv)
@@ -190,9 +199,9 @@ enum exit_status command_gallery(int argc, char **argv)
     int code = flags_next(&flags, argc, argv, "");
     if (code != FLAG_END)
         return flags_answer(code, print_help);
-    struct call s = {0};
-    if (!settings_load(&s.settings, FOR_GALLERY, flags.settings, &s.error))
-        return complain(EXIT_WRONG_CALL, "%s", s.error.message);
+    struct call call = {.has_default_folder = has_default_folder(&flags)};
+    if (!settings_load(&call.settings, FOR_GALLERY, flags.settings, &call.error))
+        return complain(EXIT_WRONG_CALL, "%s", call.error.message);
 
     int operands = argc - optind - 1;
     for (const struct action *action = actions;
@@ -202,7 +211,7 @@ enum exit_status command_gallery(int argc, char **argv)
         if ((!operands && *action->usage != '[') || (operands > 1 && !strstr(action->usage, "...")))
             return complain(EXIT_WRONG_CALL, "Usage: fxytd gallery %s %s", action->name,
                             action->usage);
-        return carry_out(&s, action, argv + optind + 1);
+        return carry_out(&call, action, argv + optind + 1, operands);
     }
     return complain(EXIT_WRONG_CALL, "Name an action. Try: fxytd gallery --help");
 }

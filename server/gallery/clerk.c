@@ -8,6 +8,7 @@ enum { MAX_WAITING = 512 };
 struct clerk {
     struct db db;
     const char *data_folder;
+    unsigned use;
     pthread_t thread;
     pthread_mutex_t lock; /* Guards what follows. */
     pthread_cond_t called;
@@ -39,31 +40,55 @@ static void refuse(struct errand *errand)
     errand->run(errand, NULL, &err);
 }
 
+bool clerk_open(struct clerk *clerk, struct error *err)
+{
+    if (db_open(&clerk->db, clerk->data_folder, clerk->use, err))
+        return true;
+    diagnosis_report(clerk->db.diagnosis, clerk->data_folder, err);
+    return false;
+}
+
+/* After any trouble the database is closed, so that the next errand sees whether it was cured. */
+static void run_errand(struct clerk *clerk, struct errand *errand)
+{
+    struct db *db = &clerk->db;
+    struct error err;
+    if (db->handle && db_was_replaced(db))
+        db_close(db);
+    if (!db->handle && !clerk_open(clerk, &err)) {
+        errand->run(errand, NULL, &err);
+        return;
+    }
+    errand->run(errand, db, NULL);
+    diagnosis_report(db->diagnosis, clerk->data_folder, &db->error);
+    if (db->diagnosis != DIAGNOSIS_NONE || db->is_makeshift)
+        db_close(db);
+}
+
 static void *serve_errands(void *context)
 {
     struct clerk *clerk = context;
     bool stopping;
     for (struct errand *errand; (errand = await_errand(clerk, &stopping));) {
-        struct error err;
         if (stopping)
             refuse(errand);
-        else if (clerk->db.handle || db_open(&clerk->db, clerk->data_folder, &err))
-            errand->run(errand, &clerk->db, NULL);
         else
-            errand->run(errand, NULL, &err);
+            run_errand(clerk, errand);
     }
     return NULL;
 }
 
-struct clerk *clerk_new(struct db db, const char *data_folder)
+struct clerk *clerk_new(const char *data_folder, unsigned use)
 {
     struct clerk *clerk = malloc(sizeof *clerk);
     if (clerk)
-        *clerk = (struct clerk){db, data_folder, .lock = PTHREAD_MUTEX_INITIALIZER,
-                                .called = PTHREAD_COND_INITIALIZER, .end = &clerk->first};
+        *clerk = (struct clerk){.data_folder = data_folder,
+                                .use = use,
+                                .lock = PTHREAD_MUTEX_INITIALIZER,
+                                .called = PTHREAD_COND_INITIALIZER,
+                                .end = &clerk->first};
     if (clerk && pthread_create(&clerk->thread, NULL, serve_errands, clerk) == 0)
         return clerk;
-    db_close(&db);
     free(clerk);
     return NULL;
 }

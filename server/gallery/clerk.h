@@ -11,9 +11,11 @@ struct errand {
     struct errand *next;
 };
 
-/* Takes over `db`, which may be closed: then each errand tries to open it. NULL if out of memory.
- */
-struct clerk *clerk_new(struct db db, const char *data_folder);
+/* It opens the database, as db_open() does for `use`, whenever an errand finds it closed, and logs
+ * what goes wrong with the storage. NULL if out of memory. */
+struct clerk *clerk_new(const char *data_folder, unsigned use);
+/* Opens the database now. Call it before sending any errand. */
+bool clerk_open(struct clerk *clerk, struct error *err);
 /* Runs the errand on the clerk's thread, or at once with a refusal if it is busy or has stopped. */
 void clerk_send(struct clerk *clerk, struct errand *errand);
 /* Finishes the errand in hand, and refuses the rest. */

@@ -1,18 +1,27 @@
 #include "server/gallery/db.h"
 
-#include "server/gallery/schema.h"
-#include "server/gallery/search.h"
-
-#include <limits.h>
+#include <errno.h>
+#include <fcntl.h>
 #include <stdarg.h>
 #include <stdio.h>
-
-enum { BUSY_TRIES = 5000, RETRY_AFTER_S = 30 };
+#include <sys/file.h>
+#include <unistd.h>
 
 void db_fail(struct db *db, const struct error *err)
 {
-    if (!db->failed)
-        db->error = *err;
+    if (db->failed)
+        return;
+    db->error = *err;
+    db->diagnosis = DIAGNOSIS_NONE;
+    db->failed = true;
+}
+
+void db_fail_storage(struct db *db, enum diagnosis diagnosis, const char *message)
+{
+    if (db->failed)
+        return;
+    diagnosis_set_error(diagnosis, message, &db->error);
+    db->diagnosis = diagnosis;
     db->failed = true;
 }
 
@@ -23,70 +32,65 @@ void db_check_memory(struct db *db, bool ran_out)
         db_fail(db, &err);
 }
 
-static bool check(struct db *db, int status)
+bool db_check(struct db *db, int status)
 {
     if (status == SQLITE_OK || status == SQLITE_ROW || status == SQLITE_DONE)
         return true;
-    struct error err;
-    error_set(&err, ERROR_STORAGE, "The gallery's storage failed: %s.", sqlite3_errmsg(db->handle));
-    if (status == SQLITE_IOERR || status == SQLITE_CANTOPEN)
-        error_hint(&err, "The disk may be full or read-only.");
-    err.retry_after_s = RETRY_AFTER_S;
-    db_fail(db, &err);
+    db_check_memory(db, status == SQLITE_NOMEM);
+    char message[ERROR_MAX_TEXT];
+    snprintf(message, sizeof message, "The gallery's storage failed: %s.",
+             sqlite3_errmsg(db->handle));
+    db_fail_storage(db, diagnose(status, db->folder), message);
     return false;
 }
 
 /* SQLite's own handler backs off to 100 ms, and would miss the gaps that an import leaves. */
-static int on_busy(void *context, int tries)
+bool db_wait(int tries, int most_ms)
 {
-    (void)context;
     sqlite3_sleep(1);
-    return tries < BUSY_TRIES;
+    return tries < most_ms;
 }
 
-bool db_open(struct db *db, const char *data_folder, struct error *err)
+/* SQLite lets one connection checkpoint while another writes, and before 3.51.3 that can corrupt
+ * the database (sqlite.org/wal.html, "The WAL-Reset Bug"). Checkpoints happen within a commit, so a
+ * lock around whole transactions rules it out. The one at closing needs none: SQLite makes it only
+ * when no other connection is left. The lock is on the folder because that takes no space and no
+ * right to write. */
+void db_lock_folder(struct db *db)
 {
-    char path[PATH_MAX];
-    /* A leading "./" keeps a folder called "file:…" from being read as a URI. */
-    snprintf(path, sizeof path, "%s%s/gallery.db", *data_folder == '/' ? "" : "./", data_folder);
-    if (!folder_make(data_folder, err)) {
-        err->retry_after_s = RETRY_AFTER_S;
-        return false;
+    if (db->failed || db->has_lock)
+        return;
+    /* Where a folder cannot be locked at all, SQLite's own locks still hold. */
+    db->lock = open(db->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    db->has_lock = db->lock >= 0;
+    for (int tries = 0; db->has_lock && flock(db->lock, LOCK_EX | LOCK_NB) != 0; tries++) {
+        if (errno != EWOULDBLOCK)
+            return;
+        if (!db_wait(tries, DB_WAIT_MS)) {
+            db_fail_storage(db, DIAGNOSIS_LOCKED, "The gallery's storage is busy.");
+            return;
+        }
     }
-    if (check(db, sqlite3_open_v2(path, &db->handle,
-                                  SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX,
-                                  NULL))) {
-        sqlite3_busy_handler(db->handle, on_busy, NULL);
-        check(db, search_register(db->handle));
-        schema_update(db);
-    }
-    if (db_finish(db, err))
-        return true;
-    /* Closing would otherwise fold a write-ahead log into a database that we have refused. */
-    if (db->handle)
-        sqlite3_db_config(db->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE,
-                          error_is(err, ERROR_NEWER_DATABASE), NULL);
-    db_close(db);
-    return false;
 }
 
-void db_close(struct db *db)
+void db_unlock_folder(struct db *db)
 {
-    sqlite3_close(db->handle);
-    *db = (struct db){0};
+    if (db->has_lock)
+        close(db->lock);
+    db->has_lock = false;
 }
 
 void db_bind_text(struct db *db, sqlite3_stmt *statement, int index, struct span text)
 {
     /* NOLINTNEXTLINE(performance-no-int-to-ptr): SQLite's own constant. */
-    check(db, sqlite3_bind_text64(statement, index, text.data ? text.data : "", text.size,
-                                  SQLITE_TRANSIENT, SQLITE_UTF8));
+    db_check(db, sqlite3_bind_text64(statement, index, text.data ? text.data : "", text.size,
+                                     SQLITE_TRANSIENT, SQLITE_UTF8));
 }
 
 static sqlite3_stmt *prepare(struct db *db, const char *sql, const char *types, va_list values)
 {
     sqlite3_stmt *statement = NULL;
-    if (db->failed || !check(db, sqlite3_prepare_v2(db->handle, sql, -1, &statement, NULL)))
+    if (db->failed || !db_check(db, sqlite3_prepare_v2(db->handle, sql, -1, &statement, NULL)))
         return NULL;
     /* A statement that is put together from pieces need not use its last values. */
     for (int index = 1; types[index - 1] && index <= sqlite3_bind_parameter_count(statement);
@@ -94,7 +98,7 @@ static sqlite3_stmt *prepare(struct db *db, const char *sql, const char *types, 
         if (types[index - 1] == 't')
             db_bind_text(db, statement, index, va_arg(values, struct span));
         else
-            check(db, sqlite3_bind_int64(statement, index, va_arg(values, int64_t)));
+            db_check(db, sqlite3_bind_int64(statement, index, va_arg(values, int64_t)));
     return statement;
 }
 
@@ -112,7 +116,7 @@ bool db_next(struct db *db, sqlite3_stmt *statement)
     int status = statement && !db->failed ? sqlite3_step(statement) : SQLITE_DONE;
     if (status == SQLITE_ROW)
         return true;
-    check(db, status);
+    db_check(db, status);
     sqlite3_finalize(statement);
     return false;
 }
@@ -132,7 +136,7 @@ int64_t db_run(struct db *db, const char *sql, const char *types, ...)
 void db_script(struct db *db, const char *sql)
 {
     if (!db->failed)
-        check(db, sqlite3_exec(db->handle, sql, NULL, NULL, NULL));
+        db_check(db, sqlite3_exec(db->handle, sql, NULL, NULL, NULL));
 }
 
 struct span db_text(sqlite3_stmt *statement, int column)
@@ -143,6 +147,9 @@ struct span db_text(sqlite3_stmt *statement, int column)
 
 void db_begin_writing(struct db *db)
 {
+    db_lock_folder(db);
+    if (!db->failed && db_was_replaced(db)) /* A restore had the lock before us. */
+        db_fail_storage(db, DIAGNOSIS_LOCKED, "The gallery was replaced just now.");
     db_script(db, "BEGIN IMMEDIATE");
 }
 
@@ -151,15 +158,29 @@ void db_begin_reading(struct db *db)
     db_script(db, "BEGIN");
 }
 
+/* A long read, such as a backup's, prevents this. Later commits then overwrite the log. */
+static void erase_log(struct db *db)
+{
+    db->is_impatient = true;
+    sqlite3_wal_checkpoint_v2(db->handle, "main", SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
+    db->is_impatient = false;
+}
+
 bool db_finish(struct db *db, struct error *err)
 {
     if (db->handle && !sqlite3_get_autocommit(db->handle))
         db_script(db, "COMMIT");
-    if (!db->failed)
-        return true;
     if (db->handle && !sqlite3_get_autocommit(db->handle))
         sqlite3_exec(db->handle, "ROLLBACK", NULL, NULL, NULL);
-    *err = db->error;
-    db->failed = false;
-    return false;
+    bool ok = !db->failed;
+    if (ok && db->erases_log)
+        erase_log(db);
+    if (!db->keeps_lock)
+        db_unlock_folder(db);
+    if (ok)
+        db->diagnosis = DIAGNOSIS_NONE;
+    else
+        *err = db->error;
+    db->failed = db->erases_log = false;
+    return ok;
 }

@@ -5,20 +5,40 @@
 #pragma once
 
 #include "server/folder.h"
+#include "server/gallery/diagnosis.h"
 
 #include <sqlite3.h>
 
 #define ERROR_NEWER_DATABASE "newer_database"
 
-/* Start with {0}. */
+/* Start with {0}. It must not move while it is open. */
 struct db {
     sqlite3 *handle;
+    const char *folder; /* NULL for a copy. */
     bool failed;
     struct error error;
+    enum diagnosis diagnosis; /* Of the last failure. Closing keeps it. */
+
+    /* It was opened where it cannot write. Close it soon, so that writers can start afresh. */
+    bool is_makeshift;
+    sqlite3_io_methods lockless_methods;
+
+    bool has_lock, keeps_lock; /* The folder's, and whether past the end of a transaction. */
+    int lock;                  /* The descriptor that holds it. */
+    bool erases_log;           /* Set this to have the write-ahead log emptied after the commit. */
+    bool is_impatient;
 };
 
-/* Opens gallery.db in the data folder, creating or migrating it. Returns false with `err`. */
-bool db_open(struct db *db, const char *data_folder, struct error *err);
+/* What a connection is for. These add up. */
+enum db_use { DB_READ = 0, DB_WRITE = 1, DB_CREATE = 2 };
+
+/* Opens gallery.db in the data folder, migrating it if need be. Without DB_WRITE that works on a
+ * full or read-only disk too. Returns false with `err`. */
+bool db_open(struct db *db, const char *data_folder, unsigned use, struct error *err);
+/* Opens a gallery's database that nobody is writing, such as a backup, and changes no file. */
+bool db_open_copy(struct db *db, const char *path, struct error *err);
+/* Whether another file, or none, now has the open database's name. */
+bool db_was_replaced(const struct db *db);
 void db_close(struct db *db);
 
 /* `types` has a letter for each value: `t` a struct span, `i` an int64_t. The spans are copied.
@@ -37,6 +57,17 @@ void db_begin_writing(struct db *db);
 void db_begin_reading(struct db *db);
 /* Fails the work in hand with an error of the caller's. */
 void db_fail(struct db *db, const struct error *err);
+void db_fail_storage(struct db *db, enum diagnosis diagnosis, const char *message);
+/* Fails it unless SQLite's status is a success. */
+bool db_check(struct db *db, int status);
 void db_check_memory(struct db *db, bool ran_out);
 /* Commits, durably, or after a failure rolls back and returns false with `err`. */
 bool db_finish(struct db *db, struct error *err);
+
+/* The lock that all our processes take to write. db_begin_writing() and db_finish() see to it. */
+void db_lock_folder(struct db *db);
+void db_unlock_folder(struct db *db);
+
+enum { DB_WAIT_MS = 5000, DB_SHORT_WAIT_MS = 100 };
+/* Pauses before another try at a lock. Returns false once the tries have taken `most_ms`. */
+bool db_wait(int tries, int most_ms);

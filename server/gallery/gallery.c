@@ -1,6 +1,10 @@
 #include "server/gallery/gallery.h"
 
+#include "server/faults.h"
 #include "server/gallery/clerk.h"
+#include "server/gallery/files.h"
+
+#include <sys/stat.h>
 
 enum { HOUR_S = 3600 };
 
@@ -14,17 +18,29 @@ static const struct {
     [ACTION_GUESS] = {30, "wrong tokens"},
 };
 
+/* A full disk or a careless copy leaves such a file, and SQLite takes it for a new database. */
+static void report_if_empty(const char *folder)
+{
+    struct stat found;
+    if (stat(database_path((char[PATH_MAX]){0}, folder, ""), &found) == 0 && found.st_size == 0)
+        fault_report(FAULT_DAMAGED_DATABASE, DIAGNOSIS_NO_GALLERY,
+                     "%s/" DATABASE_NAME " is empty (0 bytes), so this is a new gallery. If it had "
+                     "demos, stop the server and run `fxytd gallery restore` with a backup.",
+                     folder);
+}
+
 bool gallery_open(struct gallery *gallery, const struct settings *settings, struct error *warning,
                   struct error *err)
 {
-    struct db db = {0};
-    if (!db_open(&db, settings->data_folder, warning) && error_is(warning, ERROR_NEWER_DATABASE)) {
-        *err = *warning;
-        return false;
-    }
-    gallery->writer = clerk_new(db, settings->data_folder);
-    gallery->reader = clerk_new((struct db){0}, settings->data_folder);
+    report_if_empty(settings->data_folder);
+    gallery->writer = clerk_new(settings->data_folder, DB_WRITE | DB_CREATE);
+    gallery->reader = clerk_new(settings->data_folder, DB_READ | DB_CREATE);
     bool ok = gallery->writer && gallery->reader;
+    if (ok && !clerk_open(gallery->writer, err)) {
+        if (error_is(err, ERROR_NEWER_DATABASE))
+            return false;
+        error_set(warning, ERROR_STORAGE, "The gallery takes no changes until that is cured.");
+    }
     /* The limit on wrong tokens guards a secret, not the load, so no setting lifts it. */
     for (int action = 0; ok && action < ACTION_COUNT; action++)
         if (settings->rate_limit_s || action == ACTION_GUESS)

@@ -12,8 +12,8 @@ struct gallery {
     struct limiter *limiters[ACTION_COUNT];
 };
 
-/* Storage that does not work is no reason to stop rendering: that sets `warning`, and is tried
- * again with each request. Call gallery_close() whether or not this succeeds. */
+/* Storage that does not work is no reason to stop rendering: that is logged, sets `warning`, and is
+ * tried again with each request. Call gallery_close() whether or not this succeeds. */
 bool gallery_open(struct gallery *gallery, const struct settings *settings, struct error *warning,
                   struct error *err);
 void gallery_stop(struct gallery *gallery);

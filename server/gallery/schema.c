@@ -44,9 +44,19 @@ static const char *const migrations[] = {
     "CREATE VIRTUAL TABLE search USING fts5 (terms, tokenize = ascii, detail = none);\n",
 };
 
-static int64_t checked_version(struct db *db)
+static int64_t checked_version(struct db *db, bool may_be_empty)
 {
-    int64_t version = db_run(db, "PRAGMA user_version", "");
+    int64_t version = 0, objects = 0, own_tables = 0;
+    /* One statement, since another process may be creating the tables. */
+    sqlite3_stmt *row = db_query(db,
+                                 "SELECT (SELECT user_version FROM pragma_user_version), count(*), "
+                                 "total(name IN ('demos', 'likes', 'reports')) FROM sqlite_master",
+                                 "");
+    while (db_next(db, row)) {
+        version = sqlite3_column_int64(row, 0);
+        objects = sqlite3_column_int64(row, 1);
+        own_tables = sqlite3_column_int64(row, 2);
+    }
     if (version < 0 || version > COUNT_OF(migrations)) {
         struct error err;
         error_set(&err, ERROR_NEWER_DATABASE,
@@ -54,23 +64,32 @@ static int64_t checked_version(struct db *db)
                   "up to %d. It was left untouched.",
                   (int)version, COUNT_OF(migrations));
         db_fail(db, &err);
+    } else if (version == 0 ? objects > 0 : own_tables < 3) {
+        db_fail_storage(db, DIAGNOSIS_FOREIGN, "The database is not a gallery's.");
+    } else if (version == 0 && !may_be_empty) {
+        db_fail_storage(db, DIAGNOSIS_NO_GALLERY, "The file is empty, and holds no gallery.");
     }
     return version;
 }
 
-void schema_update(struct db *db)
+void schema_check(struct db *db)
 {
-    int64_t version = checked_version(db);
+    checked_version(db, false);
+}
+
+void schema_update(struct db *db, unsigned use)
+{
+    int64_t version = checked_version(db, use & DB_CREATE);
     /* FULL syncs the log at each commit, so that a reply is a promise even if the power fails. */
     db_script(db, "PRAGMA synchronous = FULL; PRAGMA secure_delete = ON");
     /* With a write-ahead log, readers and a writer do not wait for each other. A disk that cannot
      * take one can still be read. */
-    if (!db->failed)
+    if (!db->failed && (use & DB_WRITE || version == 0))
         sqlite3_exec(db->handle, "PRAGMA journal_mode = WAL", NULL, NULL, NULL);
     if (db->failed || version == COUNT_OF(migrations))
         return;
     db_begin_writing(db);
-    version = checked_version(db); /* Another process may have got here first. */
+    version = checked_version(db, use & DB_CREATE); /* Another process may have got here first. */
     for (int64_t from = version; !db->failed && from < COUNT_OF(migrations); from++)
         db_script(db, migrations[from]);
     if (version == 0)

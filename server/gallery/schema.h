@@ -3,6 +3,10 @@
 
 #include "server/gallery/db.h"
 
-/* Brings the database to the present version, in a transaction that the caller finishes. A new one
- * gets the project's examples. One from a newer release fails, with nothing written. */
-void schema_update(struct db *db);
+/* Fails unless the database is a gallery's, of a version that we know. It writes nothing. */
+void schema_check(struct db *db);
+
+/* Brings the database to the present version, in a transaction that the caller finishes. With
+ * DB_CREATE in `use` an empty one gets the project's examples. Any other that schema_check()
+ * refuses fails, with nothing written. */
+void schema_update(struct db *db, unsigned use);

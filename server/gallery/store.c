@@ -3,8 +3,10 @@
 #include "server/gallery/search.h"
 #include "server/json.h"
 
-/* More would tell a moderator nothing new. */
-enum { MAX_REPORTS = 50 };
+enum {
+    MAX_REPORTS = 50,           /* More would tell a moderator nothing new. */
+    MAX_DEMOS_TO_PURGE = 10000, /* Past this, rewriting the index would hold up other changes. */
+};
 
 void store_read_row(struct db *db, sqlite3_stmt *row, struct demo *out)
 {
@@ -133,6 +135,15 @@ void store_save(struct db *db, struct demo *demo)
     buffer_free(&words);
 }
 
+/* A deleted row's terms stay in the full-text index until its segments are merged, and its old
+ * pages in the log until that is reused. */
+static void purge_deleted_text(struct db *db)
+{
+    if (db_run(db, "SELECT max(number) FROM demos", "") <= MAX_DEMOS_TO_PURGE)
+        db_script(db, "INSERT INTO search (search) VALUES ('optimize')");
+    db->erases_log = true;
+}
+
 void store_set_status(struct db *db, struct demo *demo, const char *status)
 {
     buffer_set(&demo->status, span_of(status));
@@ -151,6 +162,8 @@ void store_set_status(struct db *db, struct demo *demo, const char *status)
     db_run(db, "UPDATE demos SET reports = 0, likes = ? WHERE number = ?", "ii", demo->likes,
            demo->number);
     store_save(db, demo);
+    if (demo_is(demo, STATUS_DELETED))
+        purge_deleted_text(db);
 }
 
 void store_like(struct db *db, struct demo *demo, struct span visitor, bool likes)

@@ -155,7 +155,7 @@ static bool draws(struct db *db, struct request *request, int threads, struct er
 {
     struct rendering rendering = {0};
     if (!db_finish(db, err)) {
-        db_fail(db, err);
+        db->failed = true; /* For the caller to find, with its diagnosis. */
         return false;
     }
     request->options.format = NULL;

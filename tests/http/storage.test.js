@@ -1,18 +1,13 @@
 // What the gallery and the disk cache promise about the disk, and `fxytd gallery`.
 import assert from 'node:assert/strict';
-import { execFileSync, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
-import { bearer, galleryFor } from '../support/gallery.js';
+import { bearer, database, exported, gallery, galleryFor, sql } from '../support/gallery.js';
 import { untilMetric } from '../support/load.js';
 import { assertError, fxytd, query, root, serverFor, startServer, tempFolder } from '../support/server.js';
-
-const gallery = (folder, args, input) => fxytd(['gallery', ...args, '--data-dir', folder], { input });
-const exported = (folder) => String(gallery(folder, ['export']).stdout);
-const database = (folder) => path.join(folder, 'gallery.db');
-const sql = (folder, input) => String(execFileSync('sqlite3', [database(folder)], { input }));
 
 test('a demo that got its 201 survives kill -9', async (t) => {
   const folder = tempFolder();
@@ -46,7 +41,7 @@ test('no token and no address is stored', async (t) => {
 
 test('a full disk gives a clear error, loses nothing, and rendering goes on', async (t) => {
   const folder = tempFolder();
-  gallery(folder, ['list']);
+  gallery(folder, ['import', '-'], '');
   const server = await startServer(['--data-dir', folder, '--rate-limit', '0'], { wrapper: ['prlimit', '--fsize=300000'] });
   let [reply, published] = [null, 0];
   while ((reply = await server.sendJson('/api/demos', { title: 'filler', code: `N${published}` })).status === 201) published++;

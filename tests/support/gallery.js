@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
 import path from 'node:path';
 import { fxytd, query, serverFor, tempFolder } from './server.js';
 
@@ -29,4 +30,17 @@ export async function galleryFor(t, flags = [], folder = tempFolder(), { env, ..
     judge: (id, verdict, body) => server.sendJson(`/api/moderation/${id}/${verdict}`, body, { method: 'POST', headers: bearer(ADMIN) }),
     titles: async (filter) => (await server.send(`/api/demos?${query(filter)}`)).json.demos.map(({ title }) => title),
   });
+}
+
+/** A data folder with a new gallery, and these demos in it. */
+export function newGallery(demos = [], folder = tempFolder()) {
+  const { status, stderr } = gallery(folder, ['import', '-'], demos.map(exportLine).join('\n'));
+  assert.equal(status, 0, stderr);
+  return folder;
+}
+
+/** Overwrites the first page of the table of demos, which opening the database does not read. */
+export function damage(folder) {
+  const [page, size] = sql(folder, 'SELECT rootpage FROM sqlite_master WHERE name = \'demos\'; PRAGMA page_size').split('\n').map(Number);
+  fs.writeFileSync(database(folder), fs.readFileSync(database(folder)).fill(0x55, (page - 1) * size, page * size));
 }

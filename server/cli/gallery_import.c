@@ -75,6 +75,8 @@ bool gallery_import(struct call *call, const char *path)
         call_open(call, DB_WRITE | DB_CREATE);
     while (ok && !import.reader.at_end)
         ok = line_reader_fill(&import.reader, &call->error) && import_block(call, &import);
+    if (ok && !import.reader.line_number)
+        complain(EXIT_DONE, "%s is empty.", path);
     if (ok)
         printf("%d imported, %d already there, %d bad\n", import.counts[IMPORT_ADDED],
                import.counts[IMPORT_KNOWN], import.counts[IMPORT_BAD]);

@@ -53,8 +53,11 @@ static void run_errand(struct clerk *clerk, struct errand *errand)
 {
     struct db *db = &clerk->db;
     struct error err;
-    if (db->handle && db_was_replaced(db))
+    if (db->handle && db_was_replaced(db)) {
+        error_set(&err, ERROR_STORAGE, "The file was deleted or replaced while it was open.");
+        diagnosis_report(DIAGNOSIS_REPLACED, clerk->data_folder, &err);
         db_close(db);
+    }
     if (!db->handle && !clerk_open(clerk, &err)) {
         errand->run(errand, NULL, &err);
         return;

@@ -30,6 +30,9 @@ static const struct {
                               "Check --data-dir."},
     [DIAGNOSIS_NO_FOLDER] = {"There is nowhere to keep the gallery.",
                              "Make the folder, or give another --data-dir."},
+    [DIAGNOSIS_REPLACED] =
+        {"What is there now is used, or else a new gallery.",
+         "To put a backup in its place, stop the server and run `fxytd gallery restore`."},
     [DIAGNOSIS_UNKNOWN] = {"The disk may be full or failing.",
                            "Check its space, quotas and the kernel's log."},
 };

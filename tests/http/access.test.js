@@ -1,4 +1,4 @@
-// Who may use each route: with no token, a wrong one or another demo's, and from another site's page.
+// Who may use each route: with no token, a wrong one or another demo's, and from another site.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { ADMIN, bearer, galleryFor } from '../support/gallery.js';
@@ -62,7 +62,7 @@ test('every route, for each kind of caller', async (t) => {
       const ask = (headers) => server.sendJson(target, route.body?.(), { method, headers: { 'X-Forwarded-For': `192.0.2.${visitor}`, ...headers } });
       const rightful = bearer(route.token === 'author' ? demo.edit_token : ADMIN);
 
-      const strangers = { none: {}, wrong: bearer('wrong'), 'another demo\'s': bearer(another.edit_token) };
+      const strangers = { 'none': {}, 'wrong': bearer('wrong'), 'another demo\'s': bearer(another.edit_token) };
       if (route.token === 'admin') strangers['the author\'s'] = bearer(demo.edit_token);
       for (const [token, headers] of Object.entries(strangers)) assert.equal((await ask(headers)).status, status, `token: ${token}`);
 
@@ -71,13 +71,14 @@ test('every route, for each kind of caller', async (t) => {
       assert.equal(foreign.headers['access-control-allow-credentials'], undefined);
       if (changes) assertError(await ask({ Origin: EVIL, ...rightful }), 403, { kind: 'forbidden' });
 
-      const { headers } = await server.send(target, { method: 'OPTIONS', headers: { Origin: EVIL, 'Access-Control-Request-Method': method } });
+      const { headers } = await server.send(target, { method: 'OPTIONS', headers: { 'Origin': EVIL, 'Access-Control-Request-Method': method } });
       const allowed = headers['access-control-allow-origin'] === '*' && headers['access-control-allow-methods'].split(', ').includes(method);
       assert.equal(allowed, open, 'the preflight');
       assert.doesNotMatch(headers['access-control-allow-headers'] ?? '', changes ? /\*|authorization|content-type/i : /\*|authorization/i);
 
       assert.equal((await server.send(`/api/demos/${demo.id}`)).json.version, demo.version, 'no stranger changed the demo');
-      assert.equal((await ask({ Origin: server.url, ...rightful })).status, route.granted ?? status);
+      const own = await ask({ Origin: server.url, ...rightful });
+      assert.equal(own.status, route.granted ?? status);
     });
   }
 });
@@ -89,8 +90,8 @@ test('a change is from our own page if its Origin is the Host or the public URL\
     [bare, { Host: 'a.example', Origin: 'https://a.example' }, 200],
     [bare, { Host: 'A.example:443', Origin: 'https://a.example' }, 200],
     [bare, { Host: '[::1]:81', Origin: 'http://[::1]:81' }, 200],
-    [bare, { Origin: 'https://a.example', 'Sec-Fetch-Site': 'same-origin' }, 200],
-    [bare, { Host: 'a.example', Origin: 'https://b.a.example', 'Sec-Fetch-Site': 'same-site' }, 403],
+    [bare, { 'Origin': 'https://a.example', 'Sec-Fetch-Site': 'same-origin' }, 200],
+    [bare, { 'Host': 'a.example', 'Origin': 'https://b.a.example', 'Sec-Fetch-Site': 'same-site' }, 403],
     [bare, { Host: 'a.example', Origin: 'http://a.example:81' }, 403],
     [bare, { Host: 'a.example', Origin: 'http://a.example.evil.example' }, 403],
     [bare, { Origin: 'null' }, 403],
@@ -136,7 +137,9 @@ test('after 30 wrong tokens the admin\'s looks like another wrong one, and an au
       assert.deepEqual([right.status, right.text], [429, wrong.text]);
       assert.ok(right.headers['retry-after'] > 0);
     }
-    for (const each of [read, edit]) assert.equal((await ask(visitor, each, demo.edit_token)).status, 200);
+    for (const each of [read, edit]) {
+      assert.equal((await ask(visitor, each, demo.edit_token)).status, 200);
+    }
     assert.equal((await ask(visitor, queue, 'wrong')).status, 429, 'an author\'s token buys no guesses');
   }
   for (let n = 0; n < 40; n++) {

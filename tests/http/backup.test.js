@@ -9,7 +9,8 @@ import { bearer, damage, database, exported, exportLine, gallery, galleryFor, ne
 import { binary, fxytd, startServer, tempFolder, until } from '../support/server.js';
 
 const newPath = (name = 'copy') => path.join(tempFolder(), name);
-const filesOf = (folder) => Object.fromEntries(fs.readdirSync(folder).map((name) => [name, fs.readFileSync(path.join(folder, name))]));
+const filesOf = (folder) => Object.fromEntries(fs.readdirSync(folder)
+  .map((name) => [name, fs.readFileSync(path.join(folder, name))]));
 const under = (wrapper, folder, args) => spawnSync(wrapper[0], [...wrapper.slice(1), binary, 'gallery', ...args, '--data-dir', folder],
   { encoding: 'utf8', env: { ...process.env, ASAN_OPTIONS: 'detect_leaks=0' } }); // The leak checker cannot work under a tracer.
 
@@ -26,7 +27,8 @@ function backUp(folder) {
 }
 
 test('where there is no gallery, only import starts one', () => {
-  const [empty, zero, foreign, junk, out, missing] = [tempFolder(), tempFolder(), tempFolder(), tempFolder(), tempFolder(), newPath()];
+  const [empty, zero, foreign, junk, out] = Array.from({ length: 5 }, tempFolder);
+  const missing = newPath();
   fs.writeFileSync(database(zero), '');
   fs.writeFileSync(database(junk), 'not a database '.repeat(100));
   sql(foreign, 'CREATE TABLE recipes (x)');
@@ -40,7 +42,7 @@ test('where there is no gallery, only import starts one', () => {
   for (const folder of [foreign, junk]) assert.equal(gallery(folder, ['import', '-'], 'XYx').status, 1);
   assert.deepEqual([empty, zero, foreign, junk, out].map(filesOf), before);
   assert.ok(!fs.existsSync(missing));
-  assert.match(gallery(zero, ['import', '-'], 'XYx').stderr, /is empty; starting a new gallery/);
+  assert.match(gallery(zero, ['import', '-'], '').stderr, /is empty; starting a new gallery.*\n.*- is empty/);
 });
 
 test('a backup is synced, then named, and then its folder is synced', () => {
@@ -102,7 +104,8 @@ test('restore waits for the server to stop, and keeps what it replaces, with its
 });
 
 test('restore takes only a sound backup, and replaces even a damaged gallery', () => {
-  const [folder, damaged, foreign, newer, zero, text, cut] = [newGallery(), newGallery(), tempFolder(), newGallery(), newPath(), newPath(), newPath()];
+  const [folder, damaged, newer] = [newGallery(), newGallery(), newGallery()];
+  const [foreign, zero, text, cut] = [tempFolder(), newPath(), newPath(), newPath()];
   const [copy, wanted] = [backUp(folder), exported(folder)];
   damage(damaged);
   sql(foreign, 'CREATE TABLE recipes (x); PRAGMA user_version = 1');
@@ -120,7 +123,8 @@ test('restore takes only a sound backup, and replaces even a damaged gallery', (
 
 test('root leaves the files to the folder\'s owner', { skip: process.getuid() !== 0 && 'only root can give files away' }, async () => {
   const [folder, copy] = [tempFolder(), backUp(newGallery())];
-  const owners = () => [...new Set(fs.readdirSync(folder).map((name) => fs.statSync(path.join(folder, name)).uid))];
+  const owners = () => [...new Set(fs.readdirSync(folder)
+    .map((name) => fs.statSync(path.join(folder, name)).uid))];
   fs.chownSync(folder, 61234, 61234);
   const importing = spawn(binary, ['gallery', 'import', '-', '--data-dir', folder]);
   await until(() => fs.existsSync(`${database(folder)}-shm`), 'the log has an index');
@@ -241,7 +245,7 @@ test('every write to the log or the database is made under the folder\'s lock', 
     }
     assert.ok(writes > 0);
   };
-  // The last connection checkpoints as it closes, when nobody else can be writing. Ours are not the last.
+  // The last connection checkpoints as it closes, which needs no lock. This one will be the last.
   const other = spawn('sqlite3', [database(folder)]);
   try {
     other.stdin.write('SELECT count(*) FROM demos;\n');

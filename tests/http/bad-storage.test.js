@@ -1,9 +1,8 @@
-// The gallery on a full or read-only disk, with files that it may not write, and with a damaged database.
+// The gallery on a full or read-only disk, with files that it may not write, and when damaged.
 import assert from 'node:assert/strict';
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
-import path from 'node:path';
 import { test } from 'node:test';
 import { damage, database, exported, gallery, galleryFor, newGallery, sql } from '../support/gallery.js';
 import { assertError, binary, cleanUp, startServer, tempFolder, until } from '../support/server.js';
@@ -16,7 +15,7 @@ async function faults(server, kind) {
   return Number(line.split(' ')[1]);
 }
 
-/** Three requests fail without naming the folder. All are counted, and one line of the log has the cause and the cure. */
+/** Three requests fail without naming the folder. All are counted, and one is logged in full. */
 async function assertReported(server, request, kind, cause, cure) {
   for (let n = 0; n < 3; n++) {
     const reply = await request(server);
@@ -142,8 +141,9 @@ test('a database that is swapped by hand under a running server is the one that 
   const server = await galleryFor(t, NO_DISK_CACHE);
   const other = await galleryLeft('stopped');
   await Promise.all([like(server), server.titles({})]);
-  for (const name of fs.readdirSync(server.folder)) fs.rmSync(path.join(server.folder, name), { recursive: true });
+  for (const suffix of ['', '-wal', '-shm']) fs.rmSync(database(server.folder) + suffix);
   fs.copyFileSync(database(other), database(server.folder));
   await assertRecovered(server);
   assert.match(exported(server.folder), /last again/);
+  await until(() => server.stderr.includes('deleted or replaced'), 'it is logged');
 });

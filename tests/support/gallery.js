@@ -42,5 +42,6 @@ export function newGallery(demos = [], folder = tempFolder()) {
 /** Overwrites the first page of the table of demos, which opening the database does not read. */
 export function damage(folder) {
   const [page, size] = sql(folder, 'SELECT rootpage FROM sqlite_master WHERE name = \'demos\'; PRAGMA page_size').split('\n').map(Number);
-  fs.writeFileSync(database(folder), fs.readFileSync(database(folder)).fill(0x55, (page - 1) * size, page * size));
+  const bytes = fs.readFileSync(database(folder));
+  fs.writeFileSync(database(folder), bytes.fill(0x55, (page - 1) * size, page * size));
 }

@@ -23,7 +23,10 @@ USER 10001:10001
 ENV FXYTD_HOST=0.0.0.0 FXYTD_DATA_DIR=/data
 VOLUME /data
 EXPOSE 8080
+# Like the server, this ignores the FXYTD_PORT=tcp://… that Kubernetes sets for a service of this name.
 HEALTHCHECK --interval=30s --timeout=3s \
-    CMD curl -fsS --noproxy '*' "http://127.0.0.1:${FXYTD_PORT:-${PORT:-8080}}/healthz" || exit 1
+    CMD case "$FXYTD_PORT" in *://*) FXYTD_PORT= ;; esac; \
+        case "$FXYTD_HOST" in unix:*) set -- --unix-socket "${FXYTD_HOST#unix:}" ;; esac; \
+        curl -fsS --noproxy '*' "$@" "http://127.0.0.1:${FXYTD_PORT:-${PORT:-8080}}/healthz" || exit 1
 ENTRYPOINT ["fxytd"]
 CMD ["serve"]

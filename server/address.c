@@ -64,7 +64,7 @@ bool networks_parse(struct span text, struct networks *networks)
     return true;
 }
 
-static bool is_among(struct address address, const struct networks *networks)
+bool networks_contain(const struct networks *networks, struct address address)
 {
     for (const struct network *network = networks->at; network < networks->at + networks->count;
          network++) {
@@ -76,17 +76,41 @@ static bool is_among(struct address address, const struct networks *networks)
     return false;
 }
 
-struct address address_behind_proxies(struct address peer, struct span forwarded_for,
-                                      const struct networks *trusted)
+/* Some gateways write 203.0.113.21:50001 or [2001:db8::5]:50123. */
+static struct span without_port(struct span text)
 {
-    while (forwarded_for.size && is_among(peer, trusted)) {
+    struct span rest = text = span_trim(text);
+    if (span_starts_with(text, "[")) {
+        rest = span_after(rest, 1);
+        return span_cut(&rest, ']');
+    }
+    struct span before_colon = span_cut(&rest, ':');
+    return span_find(rest, ":") ? text : before_colon;
+}
+
+struct address address_behind_proxy(struct address proxy, struct span forwarded_for,
+                                    const struct networks *trusted)
+{
+    struct address client = proxy;
+    while (forwarded_for.size) {
         const char *comma = memrchr(forwarded_for.data, ',', forwarded_for.size);
         size_t before = comma ? (size_t)(comma - forwarded_for.data) : 0;
         struct address claimed;
-        if (!address_parse(span_after(forwarded_for, comma ? before + 1 : 0), &claimed))
+        struct span last = span_after(forwarded_for, comma ? before + 1 : 0);
+        if (!address_parse(without_port(last), &claimed))
             break;
-        peer = claimed;
+        client = claimed;
+        if (!networks_contain(trusted, client))
+            break;
         forwarded_for.size = before;
     }
-    return peer;
+    return client;
+}
+
+bool address_is_private(struct address address)
+{
+    struct networks private;
+    networks_parse(span_of("127.0.0.0/8,10.0.0.0/8,172.16.0.0/12,192.168.0.0/16,::1,fc00::/7"),
+                   &private);
+    return networks_contain(&private, address);
 }

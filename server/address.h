@@ -30,6 +30,11 @@ struct address address_owner(struct address address);
 /* Reads addresses and CIDR ranges, separated by commas. */
 bool networks_parse(struct span text, struct networks *networks);
 
-/* Follows X-Forwarded-For back from `peer`, for as long as the one who spoke is trusted. */
-struct address address_behind_proxies(struct address peer, struct span forwarded_for,
-                                      const struct networks *trusted);
+bool networks_contain(const struct networks *networks, struct address address);
+/* Whether it is on loopback or in a range for private networks. */
+bool address_is_private(struct address address);
+
+/* The client that a trusted proxy speaks for. Follows X-Forwarded-For back, through any further
+ * proxies that are trusted too. */
+struct address address_behind_proxy(struct address proxy, struct span forwarded_for,
+                                    const struct networks *trusted);

@@ -209,12 +209,18 @@ static const char *from_environment(const char *variable)
 static bool load(struct settings *settings, const struct setting *setting, const char *text,
                  struct error *err)
 {
+    bool is_flag = text;
     char source[64];
     snprintf(source, sizeof source, text ? "--%s" : "FXYTD_%s", setting->name);
     if (!text) {
         for (char *c = source; *c; c++)
             *c = (char)(*c == '-' ? '_' : toupper((unsigned char)*c));
         text = from_environment(source);
+    }
+    /* Kubernetes and Docker set NAME_PORT=tcp://… for a service called NAME. */
+    if (!is_flag && setting->read == read_port && span_find(span_of(text), "://")) {
+        settings->ignored_port = text;
+        text = NULL;
     }
     if (!text && setting->read == read_port) {
         snprintf(source, sizeof source, "PORT");

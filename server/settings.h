@@ -13,6 +13,7 @@ enum log_format { LOG_OFF, LOG_TEXT, LOG_JSON };
 struct settings {
     const char *host;
     int port, threads, timeout_s;
+    const char *ignored_port; /* An FXYTD_PORT that was a service's address; otherwise NULL. */
     char data_folder[PATH_MAX - 64]; /* Leaves room for the names within it. */
     size_t cache_bytes, disk_cache_bytes, memory_bytes;
     int rate_limit_s;

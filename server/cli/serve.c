@@ -58,6 +58,10 @@ static enum exit_status serve(struct service *service)
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     keep_freed_memory();
+    if (service->settings.ignored_port)
+        log_notice("Ignoring FXYTD_PORT=%s, which is the address of a service called fxytd, as "
+                   "Kubernetes sets it. The port is %d; choose another with PORT or --port.",
+                   service->settings.ignored_port, service->settings.port);
     if (!log_start())
         return complain(EXIT_FAILED, "Cannot start the log's threads.");
 

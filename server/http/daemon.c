@@ -146,6 +146,7 @@ static bool begin_exchange(struct daemon *daemon, struct connection *c, const ch
     exchange->path = target.path;
     exchange->query = target.query;
     exchange->host = target.authority.data ? target.authority : exchange_header(exchange, "Host");
+    exchange_check_proxy(exchange);
     c->body_received = 0;
     /* A preflight must pass, or the page that sent it would never see the refusal itself. */
     c->refused = c->target_size > HTTP_MAX_TARGET_BYTES && exchange->method != METHOD_OPTIONS;

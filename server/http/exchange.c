@@ -1,6 +1,7 @@
 #include "server/http/exchange.h"
 
 #include "server/clock.h"
+#include "server/faults.h"
 
 #include <microhttpd.h>
 #include <stdio.h>
@@ -34,20 +35,58 @@ void exchange_add_header_list(const struct exchange *exchange, const char *name,
                               &(struct header_list){name, out});
 }
 
+static const struct sockaddr *socket_address(const struct exchange *exchange)
+{
+    return MHD_get_connection_info(exchange->connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)
+        ->client_addr;
+}
+
+/* Only this machine can reach a unix socket, and its peer has no address to be named by. */
+static bool comes_from_trusted_proxy(const struct exchange *exchange)
+{
+    const struct sockaddr *peer = socket_address(exchange);
+    return peer->sa_family == AF_UNIX ||
+           networks_contain(&exchange->service->settings.trusted_proxies, address_of_socket(peer));
+}
+
 struct address exchange_client(const struct exchange *exchange)
 {
-    const struct networks *trusted = &exchange->service->settings.trusted_proxies;
-    struct address peer = address_of_socket(
-        MHD_get_connection_info(exchange->connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)
-            ->client_addr);
+    struct address client = address_of_socket(socket_address(exchange));
+    if (!comes_from_trusted_proxy(exchange))
+        return client;
+    /* A proxy may add a line of its own after one that the client forged. */
     struct buffer forwarded = {0};
-    /* A proxy may add a header of its own after one that the client forged. */
-    if (trusted->count)
-        exchange_add_header_list(exchange, "X-Forwarded-For", &forwarded);
-    peer = address_behind_proxies(peer, forwarded.failed ? span_of("") : buffer_span(&forwarded),
-                                  trusted);
+    exchange_add_header_list(exchange, "X-Forwarded-For", &forwarded);
+    if (!forwarded.failed)
+        client = address_behind_proxy(client, buffer_span(&forwarded),
+                                      &exchange->service->settings.trusted_proxies);
     buffer_free(&forwarded);
-    return peer;
+    return client;
+}
+
+void exchange_check_proxy(const struct exchange *exchange)
+{
+    /* Anybody can send these headers, so a stranger's must not use up the warning about a proxy. */
+    enum { CAUSE_PRIVATE_PEER, CAUSE_PUBLIC_PEER, CAUSE_OTHER_HEADER };
+    bool has_ours = exchange_header(exchange, "X-Forwarded-For").data;
+    bool is_proxied = has_ours || exchange_header(exchange, "Forwarded").data ||
+                      exchange_header(exchange, "X-Real-IP").data;
+    if (!is_proxied)
+        return;
+    if (!comes_from_trusted_proxy(exchange)) {
+        struct address peer = address_of_socket(socket_address(exchange));
+        const char *name = address_format(peer, (char[INET6_ADDRSTRLEN]){0});
+        fault_report(FAULT_UNTRUSTED_PROXY,
+                     address_is_private(peer) ? CAUSE_PRIVATE_PEER : CAUSE_PUBLIC_PEER,
+                     "%s forwards requests but is not trusted, so all its visitors count as one, "
+                     "for limits and likes. If it is your proxy, add --trusted-proxy %s and have "
+                     "it send X-Forwarded-For.",
+                     name, name);
+    } else if (!has_ours) {
+        fault_report(FAULT_UNTRUSTED_PROXY, CAUSE_OTHER_HEADER,
+                     "The proxy sends no X-Forwarded-For, so all its visitors count as one, for "
+                     "limits and likes. Have it send that header.");
+    }
 }
 
 /* A name or a bracketed IPv6 address, and perhaps a port. */

@@ -33,9 +33,10 @@ static void assert_client(const char *peer, const char *forwarded, const char *w
     struct networks trusted;
     char text[INET6_ADDRSTRLEN];
     assert_true(networks_parse(span_of("192.0.2.0/25, ::1"), &trusted));
-    assert_string_equal(
-        address_format(address_behind_proxies(address(peer), span_of(forwarded), &trusted), text),
-        wanted);
+    struct address found = address(peer);
+    if (networks_contain(&trusted, found))
+        found = address_behind_proxy(found, span_of(forwarded), &trusted);
+    assert_string_equal(address_format(found, text), wanted);
 }
 
 TEST(only_trusted_proxies_are_believed)

@@ -56,8 +56,8 @@ export function send(port, target, { method, body, headers, signal, agent = fals
   });
 }
 
-export async function startServer(flags = [], { env, wrapper = [], program = binary, cwd } = {}) {
-  const [command, ...args] = [...wrapper, program, 'serve', '--port', '0', ...flags];
+export async function startServer(flags = [], { env, wrapper = [], program = binary, cwd, port = ['--port', '0'] } = {}) {
+  const [command, ...args] = [...wrapper, program, 'serve', ...port, ...flags];
   const child = spawn(command, args, { cwd, env: environment(env) });
   children.add(child);
   const closed = once(child, 'close').finally(() => children.delete(child));

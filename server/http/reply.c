@@ -2,6 +2,7 @@
 
 #include "server/gallery/db.h"
 #include "server/json.h"
+#include "server/pages/error_page.h"
 
 #include <inttypes.h>
 #include <microhttpd.h>
@@ -148,16 +149,11 @@ void reply_shared(struct exchange *exchange, const char *media_type, struct span
     reply_header(exchange, "ETag", etag);
 }
 
-void reply_error(struct exchange *exchange, const struct error *err)
+static void reply_json_error(struct exchange *exchange, int status, const struct error *err)
 {
     const struct request *request = exchange->request;
-    int status = status_of_error(err);
-    struct error explained = *err;
-    if (request)
-        request_explain_guesses(request, &explained);
-
     cJSON *json = cJSON_CreateObject();
-    json_add(json, "error", json_of_error(&explained));
+    json_add(json, "error", json_of_error(err));
     if (request && request->program.language)
         cJSON_AddStringToObject(json, "lang", request->program.language->name);
     if (request && request->program.code.data)
@@ -165,6 +161,19 @@ void reply_error(struct exchange *exchange, const struct error *err)
     bool soft =
         request && request->on_error == ON_ERROR_SOFT && status != 401 && !err->retry_after_s;
     reply_json(exchange, soft ? 200 : status, json);
+}
+
+void reply_error(struct exchange *exchange, const struct error *err)
+{
+    int status = status_of_error(err);
+    struct error explained = *err;
+    if (exchange->request)
+        request_explain_guesses(exchange->request, &explained);
+    if (error_page_is_wanted(exchange))
+        error_page_reply(exchange, status, &explained);
+    else
+        reply_json_error(exchange, status, &explained);
+    reply_header(exchange, "Vary", "Accept");
     if (status == 401)
         reply_header(exchange, "WWW-Authenticate", "Bearer");
     if (err->retry_after_s)

@@ -22,7 +22,8 @@ void reply_json(struct exchange *exchange, int status, cJSON *json);
 void reply_shared(struct exchange *exchange, const char *media_type, struct span bytes,
                   const char *etag, struct result *holder);
 
-/* The JSON error, with the language and code of the exchange's request as far as they are known. */
+/* The error as a page or as JSON, with the language and code of the exchange's request as far as
+ * they are known. */
 void reply_error(struct exchange *exchange, const struct error *err);
 void reply_not_found(struct exchange *exchange, const char *what);
 

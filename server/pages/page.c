@@ -9,19 +9,25 @@
 
 enum { PREVIEW_SIDE = 512, CHAT_SIDE = 256, MAX_OUTPUT_SHOWN = 4096 };
 
-void page_reply(struct exchange *exchange, const char *template, struct fields *fields)
+void page_reply_with_status(struct exchange *exchange, int status, const char *template,
+                            struct fields *fields)
 {
     struct buffer content = {0}, page = {0};
     template_fill(&content, template, fields);
     *field(fields, "content") = content;
     template_fill(&page, "layout.html", fields);
     fields_free(fields);
-    reply_buffer(exchange, 200, "text/html; charset=utf-8", &page);
+    reply_buffer(exchange, status, "text/html; charset=utf-8", &page);
     reply_header(
         exchange, "Content-Security-Policy",
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob: data:; "
         "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'");
     reply_header(exchange, "Referrer-Policy", "strict-origin");
+}
+
+void page_reply(struct exchange *exchange, const char *template, struct fields *fields)
+{
+    page_reply_with_status(exchange, 200, template, fields);
 }
 
 struct picture_facts facts_of_result(const struct exchange *exchange)
@@ -60,7 +66,7 @@ void page_add_chat_url(struct buffer *out, const struct exchange *exchange,
     add_program_path(out, &picture, "i", facts.frames > 1 ? gif_format.name : png_format.name);
 }
 
-static void add_playground_fragment(struct buffer *out, const struct request *request)
+void page_add_playground_fragment(struct buffer *out, const struct request *request)
 {
     buffer_printf(out, "#%s/", request->program.language->name);
     request->program.language->to_link(request->program.code, out);
@@ -83,7 +89,7 @@ void page_describe_result(struct fields *fields, const struct exchange *exchange
                     text_head(buffer_span(&exchange->result->rendering.output), MAX_OUTPUT_SHOWN));
     buffer_printf(field(fields, "size"), "%zu",
                   language_code_size(language, request->program.code));
-    add_playground_fragment(field(fields, "playground"), request);
+    page_add_playground_fragment(field(fields, "playground"), request);
     add_program_path(field(fields, "picture"), request, "i", png_format.name);
     page_add_poster_path(field(fields, "poster"), request, scale);
     page_add_chat_url(field(fields, "chat"), exchange, facts);

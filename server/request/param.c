@@ -93,11 +93,15 @@ static bool read_format(const struct param *param, struct span text, struct requ
 static bool read_on_error(const struct param *param, struct span text, struct request *request,
                           struct error *err)
 {
-    request->on_error = span_is_caseless(text, "image")  ? ON_ERROR_IMAGE
-                        : span_is_caseless(text, "soft") ? ON_ERROR_SOFT
-                                                         : ON_ERROR_JSON;
-    return request->on_error || span_is_caseless(text, "json") ||
-           refuse(param, text, "json, image or soft", err);
+    if (span_is_caseless(text, "json"))
+        request->on_error = ON_ERROR_JSON;
+    else if (span_is_caseless(text, "image"))
+        request->on_error = ON_ERROR_IMAGE;
+    else if (span_is_caseless(text, "soft"))
+        request->on_error = ON_ERROR_SOFT;
+    else
+        return refuse(param, text, "json, image or soft", err);
+    return true;
 }
 
 static bool read_t(const struct param *param, struct span text, struct request *request,

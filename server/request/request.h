@@ -15,7 +15,8 @@ struct request {
     atomic_int references;
     struct program program; /* Its language is NULL and its code absent until they are known. */
     struct render_options options;
-    enum { ON_ERROR_JSON, ON_ERROR_IMAGE, ON_ERROR_SOFT } on_error;
+    /* Unless it is told, a browser gets a page and any other client JSON. */
+    enum { ON_ERROR_UNSET, ON_ERROR_JSON, ON_ERROR_IMAGE, ON_ERROR_SOFT } on_error;
     struct buffer code, source_code, console; /* Behind the program's spans. */
     struct upload upload;                     /* Likewise, where the request must keep it alive. */
     struct buffer dropped;                    /* Characters. */

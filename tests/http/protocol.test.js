@@ -51,3 +51,20 @@ test('robots.txt keeps crawlers off renders, but not off the gallery', async () 
   assert.deepEqual(['/render?code=X', '/i/fxyt/X.png', '/s/fxyt/X', '/run'].filter((target) => !isClosed(target)), []);
   assert.deepEqual(['/', '/gallery', '/d/tide'].filter(isClosed), []);
 });
+
+test('a browser gets an error as a page, and a program as JSON', async () => {
+  const browser = 'text/html,application/xhtml+xml,application/xml;q=0.9,image/avif,*/*;q=0.8';
+  for (const [target, status, words] of [
+    ['/d/nothing', 404, 'There is no such demo.'], ['/nothing', 404, 'There is no such route.'], ['/gallery?sort=best', 400, 'sort must be'],
+    ['/render?code=XY/', 422, 'XY/\n  ^'], ['/render?code=XY/', 422, 'href="/#fxyt/XYq"'], ['/render?code=X&scale=%3Cb%3E', 400, '&quot;&lt;b&gt;&quot;'],
+  ]) {
+    const page = await server.send(target, { headers: { Accept: browser } });
+    assert.deepEqual([page.status, page.headers['content-type'], page.headers.vary], [status, 'text/html; charset=utf-8', 'Accept']);
+    assert.ok(page.text.includes(words) && page.headers['content-security-policy'], page.text);
+    for (const Accept of ['*/*', 'image/*,*/*;q=0.8', 'application/json, text/html', 'text/html;q=0', 'text/html, image/gif, image/jpeg, */*; q=0.2']) {
+      assertError(await server.send(target, { headers: { Accept } }), status, {});
+    }
+  }
+  assertError(await server.send('/render?code=XY/&on_error=json', { headers: { Accept: browser } }), 422, {});
+  assert.equal((await server.send('/i/fxyt/XYq.png', { headers: { Accept: browser } })).headers['content-type'], 'image/png');
+});

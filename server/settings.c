@@ -102,8 +102,15 @@ static const char *read_public_url(const char *text, struct settings *settings)
         plain &= isalnum((unsigned char)text[i]) || strchr("-._~:/[]%", text[i]);
     while (url.size && url.data[url.size - 1] == '/')
         url.size--;
+    const char *separator = span_find(url, "://");
+    if (!plain || !separator)
+        return "an address such as https://fxyt.example or https://example.org/fxyt";
+    size_t host_start = (size_t)(separator - text) + strlen("://");
     settings->public_url = url;
-    return plain && span_find(url, "://") ? NULL : "an address such as https://fxyt.example";
+    settings->base_path = span_after(url, host_start + strcspn(text + host_start, "/"));
+    /* In a link, a path that starts with two slashes would name a host. */
+    return span_find(settings->base_path, "//") ? "an address with no empty segment in its path"
+                                                : NULL;
 }
 
 static const char *read_data_folder(const char *text, struct settings *settings)

@@ -18,6 +18,7 @@ struct settings {
     size_t cache_bytes, disk_cache_bytes, memory_bytes;
     int rate_limit_s;
     struct span public_url; /* Without a final slash; absent if not set. */
+    struct span base_path;  /* Its path, such as "/fxyt"; otherwise empty. */
     struct networks trusted_proxies;
     enum gallery_mode gallery_mode;
     enum log_format access_log;

@@ -19,6 +19,12 @@
  *   urls: Urls, duplicate?: boolean, edit_token?: string, reports?: {reason: string}[]}} Demo
  */
 
+/** The server may be under a sub-path, and this file is in its static/ folder. */
+const BASE_PATH = new URL('..', import.meta.url).pathname.slice(0, -1);
+
+/** @param {string} path A path of the API, such as /gallery. */
+export const sitePath = (path) => BASE_PATH + path;
+
 export class Refusal extends Error {
   /**
    * @param {{error: Fault, lang?: string, code?: string, demo?: Demo}} reply
@@ -46,7 +52,7 @@ const unreachable = (message) => new Refusal({ error: { kind: 'connection_lost',
 async function ask(path, init = {}) {
   let response, body;
   try {
-    response = await fetch(path, init);
+    response = await fetch(sitePath(path), init);
     const isJson = response.headers.get('Content-Type') === 'application/json';
     body = response.status === 204 ? null : await (isJson ? response.json() : response.blob());
   } catch (error) {
@@ -131,7 +137,7 @@ export function trace({ lang, code }, cell, signal) {
 }
 
 /** @param {Program} program */
-export const posterUrl = (program) => `/render?${queryOf({ t: 'poster', ...fieldsOf(program), scale: 1 })}`;
+export const posterUrl = (program) => sitePath(`/render?${queryOf({ t: 'poster', ...fieldsOf(program), scale: 1 })}`);
 
 /** @type {() => Promise<Language[]>} */
 export const getLanguages = async () => (await ask('/api/languages')).languages;

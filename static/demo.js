@@ -1,7 +1,7 @@
 // A demo's page: like, report and, for its author, edit and delete.
 import './gallery.js';
 import './share.js';
-import { deleteDemo, likeDemo, reportDemo } from './api.js';
+import { deleteDemo, likeDemo, reportDemo, sitePath } from './api.js';
 import { button, find, input, part, toast } from './dom.js';
 import { recall } from './storage.js';
 
@@ -28,5 +28,5 @@ dialog.addEventListener('close', () => {
 
 part('edit').hidden = button('delete').hidden = !token || button('like').disabled;
 button('delete').addEventListener('click', () => {
-  if (token && confirm('Delete this demo for good?')) deleteDemo(id, token).then(() => location.assign('/gallery'), toast);
+  if (token && confirm('Delete this demo for good?')) deleteDemo(id, token).then(() => location.assign(sitePath('/gallery')), toast);
 });

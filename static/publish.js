@@ -1,5 +1,5 @@
 // Publishing to the gallery. ?remix=ID names a parent, and ?edit=ID a demo of this browser's own.
-import { changeDemo, getDemo, publishDemo } from './api.js';
+import { changeDemo, getDemo, publishDemo, sitePath } from './api.js';
 import { button, find, make, part } from './dom.js';
 import { state, watch } from './state.js';
 import { recall, remember } from './storage.js';
@@ -15,12 +15,12 @@ const token = recall(`token:${editedId}`);
 
 /** @param {import('./api.js').Demo} demo */
 function announce({ id, status, duplicate, edit_token: newToken }) {
-  const link = make('a', { href: `/d/${id}` }, 'Open its page');
+  const link = make('a', { href: sitePath(`/d/${id}`) }, 'Open its page');
   if (duplicate) return result.replaceChildren('This program is in the gallery already. ', link);
   const kept = !newToken || remember(`token:${id}`, newToken);
   if (kept && status === 'public') return location.assign(link.href);
   result.replaceChildren(
-    ...status === 'public' ? ['Published. ', link] : [`Sent in. It will be at /d/${id} once a moderator approves it.`],
+    ...status === 'public' ? ['Published. ', link] : [`Sent in. It will be at ${link.pathname} once a moderator approves it.`],
     kept ? '' : ` This browser cannot keep your edit token, so save it: ${newToken}`);
 }
 

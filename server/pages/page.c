@@ -9,10 +9,18 @@
 
 enum { PREVIEW_SIDE = 512, CHAT_SIDE = 256, MAX_OUTPUT_SHOWN = 4096 };
 
+void page_set_addresses(struct fields *fields, const struct exchange *exchange)
+{
+    buffer_set(field(fields, "base"), exchange->service->settings.base_path);
+    buffer_truncate(field(fields, "origin"), 0);
+    exchange_add_origin(exchange, field(fields, "origin"));
+}
+
 void page_reply_with_status(struct exchange *exchange, int status, const char *template,
                             struct fields *fields)
 {
     struct buffer content = {0}, page = {0};
+    page_set_addresses(fields, exchange);
     template_fill(&content, template, fields);
     *field(fields, "content") = content;
     template_fill(&page, "layout.html", fields);
@@ -79,7 +87,7 @@ void page_describe_result(struct fields *fields, const struct exchange *exchange
     const struct language *language = request->program.language;
     struct picture_facts facts = facts_of_result(exchange);
     int scale = scale_to_fit(facts, PREVIEW_SIDE);
-    exchange_add_origin(exchange, field(fields, "origin"));
+    page_set_addresses(fields, exchange);
     url_encode(field(fields, "url_query"), buffer_span(field(fields, "url")));
     buffer_add_string(field(fields, "language"), language->title);
     buffer_add_string(field(fields, "lang"), language->name);

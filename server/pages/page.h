@@ -4,6 +4,9 @@
 #include "server/http/exchange.h"
 #include "server/pages/template.h"
 
+/* Sets what goes before a path: `origin` in a whole URL, and `base` in a link within the site. */
+void page_set_addresses(struct fields *fields, const struct exchange *exchange);
+
 /* Fills `template`, sets it in layout.html, replies with that, and frees the fields. The layout
  * reads `title`, `description`, `script` and the fields of page_describe_result(). */
 void page_reply(struct exchange *exchange, const char *template, struct fields *fields);

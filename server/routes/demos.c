@@ -106,6 +106,7 @@ static void send_published(struct exchange *exchange)
         json_add_text(json, "edit_token", buffer_span(&visit->text));
     reply_json(exchange, visit->text.size ? 201 : 200, json);
     struct buffer location = {0};
+    buffer_add_span(&location, exchange->service->settings.base_path);
     buffer_printf(&location, "/d/%s", visit->demo.id.data);
     reply_header(exchange, "Location", buffer_span(&location).data);
     buffer_free(&location);

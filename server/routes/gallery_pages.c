@@ -37,7 +37,7 @@ static void add_each(struct buffer *out, const struct exchange *exchange, const 
         const struct language *language = request->program.language;
         struct fields fields = {0};
         describe_demo(&fields, demo);
-        exchange_add_origin(exchange, field(&fields, "origin"));
+        page_set_addresses(&fields, exchange);
         buffer_add_string(field(&fields, "language"), language->title);
         buffer_printf(field(&fields, "size"), "%" PRId64, demo->size);
         page_add_poster_path(field(&fields, "poster"), request, 1);

@@ -97,6 +97,13 @@ static void answer_options(struct exchange *exchange, const struct route *route)
 void routes_dispatch(struct exchange *exchange)
 {
     const struct route *route = find_route(exchange->path, exchange->captures);
+    /* A proxy may also pass the public URL's path on, and a visitor may come round the proxy. */
+    struct span base = exchange->service->settings.base_path;
+    struct span start = {exchange->path.data, MIN(exchange->path.size, base.size)};
+    if (!route->pattern && span_equals(start, base)) {
+        struct span rest = span_after(exchange->path, base.size);
+        route = find_route(rest.size ? rest : span_of("/"), exchange->captures);
+    }
     exchange->route = route->pattern;
     exchange->any_origin = !route->pattern || route->open_methods & exchange->method;
     if (exchange->refusal) {

@@ -39,7 +39,10 @@ void route_openapi(struct exchange *exchange)
 void route_robots(struct exchange *exchange)
 {
     struct buffer text = {0};
-    template_fill(&text, "robots.txt", &(struct fields){0});
+    struct fields fields = {0};
+    page_set_addresses(&fields, exchange);
+    template_fill(&text, "robots.txt", &fields);
+    fields_free(&fields);
     reply_buffer(exchange, 200, "text/plain; charset=utf-8", &text);
 }
 

@@ -82,3 +82,16 @@ test('the FXYTD_PORT of a Kubernetes service is ignored, by the image\'s health 
     assert.match(String(spawnSync('sh', ['-c', check], { env: { PATH: process.env.PATH, ...env } }).stdout), /"ok"/);
   }
 });
+
+test('under a sub-path, every address that we give has it, and it is understood if the proxy passes it on', async (t) => {
+  const server = await serverFor(t, ['--public-url', 'https://example.org/a/fxyt/']);
+  const { json, headers } = await server.sendJson('/a/fxyt/api/demos', { title: 'a', code: 'XY&' });
+  assert.deepEqual([headers.location, json.urls.png], [`/a/fxyt/d/${json.id}`, 'https://example.org/a/fxyt/i/fxyt/XYa.png']);
+  for (const url of [json.urls.page, json.urls.share]) {
+    assert.match((await server.send(`/oembed?url=${url}`)).json.url, /^https:\/\/example.org\/a\/fxyt\/i\//);
+  }
+  assert.match((await server.send('/robots.txt')).text, /^Disallow: \/a\/fxyt\/render$/m);
+  assert.match((await server.send('/a/fxyt')).text, /src="\/a\/fxyt\/static\//);
+  assert.equal((await server.send('/a/fxytgallery')).status, 404);
+  assert.equal(fxytd(['serve', '--public-url', 'https://example.org//other.example']).status, 2);
+});

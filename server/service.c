@@ -1,6 +1,6 @@
 #include "server/service.h"
 
-bool service_open(struct service *service, struct error *warning, struct error *err)
+bool service_open(struct service *service, struct error *err)
 {
     const struct settings *settings = &service->settings;
     service->cache = cache_new(settings->cache_bytes);
@@ -8,11 +8,10 @@ bool service_open(struct service *service, struct error *warning, struct error *
         return error_out_of_memory(err);
     memory_budget_set(settings->memory_bytes + settings->cache_bytes,
                       cache_reclaimer(service->cache));
-    if (!gallery_open(&service->gallery, settings, warning, err))
+    if (!gallery_open(&service->gallery, settings, err))
         return false;
     if (settings->disk_cache_bytes)
-        service->disk_cache =
-            disk_cache_open(settings->data_folder, settings->disk_cache_bytes, warning);
+        service->disk_cache = disk_cache_open(settings->data_folder, settings->disk_cache_bytes);
     if (settings->rate_limit_s && !(service->limiter = limiter_new(settings->rate_limit_s, 60)))
         return error_out_of_memory(err);
     service->scheduler =

@@ -16,9 +16,9 @@ struct service {
     struct metrics metrics;
 };
 
-/* Set `settings` and zero the rest. A data folder that does not work only sets `warning`. Call
+/* Set `settings` and zero the rest. A data folder that does not work is only logged. Call
  * service_close() whether or not this succeeds. */
-bool service_open(struct service *service, struct error *warning, struct error *err);
+bool service_open(struct service *service, struct error *err);
 /* Wakes every exchange that waits, and has any that comes later woken at once with a refusal. */
 void service_refuse_work(struct service *service);
 void service_close(struct service *service);

@@ -65,16 +65,13 @@ static enum exit_status serve(struct service *service)
     if (!log_start())
         return complain(EXIT_FAILED, "Cannot start the log's threads.");
 
-    struct error warning = {0}, err;
+    struct error err;
     struct daemon *daemon =
-        service_open(service, &warning, &err) ? daemon_start(service, routes_dispatch, &err) : NULL;
+        service_open(service, &err) ? daemon_start(service, routes_dispatch, &err) : NULL;
     if (daemon) {
         printf("fxytd is listening on %s\n", service->address);
         fflush(stdout);
         log_sizes(&service->settings);
-        if (warning.kind)
-            log_notice("%s: %s Pictures are served all the same.", service->settings.data_folder,
-                       warning.message);
         sigwait(&endings, &(int){0});
         daemon_stop(daemon);
     }

@@ -3,6 +3,7 @@
 #include "server/faults.h"
 #include "server/gallery/clerk.h"
 #include "server/gallery/files.h"
+#include "server/log.h"
 
 #include <sys/stat.h>
 
@@ -29,8 +30,7 @@ static void report_if_empty(const char *folder)
                      folder);
 }
 
-bool gallery_open(struct gallery *gallery, const struct settings *settings, struct error *warning,
-                  struct error *err)
+bool gallery_open(struct gallery *gallery, const struct settings *settings, struct error *err)
 {
     report_if_empty(settings->data_folder);
     gallery->writer = clerk_new(settings->data_folder, DB_WRITE | DB_CREATE);
@@ -39,7 +39,8 @@ bool gallery_open(struct gallery *gallery, const struct settings *settings, stru
     if (ok && !clerk_open(gallery->writer, err)) {
         if (error_is(err, ERROR_NEWER_DATABASE))
             return false;
-        error_set(warning, ERROR_STORAGE, "The gallery takes no changes until that is cured.");
+        log_notice(
+            "The gallery takes no changes until that is cured. Pictures are served all the same.");
     }
     /* The limit on wrong tokens guards a secret, not the load, so no setting lifts it. */
     for (int action = 0; ok && action < ACTION_COUNT; action++)

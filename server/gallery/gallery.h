@@ -12,10 +12,9 @@ struct gallery {
     struct limiter *limiters[ACTION_COUNT];
 };
 
-/* Storage that does not work is no reason to stop rendering: that is logged, sets `warning`, and is
+/* Storage that does not work is no reason to stop rendering: that is logged, and is
  * tried again with each request. Call gallery_close() whether or not this succeeds. */
-bool gallery_open(struct gallery *gallery, const struct settings *settings, struct error *warning,
-                  struct error *err);
+bool gallery_open(struct gallery *gallery, const struct settings *settings, struct error *err);
 void gallery_stop(struct gallery *gallery);
 void gallery_close(struct gallery *gallery);
 

@@ -3,6 +3,7 @@
 #include "server/jobs/disk_cache.h"
 
 #include "core/digest.h"
+#include "server/faults.h"
 #include "server/folder.h"
 
 #include <dirent.h>
@@ -15,10 +16,15 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
 enum { BLOCK_BYTES = 4096, KEY_DIGITS = 2 * sizeof(struct key), NAME_SIZE = KEY_DIGITS + 16 };
+
+/* The cache leaves a quarter of the disk free, or this if it is less, for the gallery to grow in.
+ */
+enum { RESERVE_ONE_IN = 4, MAX_RESERVE_BYTES = 256 << 20 };
 
 struct header {
     /* The Makefile's digest of all the code that decides pixels, so that nobody has to remember to
@@ -32,13 +38,13 @@ struct header {
 
 struct disk_cache {
     int folder;
+    char path[PATH_MAX]; /* Of that, for the log. */
     size_t max_bytes;
     _Atomic size_t bytes;
     pthread_mutex_t lock; /* Held while writing or sweeping. */
 };
 
 struct entry {
-    char name[NAME_SIZE];
     int64_t touched_ns;
     size_t bytes;
 };
@@ -55,61 +61,120 @@ static int oldest_first(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-/* Adds a struct entry for each file that is ours, and returns their size. */
-static size_t list_entries(const struct disk_cache *cache, struct buffer *entries)
+static void report(const struct disk_cache *cache, int cause)
 {
-    size_t bytes = 0;
+    fault_report(FAULT_DISK_CACHE, cause,
+                 "The disk cache cannot write to %s: %s. %s, or set --disk-cache-size 0. Pictures "
+                 "are served all the same.",
+                 cache->path, strerror(cause),
+                 cause == ENOSPC || cause == EDQUOT ? "Free some space"
+                                                    : "Make it writable for the server's user");
+}
+
+static DIR *open_listing(const struct disk_cache *cache)
+{
     int handle = openat(cache->folder, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    DIR *folder = handle < 0 ? NULL : fdopendir(handle);
-    for (const struct dirent *file; folder && (file = readdir(folder));) {
+    DIR *listing = handle < 0 ? NULL : fdopendir(handle);
+    if (handle >= 0 && !listing)
+        close(handle);
+    return listing;
+}
+
+/* Returns the name of the next file that is ours, or NULL after the last. */
+static const char *next_entry(DIR *listing, struct entry *entry)
+{
+    for (const struct dirent *file; (file = readdir(listing));) {
         struct stat status;
         if (strspn(file->d_name, "0123456789abcdef") != KEY_DIGITS ||
             strlen(file->d_name) >= NAME_SIZE ||
-            fstatat(cache->folder, file->d_name, &status, 0) != 0)
+            fstatat(dirfd(listing), file->d_name, &status, 0) != 0)
             continue;
-        struct entry entry = {"",
-                              status.st_mtim.tv_sec * INT64_C(1000000000) + status.st_mtim.tv_nsec,
-                              on_disk((size_t)status.st_size)};
-        memcpy(entry.name, file->d_name, strlen(file->d_name) + 1);
-        buffer_add(entries, &entry, sizeof entry);
-        bytes += entry.bytes;
+        *entry =
+            (struct entry){status.st_mtim.tv_sec * INT64_C(1000000000) + status.st_mtim.tv_nsec,
+                           on_disk((size_t)status.st_size)};
+        return file->d_name;
     }
-    if (folder)
-        closedir(folder);
-    return folder ? bytes : cache->bytes;
+    return NULL;
 }
 
-/* Counts afresh, and removes entries until no more than `keep_bytes` are left. */
-static void sweep(struct disk_cache *cache, size_t keep_bytes)
+/* Counts the entries afresh, and returns the time of the newest that must go if no more than
+ * `keep_bytes` are to be left. The list has no names, which would make it six times as large. */
+static int64_t find_cutoff_ns(struct disk_cache *cache, DIR *listing, size_t keep_bytes)
 {
     struct buffer list = {0};
-    size_t bytes = list_entries(cache, &list), count = list.size / sizeof(struct entry);
+    size_t bytes = 0;
+    for (struct entry entry; next_entry(listing, &entry); bytes += entry.bytes)
+        buffer_add(&list, &entry, sizeof entry);
+    cache->bytes = bytes;
+
+    struct memory_account memory = {0};
+    memory_force_charge(&memory, 2 * list.size); /* qsort() takes a copy. */
     struct entry *entries = (void *)list.data;
+    size_t count = list.size / sizeof *entries;
     if (count)
         qsort(entries, count, sizeof *entries, oldest_first);
-    for (size_t i = 0; i < count && bytes > keep_bytes; i++)
-        if (unlinkat(cache->folder, entries[i].name, 0) == 0)
-            bytes -= entries[i].bytes;
-    cache->bytes = bytes;
+    int64_t cutoff_ns = INT64_MIN;
+    for (size_t i = 0; i < count && bytes > keep_bytes; i++) {
+        bytes -= entries[i].bytes;
+        cutoff_ns = entries[i].touched_ns;
+    }
     buffer_free(&list);
+    memory_close(&memory);
+    return cutoff_ns;
 }
 
-struct disk_cache *disk_cache_open(const char *data_folder, size_t max_bytes, struct error *err)
+/* Removes the longest untouched entries until no more than `keep_bytes` are left. */
+static void sweep(struct disk_cache *cache, size_t keep_bytes)
 {
-    char path[PATH_MAX];
-    snprintf(path, sizeof path, "%s/cache", data_folder);
-    if (!folder_make(path, err))
+    DIR *listing = open_listing(cache);
+    if (!listing)
+        return;
+    int64_t cutoff_ns = find_cutoff_ns(cache, listing, keep_bytes);
+    rewinddir(listing);
+    struct entry entry;
+    for (const char *name; cache->bytes > keep_bytes && (name = next_entry(listing, &entry));)
+        if (entry.touched_ns <= cutoff_ns && unlinkat(cache->folder, name, 0) == 0)
+            cache->bytes -= MIN(entry.bytes, cache->bytes);
+    closedir(listing);
+}
+
+/* What the cache may hold: its setting, or less if that would eat into the disk's reserve. */
+static size_t capacity_of(const struct disk_cache *cache)
+{
+    struct statvfs disk;
+    if (fstatvfs(cache->folder, &disk) != 0 || !disk.f_blocks)
+        return cache->max_bytes;
+    size_t reserve = MIN(disk.f_blocks * disk.f_frsize / RESERVE_ONE_IN, MAX_RESERVE_BYTES);
+    size_t free_bytes = disk.f_bavail * disk.f_frsize;
+    /* Small entries can use up the inodes first. A file system without such a limit says 0. */
+    if (disk.f_files)
+        free_bytes = MIN(free_bytes, disk.f_favail * BLOCK_BYTES);
+    size_t usable = cache->bytes + free_bytes;
+    return usable > reserve ? MIN(usable - reserve, cache->max_bytes) : 0;
+}
+
+struct disk_cache *disk_cache_open(const char *data_folder, size_t max_bytes)
+{
+    struct disk_cache *cache = malloc(sizeof *cache);
+    if (!cache)
         return NULL;
-    int folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    struct disk_cache *cache = folder < 0 ? NULL : malloc(sizeof *cache);
-    if (!cache) {
-        error_set(err, ERROR_STORAGE, "The cache's folder cannot be opened: %s.", strerror(errno));
-        if (folder >= 0)
-            close(folder);
+    *cache = (struct disk_cache){.max_bytes = max_bytes, .lock = PTHREAD_MUTEX_INITIALIZER};
+    snprintf(cache->path, sizeof cache->path, "%s/cache", data_folder);
+    bool exists = folder_make(cache->path, &(struct error){0});
+    cache->folder = exists ? open(cache->path, O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1;
+    if (cache->folder < 0) {
+        fault_report(
+            FAULT_DISK_CACHE, errno,
+            "The disk cache is off, as %s cannot be opened: %s. Make it writable for the server's "
+            "user and restart, or set --disk-cache-size 0. Pictures are served all the same.",
+            cache->path, strerror(errno));
+        free(cache);
         return NULL;
     }
-    *cache = (struct disk_cache){folder, max_bytes, 0, PTHREAD_MUTEX_INITIALIZER};
     sweep(cache, max_bytes);
+    size_t capacity = capacity_of(cache);
+    if (cache->bytes > capacity)
+        sweep(cache, capacity);
     return cache;
 }
 
@@ -185,36 +250,60 @@ struct result *disk_cache_get(struct disk_cache *cache, const struct key *key)
     return result;
 }
 
-static bool write_entry(const struct disk_cache *cache, const struct result *result)
+static bool write_all(int file, const void *bytes, size_t size)
+{
+    for (size_t done = 0; done < size;) {
+        ssize_t written = write(file, (const char *)bytes + done, size - done);
+        if (written < 0)
+            return false;
+        done += (size_t)written;
+    }
+    return true;
+}
+
+/* Returns 0, or the errno of what failed. */
+static int write_entry(const struct disk_cache *cache, const struct result *result)
 {
     char name[NAME_SIZE], temporary[2 * NAME_SIZE];
     snprintf(temporary, sizeof temporary, "%s.%d", name_of(&result->key, name), (int)getpid());
     int file = openat(cache->folder, temporary, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
     if (file < 0)
-        return false;
+        return errno;
     struct header header = header_of(result);
     const struct encoded *picture = &result->rendering.file;
     bool whole =
-        writev(file, (struct iovec[]){{&header, sizeof header}, {picture->bytes, picture->size}},
-               2) == (ssize_t)(sizeof header + picture->size);
-    if (close(file) == 0 && whole && renameat(cache->folder, temporary, cache->folder, name) == 0)
-        return true;
-    unlinkat(cache->folder, temporary, 0);
-    return false;
+        write_all(file, &header, sizeof header) && write_all(file, picture->bytes, picture->size);
+    int cause = whole ? 0 : errno;
+    if (close(file) != 0 && !cause)
+        cause = errno;
+    if (!cause && renameat(cache->folder, temporary, cache->folder, name) != 0)
+        cause = errno;
+    if (cause)
+        unlinkat(cache->folder, temporary, 0);
+    return cause;
 }
 
 void disk_cache_put(struct disk_cache *cache, const struct result *result)
 {
-    size_t bytes = on_disk(sizeof(struct header) + result->rendering.file.size);
-    if (!cache || !result->rendering.file.size || bytes > cache->max_bytes)
+    if (!cache)
         return;
     pthread_mutex_lock(&cache->lock);
+    size_t capacity = capacity_of(cache);
+    size_t bytes = on_disk(sizeof(struct header) + result->rendering.file.size);
+    if (!result->rendering.file.size || bytes > capacity)
+        bytes = 0; /* Nothing to keep, but others may have filled the disk meanwhile. */
     /* A tenth more than is needed goes, so that the folder is seldom listed. */
-    if (cache->bytes + bytes > cache->max_bytes)
-        sweep(cache, (cache->max_bytes - bytes) / 10 * 9);
-    if (cache->bytes + bytes <= cache->max_bytes && write_entry(cache, result))
-        cache->bytes += bytes;
+    if (cache->bytes + bytes > capacity)
+        sweep(cache, (capacity - bytes) / 10 * 9);
+
+    int cause = capacity ? 0 : ENOSPC;
+    if (bytes && cache->bytes + bytes <= capacity) {
+        cause = write_entry(cache, result);
+        cache->bytes += cause ? 0 : bytes;
+    }
     pthread_mutex_unlock(&cache->lock);
+    if (cause)
+        report(cache, cause);
 }
 
 size_t disk_cache_bytes(const struct disk_cache *cache)

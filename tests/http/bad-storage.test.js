@@ -5,15 +5,13 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import { test } from 'node:test';
 import { damage, database, exported, gallery, galleryFor, newGallery, sql } from '../support/gallery.js';
+import { metric, noise, untilMetric } from '../support/load.js';
 import { assertError, binary, cleanUp, startServer, tempFolder, until } from '../support/server.js';
 
 const NO_DISK_CACHE = ['--disk-cache-size', '0'];
 const like = (server) => server.act(1, '/api/demos/tide/like');
 
-async function faults(server, kind) {
-  const line = (await server.send('/metrics')).text.split('\n').find((each) => each.startsWith(`fxytd_faults_total{kind="${kind}"}`));
-  return Number(line.split(' ')[1]);
-}
+const faults = (server, kind) => metric(server, `faults_total{kind="${kind}"}`);
 
 /** Three requests fail without naming the folder. All are counted, and one is logged in full. */
 async function assertReported(server, request, kind, cause, cure) {
@@ -81,6 +79,31 @@ for (const [name, harm, cure, advice] of [
     });
   }
 }
+
+test('the disk cache leaves a small disk room for the gallery, gives way to others, and says when it is full', { skip: cannotMount && 'this user may not make a mount namespace' }, async (t) => {
+  const { folder, wrapper, run } = await mountDisk(t);
+  const server = await galleryFor(t, ['--cache-size', '0'], folder, { wrapper });
+  const draw = async (n) => {
+    const reply = await server.send(`${noise(n)}&t=0`);
+    await untilMetric(server, 'renders_in_flight', 0);
+    return reply.headers['x-cache'];
+  };
+  const freeKb = () => Number(run(`df -k --output=avail ${folder} | tail -n 1`));
+  for (let n = 0; n < 30; n++) await draw(n);
+  assert.ok(freeKb() >= 1024 && await metric(server, 'disk_cache_bytes') > 1 << 20, `${freeKb()} KiB are free`);
+  assert.deepEqual([await draw(29), await faults(server, 'disk_cache')], ['HIT', 0]);
+  await server.publish({ code: 'X' });
+
+  for (const round of [1, 2, 3, 4]) {
+    run(`! cat /dev/zero >${folder}/filler${round}`);
+    await draw(100 + round);
+    if (round === 1) assert.ok(freeKb() >= 1024, 'it made room');
+  }
+  assert.deepEqual([await metric(server, 'disk_cache_bytes'), await draw(104)], [0, 'MISS']);
+  await until(() => /No space left/.test(server.stderr), 'it is logged');
+  assert.ok(await faults(server, 'disk_cache') > 1);
+  assert.equal(server.stderr.match(/disk cache cannot write to .*cache: No space left on device. Free some space/g).length, 1);
+});
 
 // Root may write anything, unless it gives up the capabilities for that.
 const unprivileged = process.getuid() === 0 ? ['setpriv', '--bounding-set=-all', '--inh-caps=-all'] : ['env'];

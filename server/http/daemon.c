@@ -111,11 +111,33 @@ static void *on_target(void *context, const char *target, struct MHD_Connection 
     c->exchange =
         (struct exchange){.service = daemon->service, .connection = connection, .peer = &c->peer};
 
-    /* The library is about to split the query at each &, and hangs the connection if the pieces
-     * fill its memory. We read only our copy, so its own, in its read buffer, is made one piece. */
-    for (char *ampersand = strchr(target, '&'); ampersand; ampersand = strchr(ampersand, '&'))
-        *ampersand = '_';
+    /* We read only our copy of the query, so the library's own, in its read buffer, is emptied. It
+     * would split that at each &, and hang the connection if the pieces filled its memory.
+     * Its 1.0.1 also crashes if a long request has no headers and its last piece has no value. */
+    char *question_mark = strchr(target, '?');
+    if (question_mark && question_mark[1])
+        question_mark[1] = '\0';
     return c->target.failed ? NULL : c;
+}
+
+static enum MHD_Result count_length_headers(void *count, enum MHD_ValueKind kind, const char *name,
+                                            const char *value)
+{
+    (void)kind, (void)value;
+    if (strcasecmp(name, "Content-Length") == 0 || strcasecmp(name, "Transfer-Encoding") == 0)
+        ++*(int *)count;
+    return MHD_YES;
+}
+
+/* The library goes by the first of several such headers. A proxy that went by another would pass
+ * on, as a body, what we then read as a request (RFC 9112, section 6.3). */
+static bool check_one_length(struct MHD_Connection *connection, struct error *err)
+{
+    int count = 0;
+    MHD_get_connection_values(connection, MHD_HEADER_KIND, count_length_headers, &count);
+    return count <= 1 ||
+           error_bad_parameter(err, "body",
+                               "A request may have one Content-Length or one Transfer-Encoding.");
 }
 
 static enum method method_named(const char *name)
@@ -145,6 +167,10 @@ static bool begin_exchange(struct daemon *daemon, struct connection *c, const ch
     struct target target = target_parse(&c->target);
     exchange->path = target.path;
     exchange->query = target.query;
+    if (!check_one_length(exchange->connection, &c->refusal)) {
+        c->refused = true;
+        return false;
+    }
     exchange->host = target.authority.data ? target.authority : exchange_header(exchange, "Host");
     exchange_check_proxy(exchange);
     c->body_received = 0;

@@ -24,7 +24,7 @@ enum { BLOCK_BYTES = 4096, KEY_DIGITS = 2 * sizeof(struct key), NAME_SIZE = KEY_
 
 /* The cache leaves a quarter of the disk free, or this if it is less, for the gallery to grow in.
  */
-enum { RESERVE_ONE_IN = 4, MAX_RESERVE_BYTES = 256 << 20 };
+enum { RESERVE_ONE_IN = 4, MAX_RESERVE_BYTES = 256 << 20, RESERVE_INODES = 32 };
 
 struct header {
     /* The Makefile's digest of all the code that decides pixels, so that nobody has to remember to
@@ -146,11 +146,11 @@ static size_t capacity_of(const struct disk_cache *cache)
         return cache->max_bytes;
     size_t reserve = MIN(disk.f_blocks * disk.f_frsize / RESERVE_ONE_IN, MAX_RESERVE_BYTES);
     size_t free_bytes = disk.f_bavail * disk.f_frsize;
-    /* Small entries can use up the inodes first. A file system without such a limit says 0. */
-    if (disk.f_files)
-        free_bytes = MIN(free_bytes, disk.f_favail * BLOCK_BYTES);
     size_t usable = cache->bytes + free_bytes;
-    return usable > reserve ? MIN(usable - reserve, cache->max_bytes) : 0;
+    size_t capacity = usable > reserve ? MIN(usable - reserve, cache->max_bytes) : 0;
+    /* Small entries can use up the inodes first. A file system without such a limit counts none. */
+    bool is_short_of_inodes = disk.f_files && disk.f_favail < RESERVE_INODES;
+    return is_short_of_inodes ? MIN(capacity, cache->bytes / 2) : capacity;
 }
 
 struct disk_cache *disk_cache_open(const char *data_folder, size_t max_bytes)

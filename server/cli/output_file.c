@@ -9,6 +9,7 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/sendfile.h>
 #include <sys/stat.h>
 #include <sys/vfs.h>
 #include <unistd.h>
@@ -52,9 +53,9 @@ static bool set_path(struct output_file *file, const char *path, struct error *e
            fail(file, ENAMETOOLONG, err);
 }
 
-static bool open_partial(struct output_file *file, struct error *err)
+static bool open_partial(struct output_file *file, const char *beside, struct error *err)
 {
-    snprintf(file->partial, sizeof file->partial, "%s.partial-XXXXXX", file->path);
+    snprintf(file->partial, sizeof file->partial, "%s.partial-XXXXXX", beside);
     int descriptor = mkostemp(file->partial, O_CLOEXEC);
     if (descriptor < 0) {
         *file->partial = '\0';
@@ -71,7 +72,8 @@ bool output_create(struct output_file *file, const char *path, struct error *err
 {
     if (!set_path(file, path, err))
         return false;
-    return lstat(path, &(struct stat){0}) == 0 ? fail(file, EEXIST, err) : open_partial(file, err);
+    return lstat(path, &(struct stat){0}) == 0 ? fail(file, EEXIST, err)
+                                               : open_partial(file, path, err);
 }
 
 /* Follows symbolic links, even to a file that does not exist yet. Returns false at one that does
@@ -118,7 +120,8 @@ bool output_replace(struct output_file *file, const char *path, struct error *er
         return file->stream || fail(file, errno, err);
     }
     file->replaces = true;
-    if (!open_partial(file, err))
+    file->is_copied = exists && access(folder_of((char[PATH_MAX]){0}, file->path), W_OK) != 0;
+    if (!open_partial(file, file->is_copied ? P_tmpdir "/fxytd" : file->path, err))
         return false;
     /* Its owner could not read it any more if root's run took it over. */
     bool needs_owner = exists && geteuid() == 0 && old.st_uid != 0;
@@ -133,10 +136,28 @@ bool output_sync(struct output_file *file, struct error *err)
            fail(file, errno, err);
 }
 
+static bool copy_in_place(const struct output_file *file)
+{
+    int target = open(file->path, O_WRONLY | O_TRUNC | O_CLOEXEC);
+    if (target < 0)
+        return false;
+    fchmod(target, 0600); /* If it is ours to change. */
+    off_t offset = 0;
+    ssize_t copied;
+    do
+        copied = sendfile(target, fileno(file->stream), &offset, INT_MAX);
+    while (copied > 0);
+    bool whole = copied == 0 && fsync(target) == 0;
+    return close(target) == 0 && whole;
+}
+
 static bool give_name(const struct output_file *file)
 {
+    if (file->is_copied)
+        return copy_in_place(file);
+    /* A file that is mounted by itself, as into a container, is busy for ever. */
     if (file->replaces)
-        return rename(file->partial, file->path) == 0;
+        return rename(file->partial, file->path) == 0 || (errno == EBUSY && copy_in_place(file));
     if (renameat2(AT_FDCWD, file->partial, AT_FDCWD, file->path, RENAME_NOREPLACE) == 0)
         return true;
     /* Network file systems lack that flag. The name was free when we began. */

@@ -52,9 +52,9 @@ async function assertRecovered(server) {
 }
 
 /** A small disk that only the programs started under `wrapper` see. */
-async function mountDisk(t) {
+async function mountDisk(t, options = 'size=4m') {
   const folder = tempFolder();
-  const holder = spawn('unshare', ['-rm', 'sh', '-c', `mount -t tmpfs -o size=4m tmpfs ${folder} && echo ready && exec cat`]);
+  const holder = spawn('unshare', ['-rm', 'sh', '-c', `mount -t tmpfs -o ${options} tmpfs ${folder} && echo ready && exec cat`]);
   cleanUp(t, async () => holder.stdin.end());
   await once(holder.stdout, 'data');
   const wrapper = ['nsenter', '--preserve-credentials', '--user', '--mount', '-t', String(holder.pid)];
@@ -103,6 +103,25 @@ test('the disk cache leaves a small disk room for the gallery, gives way to othe
   await until(() => /No space left/.test(server.stderr), 'it is logged');
   assert.ok(await faults(server, 'disk_cache') > 1);
   assert.equal(server.stderr.match(/disk cache cannot write to .*cache: No space left on device. Free some space/g).length, 1);
+});
+
+test('the disk cache uses a disk with few inodes, but not the last of them', { skip: cannotMount && 'this user may not make a mount namespace' }, async (t) => {
+  const { folder, wrapper, run } = await mountDisk(t, 'size=1g,nr_inodes=60');
+  const server = await galleryFor(t, ['--cache-size', '0'], folder, { wrapper });
+  for (let n = 0; n < 70; n++) await server.send(`/render?code=N${n}`);
+  await untilMetric(server, 'renders_in_flight', 0);
+  assert.deepEqual([(await server.send('/render?code=N69')).headers['x-cache'], await faults(server, 'disk_cache')], ['HIT', 0]);
+  assert.ok(Number(run(`df --output=iavail ${folder} | tail -n 1`)) > 30);
+});
+
+test('an export is copied into a file that cannot be replaced', { skip: cannotMount && 'this user may not make a mount namespace' }, async (t) => {
+  const { folder, run } = await mountDisk(t);
+  const source = await galleryLeft('stopped');
+  run(`cd ${folder} && mkdir locked && seq 99999 | tee real mounted >locked/file && mount --bind real mounted && chmod 555 locked`);
+  for (const file of ['mounted', 'locked/file']) {
+    run(`setpriv --bounding-set=-all --inh-caps=-all ${binary} gallery export ${folder}/${file} --data-dir ${source}`);
+    assert.equal(String(run(`cat ${folder}/${file}`)), exported(source));
+  }
 });
 
 // Root may write anything, unless it gives up the capabilities for that.

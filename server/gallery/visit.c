@@ -74,14 +74,14 @@ static bool check_guess_limit(struct visit *visit)
 
 /* The guess is counted first and given back if it is right, so that many at once gain nothing. Over
  * the limit the token is not even compared, so no reply can tell the right one from a wrong one. */
-static bool read_token(struct visit *visit)
+static void read_token(struct visit *visit)
 {
     const struct service *service = visit->exchange->service;
     struct span credentials = exchange_header(visit->exchange, "Authorization");
     if (span_is_caseless(span_cut(&credentials, ' '), "Bearer"))
         visit->token = span_trim(credentials);
     if (!visit->token.data || !service->settings.admin_token)
-        return true;
+        return;
     if (!gallery_spend(&service->gallery, ACTION_GUESS, visit->client, &visit->guess_refusal)) {
         visit->guess = GUESS_OVER_LIMIT;
     } else if (is_admin_token(service->settings.admin_token, visit->token)) {
@@ -90,8 +90,6 @@ static bool read_token(struct visit *visit)
     } else {
         visit->guess = GUESS_COUNTED;
     }
-    /* Where the path names a demo it may be that one's edit token, which settle_guess() finds. */
-    return visit->id.data || check_guess_limit(visit);
 }
 
 /* An author's own token is no guess, and works whatever else was sent from that address. */
@@ -102,8 +100,6 @@ static void settle_guess(struct visit *visit, struct db *db)
         if (visit->guess == GUESS_COUNTED)
             gallery_refund(&visit->exchange->service->gallery, ACTION_GUESS, visit->client);
         visit->guess = GUESS_NONE;
-    } else if (visit->guess == GUESS_OVER_LIMIT) {
-        db_fail(db, &visit->guess_refusal);
     }
     demo_free(&demo);
 }
@@ -150,22 +146,31 @@ static bool read_body(struct visit *visit)
 struct visit *visit_begin_with_token(struct exchange *exchange)
 {
     struct visit *visit = visit_begin(exchange);
-    return admit(visit, visit && read_token(visit));
+    if (visit)
+        read_token(visit);
+    return visit;
+}
+
+/* Another site's page must not use up its visitor's guesses. */
+static bool check_site_and_read_token(struct visit *visit)
+{
+    if (visit->exchange->method != METHOD_GET && !check_site(visit))
+        return false;
+    read_token(visit);
+    return true;
 }
 
 struct visit *visit_begin_change(struct exchange *exchange)
 {
     struct visit *visit = visit_begin(exchange);
-    return admit(visit, visit && check_site(visit) && read_token(visit) && check_writable(visit) &&
+    return admit(visit, visit && check_site_and_read_token(visit) && check_writable(visit) &&
                             read_body(visit));
 }
 
 struct visit *visit_begin_as_admin(struct exchange *exchange)
 {
     struct visit *visit = visit_begin(exchange);
-    if (exchange->method == METHOD_GET)
-        return admit(visit, visit && read_token(visit) && check_admin(visit));
-    return admit(visit, visit && check_site(visit) && read_token(visit) && check_admin(visit) &&
+    return admit(visit, visit && check_site_and_read_token(visit) && check_admin(visit) &&
                             read_body(visit));
 }
 
@@ -206,6 +211,10 @@ static void run_task(struct errand *errand, struct db *db, const struct error *w
 static void after_task(struct exchange *exchange)
 {
     struct visit *visit = exchange->state;
+    /* Over the limit a visitor is anonymous, and is told so wherever a token would have helped. */
+    if (visit->failed &&
+        (error_is(&visit->error, ERROR_UNAUTHORIZED) || error_is(&visit->error, ERROR_NOT_FOUND)))
+        check_guess_limit(visit);
     size_t reply_bytes = REPLY_BYTES_PER_STORED_BYTE * page_bytes(&visit->page);
     if (visit->failed || !exchange_reserve(exchange, reply_bytes, &visit->error))
         reply_error(exchange, &visit->error);

@@ -126,9 +126,9 @@ test('after 30 wrong tokens the admin\'s looks like another wrong one, and an au
   const ask = (visitor, [method, target], token) => server.sendJson(target, method === 'POST' || method === 'PATCH' ? newDemo() : undefined,
     { method, headers: { 'X-Forwarded-For': `192.0.2.${visitor}`, ...bearer(token) } });
   const [read, edit, queue] = [['GET', `/api/demos/${demo.id}`], ['PATCH', `/api/demos/${demo.id}`], ['GET', '/api/moderation']];
-  const revealing = [read, edit, queue, ['DELETE', '/api/demos/tide'], ['GET', '/api/demos/nothing'], ['POST', '/api/demos'],
-    ['POST', '/api/demos/tide/like'], ['POST', '/api/demos/tide/report'], ['POST', '/api/moderation/tide/remove']];
-  for (const [visitor, route] of revealing.entries()) {
+  const revealing = [read, edit, queue, ['DELETE', '/api/demos/tide'], ['GET', '/api/demos/nothing'], ['POST', '/api/moderation/tide/remove']];
+  const [publish, ...open] = [['POST', '/api/demos'], ['POST', '/api/demos/tide/like'], ['POST', '/api/demos/tide/report'], ['GET', '/api/demos/tide']];
+  for (const [visitor, route] of [...revealing, publish, ...open].entries()) {
     const guesses = await Promise.all(Array.from({ length: 30 }, (_, n) => ask(visitor, route, `guess-${n}`)));
     assert.ok(guesses.every(({ status }) => status !== 429), route.join(' '));
     for (const each of revealing) {
@@ -137,6 +137,8 @@ test('after 30 wrong tokens the admin\'s looks like another wrong one, and an au
       assert.deepEqual([right.status, right.text], [429, wrong.text]);
       assert.ok(right.headers['retry-after'] > 0);
     }
+    for (const each of open) assert.ok((await ask(visitor, each, 'a gateway\'s token')).status < 300, 'what needs no token still works');
+    assert.equal((await ask(visitor, publish, ADMIN)).json.status, 'pending', 'the admin is anonymous');
     for (const each of [read, edit]) {
       assert.equal((await ask(visitor, each, demo.edit_token)).status, 200);
     }

@@ -163,7 +163,7 @@ void json_print(struct buffer *out, cJSON *json)
     cJSON_Delete(json);
     size_t size = text ? strlen(text) : 0;
     char *room = buffer_extend(out, size + 1); /* At once, or the buffer would grow by half. */
-    if (room)
+    if (text && room)
         *(char *)mempcpy(room, text, size) = '\n';
     free(text);
 }

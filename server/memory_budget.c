@@ -12,7 +12,7 @@
 
 enum {
     CONNECTIONS_GET_ONE_IN = 16,
-    CONNECTIONS_MAY_TAKE_ONE_IN = 4,
+    CONNECTIONS_MAY_TAKE_ONE_IN = 2,
     /* Freed memory may go this far past the budget, so that a full server does not trim for every
      * allocation. */
     TRIM_SLACK_BYTES = 4 << 20,

@@ -43,7 +43,7 @@ void memory_transfer(struct memory_account *from, struct memory_account *to, siz
 void memory_close(struct memory_account *account);
 
 /* Connections are counted apart. Work always leaves a sixteenth of the budget to them, so that a
- * full server can still answer, and they may take a quarter. */
+ * full server can still answer, and they may take half. */
 size_t memory_connection_allowance(void);
 /* Always counts them. Returns false if they do not fit, and another should then be closed. */
 bool memory_charge_connection(size_t bytes);

@@ -232,7 +232,7 @@ static enum MHD_Result send_reply(struct daemon *daemon, struct connection *c)
         reply_header(exchange, "Access-Control-Allow-Origin", "*");
         reply_header(exchange, "Access-Control-Expose-Headers", "*");
     }
-    if (daemon->draining)
+    if (daemon->draining || c->peer.dropped)
         reply_header(exchange, "Connection", "close");
     enum MHD_Result queued =
         MHD_queue_response(exchange->connection, (unsigned)exchange->status, exchange->response);

@@ -30,12 +30,17 @@ struct peers {
     bool stopping;
 };
 
+static void mark_dropped(struct peers *peers, struct peer *peer)
+{
+    peers->count -= !peer->dropped;
+    peer->dropped = true;
+}
+
 /* The library then sees the connection end, and cleans up as it would for any other. */
 static void drop(struct peers *peers, struct peer *peer)
 {
     shutdown(peer->socket, SHUT_RDWR);
-    peer->dropped = true;
-    peers->count--;
+    mark_dropped(peers, peer);
 }
 
 static void dismiss(struct peers *peers, struct peer *peer, const char *message)
@@ -65,7 +70,7 @@ static void inspect(struct peers *peers, struct peer *peer, int64_t now)
     enum phase phase = peer->phase;
     int64_t age_ns = now - peer->since_ns;
     if (phase != PHASE_WORKING) {
-        if (!peer->dropped && now > peer->deadline_ns)
+        if (now > peer->deadline_ns)
             drop(peers, peer);
         else if (phase != PHASE_SENDING && has_left(peer, age_ns))
             repeat_end_of_input(peer);
@@ -169,8 +174,12 @@ static void make_room(struct peers *peers)
             (difference < 0 || (!difference && peer->since_ns < victim->since_ns)))
             victim = peer;
     }
-    if (victim)
+    if (victim && victim->phase == PHASE_WORKING) {
+        mark_dropped(peers, victim);
+        dismiss(peers, victim, "The server is at its limit of connections.");
+    } else if (victim) {
         drop(peers, victim);
+    }
 }
 
 void peers_add(struct peers *peers, struct peer *peer)

@@ -22,7 +22,7 @@ struct peer {
     _Atomic enum phase phase;
     _Atomic int64_t since_ns, deadline_ns;
     _Atomic size_t held_bytes; /* Of an upload so far, or of a reply. */
-    bool dropped;
+    atomic_bool dropped;       /* It has been shut down, or must close after its reply. */
     struct peer *previous, *next;
 };
 

@@ -113,14 +113,25 @@ static void wake(struct waiter *waiter, struct result *result)
     waiter->wake(waiter->context);
 }
 
+static bool render_job(struct job *job, struct pace *pace, struct rendering *out, struct error *err)
+{
+    memory_close(&job->memory);
+    return memory_charge(&job->memory, (size_t)pace->threads * THREAD_BYTES, err) &&
+           render(&job->request->program, &job->request->options, pace, out, err);
+}
+
 static struct result *produce(struct job *job)
 {
     struct pace pace = {.threads = job->threads, .host = &host, .context = job};
     struct rendering rendering = {0};
     struct error err;
     job->memory.held_elsewhere = request_memory_bytes(job->request);
-    bool ok = memory_charge(&job->memory, (size_t)job->threads * THREAD_BYTES, &err) &&
-              render(&job->request->program, &job->request->options, &pace, &rendering, &err);
+    bool ok = render_job(job, &pace, &rendering, &err);
+    /* Each thread has frames of its own, so only what is too much for one can never fit. */
+    if (!ok && err.is_memory_limit && pace.threads > 1) {
+        pace.threads = 1;
+        ok = render_job(job, &pace, &rendering, &err);
+    }
     charge(job, pace.spent_ns);
     struct result *result = result_new(job->key, &rendering, ok ? NULL : &err, &job->memory);
     memory_close(&job->memory);

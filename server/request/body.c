@@ -9,12 +9,25 @@
 
 #include <string.h>
 
+static size_t text_bytes_of(struct span content)
+{
+    return picture_is_png_or_jpeg(content) ? 0 : MIN(content.size, BODY_MAX_TEXT_BYTES);
+}
+
 /* A picture is read where it lies. Text is copied as it is parsed, decoded and cleaned, and each
  * copy grows in steps that leave smaller ones behind. */
-size_t body_working_bytes(struct span body)
+size_t body_working_bytes(struct span content_type, struct span body)
 {
     enum { COPIES_OF_TEXT = 6 };
-    return picture_is_png_or_jpeg(body) ? 0 : COPIES_OF_TEXT * MIN(body.size, BODY_MAX_TEXT_BYTES);
+    struct multipart reader;
+    struct span options = content_type;
+    if (!span_is_caseless(span_trim(span_cut(&options, ';')), "multipart/form-data") ||
+        !multipart_open(&reader, content_type, body, &(struct error){0}))
+        return COPIES_OF_TEXT * text_bytes_of(body);
+    size_t bytes = 0;
+    for (struct form_part part; multipart_next(&reader, &part);)
+        bytes += text_bytes_of(part.content);
+    return COPIES_OF_TEXT * MIN(bytes, BODY_MAX_TEXT_BYTES);
 }
 
 static bool check_text_size(struct span text, struct error *err)

@@ -10,7 +10,7 @@
 enum { BODY_MAX_TEXT_BYTES = 4 << 20 };
 
 /* The most memory that reading a body and replying about it takes, beside the body itself. */
-size_t body_working_bytes(struct span body);
+size_t body_working_bytes(struct span content_type, struct span body);
 
 /* Adds what the body says to what the query said. An upload borrows from `body`. */
 bool body_read(struct arguments *arguments, struct span content_type, struct span body,

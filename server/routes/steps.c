@@ -22,10 +22,11 @@ bool step_take_request(struct exchange *exchange, struct arguments *arguments, s
 bool step_read_request(struct exchange *exchange, struct arguments *arguments, struct error *err)
 {
     struct span body = upload_span(&exchange->body);
+    struct span type = exchange_header(exchange, "Content-Type");
     query_read(arguments, exchange->query);
     if (exchange->method == METHOD_POST &&
-        (!exchange_reserve(exchange, body_working_bytes(body), err) ||
-         !body_read(arguments, exchange_header(exchange, "Content-Type"), body, err))) {
+        (!exchange_reserve(exchange, body_working_bytes(type, body), err) ||
+         !body_read(arguments, type, body, err))) {
         step_take_request(exchange, arguments, &(struct error){0}); /* For its on_error. */
         return false;
     }
@@ -34,6 +35,7 @@ bool step_read_request(struct exchange *exchange, struct arguments *arguments, s
     /* The render may outlive this exchange. */
     if (exchange->request->program.source_file.size)
         upload_move(&exchange->body, &exchange->request->upload);
+    upload_free(&exchange->body);
     return true;
 }
 

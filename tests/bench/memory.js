@@ -12,7 +12,8 @@ async function peakPastLimits([memory, cache], names, waves, folder) {
   let staying = [];
   // Half of each wave leaves, so that the next finds the heap full of holes.
   for (let wave = 0; wave < waves; wave++) {
-    staying.push(...await gather(server, names, { first: 1000 * wave, pause: (most) => sleep(4000 / most) }));
+    const pause = (most) => sleep(4000 / most);
+    staying.push(...await gather(server, names, { first: 1000 * wave, pause }));
     await sleep(1000);
     staying.forEach((socket, at) => at % 2 && socket.destroy());
     staying = staying.filter((socket) => !socket.destroyed);

@@ -78,7 +78,8 @@ test('the FXYTD_PORT of a Kubernetes service is ignored, by the image\'s health 
 
   const onSocket = await serverFor(t, ['--host', `unix:${tempFolder()}/socket`]);
   const check = /^HEALTHCHECK.*\n *CMD ((.*\\\n)*.*)/m.exec(fs.readFileSync(path.join(root, 'Dockerfile'), 'utf8'))[1];
-  for (const env of [{ FXYTD_PORT, PORT: server.port }, { FXYTD_PORT: server.port }, { FXYTD_HOST: onSocket.url }]) {
+  const PORT = server.port;
+  for (const env of [{ FXYTD_PORT, PORT }, { FXYTD_PORT: PORT }, { FXYTD_HOST: onSocket.url }]) {
     assert.match(String(spawnSync('sh', ['-c', check], { env: { PATH: process.env.PATH, ...env } }).stdout), /"ok"/);
   }
 });

@@ -1,12 +1,13 @@
 // The memory budget: its defaults, what counts, what gives way, and what can never fit.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { galleryOfLongDemos, gather } from '../support/crowds.js';
-import { connect, metric, noise, statusField, untilMetric } from '../support/load.js';
+import { connect, endless, get, metric, noise, statusField, untilMetric } from '../support/load.js';
 import { assertError, binary, root, serverFor, tempFolder, until } from '../support/server.js';
 
 const MiB = 1 << 20;
@@ -52,6 +53,28 @@ test('what can never fit gets 413 and the name of the setting', async (t) => {
   assertError(await server.send(noise(1)), 413, tooLarge);
   assertError(await server.send(`${noise(1)}&max_bytes=40000000`), 413, tooLarge);
   assert.equal((await server.send('/render?code=XY^')).status, 200);
+});
+
+test('what fits is not refused for its threads, its padding or its form', async (t) => {
+  const server = await limited(t, 22, 0, '--threads', '16');
+  assert.equal((await server.send('/render?code=XYT^^&format=gif')).status, 200);
+  assert.equal((await server.send('/render?format=gif', { body: 'XYT^^'.padEnd(2300000) })).status, 200);
+  const body = new FormData();
+  body.set('source', new Blob([fs.readFileSync(path.join(root, 'tests/fuzz/picture/baseline.jpg')), Buffer.alloc(5 * MiB)]));
+  assert.equal((await fetch(`${server.url}/render?lang=ix&code=`, { method: 'POST', body })).status, 200);
+});
+
+test('a client that waits for a render is told when its connection is needed', async (t) => {
+  const server = await limited(t, 16, 0);
+  const clients = [];
+  while (!clients.some(({ closed }) => closed) && clients.length < 99) {
+    const client = await connect(server, get('/healthz') + get(endless(1)));
+    await Promise.race([once(client, 'data'), client.reply]);
+    clients.push(client);
+    await sleep(10);
+  }
+  assert.match(await clients.find(({ closed }) => closed).reply, /503[^]*Connection: close[^]*limit of connections/);
+  clients.forEach((client) => client.destroy());
 });
 
 async function fillCache(server, count) {

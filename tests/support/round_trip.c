@@ -21,7 +21,7 @@ static bool frame_matches(const struct film *film, const struct frame *frame, co
 {
     for (int y = 0; y < frame->height * film->scale; y++)
         for (int x = 0; x < frame->width * film->scale; x++, got++) {
-            size_t pixel = (size_t)(y / film->scale * frame->width + x / film->scale);
+            size_t pixel = (size_t)(y / film->scale) * frame->width + x / film->scale;
             uint32_t wanted = frame_colour(frame, &film->drawing->palette, pixel);
             if (*got != wanted) {
                 printf("# (%d, %d) is %06x, not %06x\n", x, y, *got, wanted);

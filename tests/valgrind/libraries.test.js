@@ -1,4 +1,4 @@
-// Sanitizers see only the code that was built with them. Valgrind sees inside the system's libraries too.
+// Sanitizers see only the code that was built with them. Valgrind sees inside libraries too.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
@@ -22,7 +22,8 @@ test('a server that is sent pictures, whole and damaged, and JSON', async (t) =>
     const whole = fs.readFileSync(path.join(folder, name));
     const filter = (body) => server.send('/render?lang=ix&code=&format=gif', { body });
     assert.equal((await filter(whole)).status, 200, name);
-    for (const damaged of [whole.subarray(0, whole.length >> 1), whole.map((byte, at) => at % 97 === 96 ? ~byte : byte)]) {
+    const speckled = whole.map((byte, at) => at % 97 === 96 ? ~byte : byte);
+    for (const damaged of [whole.subarray(0, whole.length >> 1), speckled]) {
       assert.match(String((await filter(damaged)).status), /^(200|400|413)$/, name);
     }
   }

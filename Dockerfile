@@ -3,8 +3,8 @@ ARG BASE=debian:bookworm-slim
 
 FROM ${BASE} AS build
 WORKDIR /src
-COPY .ci/packages .ci/
-RUN .ci/packages build deb
+COPY server/deploy/packages.sh server/deploy/
+RUN server/deploy/packages.sh build deb
 COPY Makefile LICENSE ./
 COPY tests/tests.mk tests/
 COPY core core

@@ -26,7 +26,7 @@ COMPILE = $(CC) $(PROJECT_FLAGS) $(CPPFLAGS) $(CFLAGS) $(SANITIZE_$(SANITIZE))
 LINK = $(CC) -fopenmp -pthread $(CFLAGS) $(SANITIZE_$(SANITIZE)) $(LDFLAGS)
 LDLIBS = $(shell pkg-config --libs $(LIBRARIES)) -lm
 
-SOURCES := $(filter-out server/main.c,$(wildcard core/*.c core/*/*.c server/*.c server/*/*.c))
+SOURCES := $(filter-out server/main.c,$(sort $(shell find core server -name '*.c')))
 ifeq ($(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null)),)
 UNBUILDABLE := %_avx2.c %_avx512.c
 endif
@@ -47,7 +47,7 @@ $(BUILD)/fxytd: $(BUILD)/server/main.o $(BUILD)/libfxytd.a
 	@echo "Built $@"
 
 # The disk cache serves only what was drawn by the same code.
-PIXEL_SOURCES := $(sort $(wildcard core/*.[ch] core/*/*.[ch] server/request/*.[ch]))
+PIXEL_SOURCES := $(sort $(shell find core server/request -name '*.[ch]'))
 CODE_DIGEST = -DCODE_DIGEST='"$(shell cat $(PIXEL_SOURCES) | sha256sum | cut -c 1-30)"'
 $(BUILD)/server/jobs/disk_cache.o: PROJECT_FLAGS += $(CODE_DIGEST)
 $(BUILD)/server/jobs/disk_cache.o: $(PIXEL_SOURCES)
@@ -59,7 +59,7 @@ $(BUILD)/assets.o: static $(ASSETS) server/pages/embed.sh | $(BUILD)/libraries-f
 
 $(BUILD)/libfxytd.a: $(OBJECTS) $(BUILD)/assets.o
 	@rm -f $@
-	@$(AR) rcs $@ $^
+	@$(AR) qcs $@ $^
 
 $(BUILD)/%.o: %.c Makefile | $(BUILD)/libraries-found
 	@mkdir -p $(@D)
@@ -76,7 +76,7 @@ AGAIN = $(MAKE) -s $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc 2>/dev/null)
 
 .PHONY: packages
 packages: ## Install the packages that a build needs
-	@.ci/packages build
+	@server/deploy/packages.sh build
 
 run: packages ## Install what is missing, build, and serve (ARGS="--port 9000")
 	@$(AGAIN) all
@@ -91,7 +91,7 @@ install: all ## Install under PREFIX (/usr/local), within DESTDIR
 	install -D -m 644 $(BUILD)/fxytd.service $(DESTDIR)$(PREFIX)/lib/systemd/system/fxytd.service
 
 deb: ## Build a Debian package in build/
-	@.ci/packages build deb
+	@server/deploy/packages.sh build deb
 	@rm -rf $(BUILD)/deb
 	@$(AGAIN) install PREFIX=/usr DESTDIR=$(BUILD)/deb/root
 	@server/deploy/make-deb.sh $(BUILD)/deb $(VERSION)

@@ -12,7 +12,7 @@ import './publish.js';
 import { startFromAddress } from './address.js';
 import { getExamples, getLanguages } from './api.js';
 import { toast } from './dom.js';
-import { fillShelves } from './shelves.js';
+import { fillShelves } from './language_panel.js';
 import { update } from './state.js';
 
 const RETRY_MS = 2000;

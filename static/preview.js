@@ -2,7 +2,7 @@
 // Each change drops whatever was being fetched for the one before.
 import { describe, Refusal, render } from './api.js';
 import { prefersStillness } from './dom.js';
-import { Film } from './film.js';
+import { Film } from './apng.js';
 import { state, update, watch } from './state.js';
 
 const PAUSE_BEFORE_FRAME_MS = 20;

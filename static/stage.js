@@ -6,7 +6,7 @@ const canvas = find('picture', HTMLCanvasElement);
 const context = contextOf(canvas);
 const [sheet, marker, swatch] = ['sheet', 'marker', 'swatch'].map(part);
 
-/** @type {{film: import('./film.js').Film | null, index: number}} */
+/** @type {{film: import('./apng.js').Film | null, index: number}} */
 let shown = { film: null, index: -1 };
 let painting = false;
 /** @type {{x: number, y: number} | null} */

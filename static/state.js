@@ -2,7 +2,7 @@
 import { prefersStillness } from './dom.js';
 
 /** @import {Facts, Language, Program, Refusal} from './api.js' */
-/** @import {Film} from './film.js' */
+/** @import {Film} from './apng.js' */
 
 export const state = {
   /** @type {Language[]} */

@@ -1,6 +1,6 @@
 # Tests, linters, fuzzers and benchmarks. Included by the Makefile.
 
-C_FILES := $(wildcard $(foreach dir,core server tests,$(dir)/*.[ch] $(dir)/*/*.[ch]))
+C_FILES := $(sort $(shell find core server -name '*.[ch]') $(wildcard tests/*/*.[ch]))
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/*/*_test.c))
 SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/support/*.c))
 # The tests read our files back with these.
@@ -16,13 +16,13 @@ NODE_TOOLS := tests/with-node tests/node_modules/.bin
 .PHONY: debug-check
 
 test: ## Install what is missing and run the tests (SANITIZE=address|thread, TESTS=files)
-	@.ci/packages build test $(if $(filter thread,$(SANITIZE)),fuzz)
+	@server/deploy/packages.sh build test $(if $(filter thread,$(SANITIZE)),fuzz)
 	@$(AGAIN) test-programs
 	@FXYTD=$(BUILD)/fxytd TSAN_OPTIONS="halt_on_error=1 ignore_noninstrumented_modules=1" \
 		tests/run $(TESTS)
 
 test-deploy: ## Test the package, the metrics and replicas (installs nginx and Prometheus)
-	@.ci/packages deploy
+	@server/deploy/packages.sh deploy
 	@$(MAKE) -s test TESTS="$(wildcard tests/deploy/*.test.js)"
 
 test-valgrind: ## Run short tests under valgrind, which sees inside the libraries
@@ -45,23 +45,23 @@ $(BUILD)/tests/bench/%: $(BUILD)/tests/bench/%.o $(BUILD)/libfxytd.a
 	@$(LINK) $^ $(LDLIBS) -o $@
 
 lint: ## Run clang-format, clang-tidy, shellcheck, ESLint and the type checker
-	@.ci/packages build lint
+	@server/deploy/packages.sh build lint
 	@$(AGAIN) $(NODE_MODULES) debug-check
 	@clang-format --dry-run --Werror $(C_FILES)
 	@printf '%s\n' $(filter-out $(UNBUILDABLE),$(filter %.c,$(C_FILES))) | xargs -P "$$(nproc)" -I {} \
 		clang-tidy --quiet {} -- $(PROJECT_FLAGS) $(CODE_DIGEST) -Wno-psabi -fno-caret-diagnostics
-	shellcheck .ci/packages .ci/run tests/run tests/with-node server/*/*.sh
+	shellcheck .ci/run tests/run tests/with-node server/*/*.sh
 	$(NODE_TOOLS)/eslint --max-warnings 0 -c tests/eslint.config.js static tests
 	$(NODE_TOOLS)/tsc --checkJs -p tests/tsconfig.json
 
 format: ## Format the C files, and fix what ESLint can
-	@.ci/packages lint
+	@server/deploy/packages.sh lint
 	@$(AGAIN) $(NODE_MODULES)
 	@clang-format -i $(C_FILES)
 	$(NODE_TOOLS)/eslint --fix -c tests/eslint.config.js static tests
 
 fuzz: ## Run each libFuzzer target for a while (FUZZ=names, SECONDS=60)
-	@.ci/packages build fuzz
+	@server/deploy/packages.sh build fuzz
 	@$(AGAIN) SANITIZE=fuzzer $(FUZZ:%=build/fuzzer/tests/fuzz/%_fuzz)
 	@for name in $(FUZZ); do \
 		corpus=build/fuzzer/corpus/$$name; mkdir -p $$corpus; \
@@ -73,7 +73,7 @@ fuzz: ## Run each libFuzzer target for a while (FUZZ=names, SECONDS=60)
 	done
 
 bench: ## Run the benchmarks (ONLY=names, CASES=file.jsonl for other programs than ours)
-	@.ci/packages build bench
+	@server/deploy/packages.sh build bench
 	@$(AGAIN) all $(NODE_MODULES) $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
 	@FXYTD=$(BUILD)/fxytd $(NODE) tests/bench/bench.js $(CASES:%=--cases=%) $(ONLY)
 
@@ -82,11 +82,11 @@ soak: ## Run a mixed load against a private server, watching for growth (SECONDS
 	@FXYTD=$(BUILD)/fxytd $(NODE) tests/bench/soak.js $(SECONDS)
 
 arm64-check: ## Compile the portable kernel for ARM64
-	aarch64-linux-gnu-gcc -std=c11 -Wall -Wextra -Werror -O2 -I. -c core/fxyt/kernel_baseline.c \
+	aarch64-linux-gnu-gcc -std=c11 -Wall -Wextra -Werror -O2 -I. -c core/languages/fxyt/kernel_baseline.c \
 		-o /dev/null
 
 # Vector code takes other paths through the compiler at each level, and gcc 12 has crashed on one.
-KERNELS := $(filter-out $(UNBUILDABLE),$(wildcard core/fxyt/kernel_*.c))
+KERNELS := $(filter-out $(UNBUILDABLE),$(wildcard core/languages/fxyt/kernel_*.c))
 debug-check: ## Compile the kernels at -O0, -Og, -O1 and -Os
 	@for level in O0 Og O1 Os; do \
 		$(MAKE) -s BUILD=build/$$level CFLAGS="-$$level -Werror" \

@@ -1,7 +1,7 @@
 /* What the commands share: flags, help, files and complaints. */
 #pragma once
 
-#include "server/settings.h"
+#include "server/base/settings.h"
 
 #include <getopt.h>
 #include <stdio.h>

@@ -1,7 +1,7 @@
 /* fxytd gallery: its table of actions, and those that moderate. */
 #include "server/cli/gallery.h"
 
-#include "core/text.h"
+#include "core/base/text.h"
 #include "server/gallery/files.h"
 #include "server/gallery/listing.h"
 

@@ -1,7 +1,7 @@
 /* fxytd gallery import */
+#include "server/base/clock.h"
 #include "server/cli/gallery.h"
 #include "server/cli/line_reader.h"
-#include "server/clock.h"
 #include "server/gallery/transfer.h"
 
 enum {

@@ -1,7 +1,7 @@
 /* The lines of a text file, read a block at a time, as text_add_file() would give them. */
 #pragma once
 
-#include "core/text.h"
+#include "core/base/text.h"
 
 #include <stdio.h>
 

@@ -1,6 +1,6 @@
 #include "server/cli/output_file.h"
 
-#include "server/folder.h"
+#include "server/base/folder.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -2,7 +2,7 @@
  * There may be one at a time. */
 #pragma once
 
-#include "core/error.h"
+#include "core/base/error.h"
 
 #include <limits.h>
 #include <stdio.h>

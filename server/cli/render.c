@@ -1,9 +1,9 @@
 /* fxytd render */
-#include "core/image/decode.h"
-#include "core/text.h"
+#include "core/base/text.h"
+#include "core/decode/decode.h"
+#include "server/base/clock.h"
 #include "server/cli/cli.h"
 #include "server/cli/report.h"
-#include "server/clock.h"
 #include "server/request/link.h"
 #include "server/request/param.h"
 

@@ -1,8 +1,8 @@
 #include "server/cli/report.h"
 
-#include "core/excerpt.h"
+#include "core/base/excerpt.h"
+#include "server/base/clock.h"
 #include "server/cli/cli.h"
-#include "server/clock.h"
 
 enum { QUIET_MS = 400, REFRESH_MS = 100, EXCERPT_WIDTH = 72 };
 

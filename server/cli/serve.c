@@ -1,8 +1,8 @@
 /* fxytd serve */
+#include "server/base/log.h"
+#include "server/base/machine.h"
 #include "server/cli/cli.h"
 #include "server/http/daemon.h"
-#include "server/log.h"
-#include "server/machine.h"
 #include "server/routes/routes.h"
 
 #include <malloc.h>

@@ -4,7 +4,7 @@
  * reads as a list of statements and is checked once. */
 #pragma once
 
-#include "server/folder.h"
+#include "server/base/folder.h"
 #include "server/gallery/diagnosis.h"
 
 #include <sqlite3.h>

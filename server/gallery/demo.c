@@ -1,7 +1,7 @@
 #include "server/gallery/demo.h"
 
-#include "core/text.h"
-#include "server/json.h"
+#include "core/base/text.h"
+#include "server/base/json.h"
 #include "server/request/body.h"
 #include "server/request/param.h"
 #include "server/request/query.h"

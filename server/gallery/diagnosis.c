@@ -1,7 +1,7 @@
 #include "server/gallery/diagnosis.h"
 
-#include "server/faults.h"
-#include "server/folder.h"
+#include "server/base/faults.h"
+#include "server/base/folder.h"
 #include "server/gallery/files.h"
 
 #include <errno.h>

@@ -1,7 +1,7 @@
 /* Why the gallery's storage failed, in words for a visitor and for the host. */
 #pragma once
 
-#include "core/error.h"
+#include "core/base/error.h"
 
 #include <sqlite3.h>
 

@@ -1,9 +1,9 @@
 #include "server/gallery/gallery.h"
 
-#include "server/faults.h"
-#include "server/gallery/clerk.h"
+#include "server/base/faults.h"
+#include "server/base/log.h"
+#include "server/gallery/db_worker.h"
 #include "server/gallery/files.h"
-#include "server/log.h"
 
 #include <sys/stat.h>
 

@@ -1,8 +1,8 @@
 /* The gallery's share of a running server: its clerks and its limits. */
 #pragma once
 
-#include "server/limiter.h"
-#include "server/settings.h"
+#include "server/base/limiter.h"
+#include "server/base/settings.h"
 
 enum gallery_action { ACTION_POST, ACTION_LIKE, ACTION_REPORT, ACTION_GUESS, ACTION_COUNT };
 

@@ -1,6 +1,6 @@
 #include "server/gallery/listing.h"
 
-#include "core/text.h"
+#include "core/base/text.h"
 #include "server/gallery/search.h"
 #include "server/request/query.h"
 

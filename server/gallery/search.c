@@ -1,6 +1,6 @@
 #include "server/gallery/search.h"
 
-#include "core/text.h"
+#include "core/base/text.h"
 
 #include <locale.h>
 #include <pthread.h>

@@ -6,7 +6,7 @@
  * the last say. */
 #pragma once
 
-#include "core/buffer.h"
+#include "core/base/buffer.h"
 
 #include <sqlite3.h>
 

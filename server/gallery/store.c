@@ -1,7 +1,7 @@
 #include "server/gallery/store.h"
 
+#include "server/base/json.h"
 #include "server/gallery/search.h"
-#include "server/json.h"
 
 enum {
     MAX_REPORTS = 50,           /* More would tell a moderator nothing new. */

@@ -1,6 +1,6 @@
 #include "server/gallery/transfer.h"
 
-#include "server/json.h"
+#include "server/base/json.h"
 #include "server/pages/assets.h"
 
 #include <string.h>

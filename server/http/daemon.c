@@ -1,12 +1,12 @@
 #include "server/http/daemon.h"
 
-#include "core/text.h"
-#include "server/clock.h"
+#include "core/base/text.h"
+#include "server/base/clock.h"
+#include "server/http/access_log.h"
+#include "server/http/connections.h"
 #include "server/http/listener.h"
-#include "server/http/peers.h"
 #include "server/http/reply.h"
 #include "server/http/target.h"
-#include "server/ops/record.h"
 
 #include <microhttpd.h>
 #include <stdio.h>

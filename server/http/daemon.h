@@ -1,7 +1,7 @@
 /* The HTTP server: libmicrohttpd's callbacks, turned into exchanges. */
 #pragma once
 
-#include "core/image/decode.h"
+#include "core/decode/decode.h"
 #include "server/http/exchange.h"
 
 enum {

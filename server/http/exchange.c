@@ -1,7 +1,7 @@
 #include "server/http/exchange.h"
 
-#include "server/clock.h"
-#include "server/faults.h"
+#include "server/base/clock.h"
+#include "server/base/faults.h"
 
 #include <microhttpd.h>
 #include <stdio.h>

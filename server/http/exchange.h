@@ -2,8 +2,8 @@
  * the step that follows. Only exchange_wake() may be called from another thread. */
 #pragma once
 
-#include "server/http/peers.h"
-#include "server/service.h"
+#include "server/http/connections.h"
+#include "server/routes/common/service.h"
 
 #include <cJSON.h>
 

@@ -1,6 +1,6 @@
 #include "server/http/listener.h"
 
-#include "server/clock.h"
+#include "server/base/clock.h"
 
 #include <errno.h>
 #include <netdb.h>

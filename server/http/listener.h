@@ -4,7 +4,7 @@
  * to take the socket out of their epoll sets. */
 #pragma once
 
-#include "core/error.h"
+#include "core/base/error.h"
 
 #include <sys/socket.h>
 

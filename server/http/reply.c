@@ -1,8 +1,8 @@
 #include "server/http/reply.h"
 
+#include "server/base/json.h"
 #include "server/gallery/db.h"
-#include "server/json.h"
-#include "server/pages/error_page.h"
+#include "server/routes/common/error_page.h"
 
 #include <inttypes.h>
 #include <microhttpd.h>

@@ -1,7 +1,7 @@
 /* A request's target, taken apart as RFC 9112 (section 3.2) and RFC 3986 (section 6.2.2) say. */
 #pragma once
 
-#include "core/buffer.h"
+#include "core/base/buffer.h"
 
 struct target {
     struct span authority; /* Of a whole URL, which then overrules the Host header; else absent. */

@@ -2,9 +2,9 @@
  * digest shows up a torn write. A hit touches its file, and the longest untouched go first. */
 #include "server/jobs/disk_cache.h"
 
-#include "core/digest.h"
-#include "server/faults.h"
-#include "server/folder.h"
+#include "core/base/digest.h"
+#include "server/base/faults.h"
+#include "server/base/folder.h"
 
 #include <dirent.h>
 #include <errno.h>

@@ -2,7 +2,7 @@
  * drop one while a slow reader still has it. */
 #pragma once
 
-#include "core/digest.h"
+#include "core/base/digest.h"
 #include "server/request/request.h"
 
 struct result {

@@ -3,8 +3,8 @@
  * team and its warm memory for a few seconds, and then ends. */
 #include "server/jobs/scheduler.h"
 
-#include "server/clock.h"
-#include "server/jobs/turns.h"
+#include "server/base/clock.h"
+#include "server/jobs/cpu_slots.h"
 
 #include <malloc.h>
 #include <stdlib.h>

@@ -1,9 +1,9 @@
 /* Runs renders away from the HTTP threads. Identical requests wait for one render. */
 #pragma once
 
+#include "server/base/limiter.h"
 #include "server/jobs/cache.h"
 #include "server/jobs/disk_cache.h"
-#include "server/limiter.h"
 
 /* Renders under way or waiting for a core: in all, and begun by one client under a rate limit. */
 #define SCHEDULER_MAX_JOBS 128

@@ -1,7 +1,7 @@
 /* The files of static/, built into the binary. */
 #pragma once
 
-#include "core/buffer.h"
+#include "core/base/buffer.h"
 
 struct asset {
     const char *name; /* Its path below static/. */

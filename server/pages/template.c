@@ -1,6 +1,6 @@
 #include "server/pages/template.h"
 
-#include "core/text.h"
+#include "core/base/text.h"
 #include "server/pages/assets.h"
 
 #include <assert.h>

@@ -5,7 +5,7 @@
  *     {{?name}} … {{/name}}  kept if the field is not empty; {{^name}} keeps it if it is */
 #pragma once
 
-#include "core/buffer.h"
+#include "core/base/buffer.h"
 
 enum { MAX_FIELDS = 40 };
 

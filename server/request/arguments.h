@@ -1,7 +1,7 @@
 /* A request's parameters as text, gathered from a path, a query, a body or the command line. */
 #pragma once
 
-#include "core/buffer.h"
+#include "core/base/buffer.h"
 
 /* Described in param.c. */
 enum param_id {

@@ -1,8 +1,8 @@
 #include "server/request/body.h"
 
-#include "core/image/decode.h"
-#include "core/text.h"
-#include "server/json.h"
+#include "core/base/text.h"
+#include "core/decode/decode.h"
+#include "server/base/json.h"
 #include "server/request/multipart.h"
 #include "server/request/param.h"
 #include "server/request/query.h"

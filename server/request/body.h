@@ -1,7 +1,7 @@
 /* The body of a POST: a program as text, a form, a JSON object or a picture. */
 #pragma once
 
-#include "core/error.h"
+#include "core/base/error.h"
 #include "server/request/arguments.h"
 
 #include <cJSON.h>

@@ -1,6 +1,6 @@
 #include "server/request/link.h"
 
-#include "core/language.h"
+#include "core/frames/language.h"
 #include "server/request/query.h"
 
 #include <string.h>

@@ -1,7 +1,7 @@
 /* Whole links, to an original's page or to ours. They are taken apart, never fetched. */
 #pragma once
 
-#include "core/error.h"
+#include "core/base/error.h"
 #include "server/request/arguments.h"
 
 bool link_is_whole(struct span text);

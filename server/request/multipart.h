@@ -2,8 +2,8 @@
  * and would have us copy a 20 MB photo a second time. */
 #pragma once
 
-#include "core/buffer.h"
-#include "core/error.h"
+#include "core/base/buffer.h"
+#include "core/base/error.h"
 
 struct multipart {
     char delimiter[80]; /* CR LF, two dashes and the boundary. */

@@ -1,6 +1,6 @@
 #include "server/request/param.h"
 
-#include "core/text.h"
+#include "core/base/text.h"
 
 #include <inttypes.h>
 #include <stddef.h>

@@ -1,7 +1,7 @@
 #include "server/request/query.h"
 
-#include "core/language.h"
-#include "core/text.h"
+#include "core/base/text.h"
+#include "core/frames/language.h"
 
 #include <ctype.h>
 #include <string.h>

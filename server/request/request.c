@@ -1,8 +1,8 @@
 #include "server/request/request.h"
 
-#include "core/card/card.h"
-#include "core/image/decode.h"
-#include "core/text.h"
+#include "core/base/text.h"
+#include "core/decode/decode.h"
+#include "core/languages/card/card.h"
 #include "server/request/link.h"
 #include "server/request/param.h"
 #include "server/request/query.h"

@@ -1,9 +1,9 @@
 /* A request for a picture: parsed, checked and canonical. */
 #pragma once
 
-#include "core/render.h"
+#include "core/render/render.h"
+#include "server/base/upload.h"
 #include "server/request/arguments.h"
-#include "server/upload.h"
 
 /* A BLAKE2b digest of all that decides a result. Nobody can make two requests share one. */
 struct key {

@@ -2,8 +2,8 @@
  * defaults, on one thread. It is kept as quick as that plain method allows.
  *
  * usage: baseline CODE STEP    Draws every STEP-th frame; prints milliseconds and bytes for all. */
-#include "core/fxyt/code.h"
-#include "server/clock.h"
+#include "core/languages/fxyt/code.h"
+#include "server/base/clock.h"
 
 #include <png.h>
 #include <stdio.h>

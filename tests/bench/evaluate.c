@@ -1,9 +1,9 @@
 /* Times a language alone, on one thread: opening, preparing and drawing every frame.
  *
  * usage: evaluate KERNEL LANG CODE    Prints the best of several runs, in milliseconds. */
-#include "core/cpu.h"
-#include "core/timeline.h"
-#include "server/clock.h"
+#include "core/base/cpu.h"
+#include "core/frames/timeline.h"
+#include "server/base/clock.h"
 
 #include <stdio.h>
 #include <string.h>

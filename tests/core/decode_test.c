@@ -1,6 +1,6 @@
 /* PNGs with a palette, which we expand ourselves. */
-#include "core/image/decode.h"
-#include "core/random.h"
+#include "core/base/random.h"
+#include "core/decode/decode.h"
 #include "tests/support/unit.h"
 
 #include <dlfcn.h>

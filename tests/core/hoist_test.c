@@ -1,4 +1,4 @@
-#include "core/fxyt/hoist.h"
+#include "core/languages/fxyt/hoist.h"
 #include "tests/support/compiled.h"
 
 /* How many instructions a program has in the stage for `axes`. */

@@ -1,7 +1,7 @@
 /* Every kernel, optimised or not, against the interpreter. */
-#include "core/fxyt/code.h"
-#include "core/random.h"
-#include "server/json.h"
+#include "core/base/random.h"
+#include "core/languages/fxyt/code.h"
+#include "server/base/json.h"
 #include "tests/support/agreement.h"
 #include "tests/support/unit.h"
 

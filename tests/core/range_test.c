@@ -1,5 +1,5 @@
 /* Each rule that bounds a value, or that relies on a bound, against brute force. */
-#include "core/random.h"
+#include "core/base/random.h"
 #include "tests/support/compiled.h"
 
 #include <inttypes.h>

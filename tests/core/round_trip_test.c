@@ -1,7 +1,7 @@
 /* Every encoder against an independent decoder. With FXYTD_TEST_SHORT set, a tenth of it runs,
  * which is quick enough for valgrind. */
-#include "core/image/lzw.h"
-#include "core/random.h"
+#include "core/base/random.h"
+#include "core/encode/lzw.h"
 #include "tests/support/agreement.h"
 #include "tests/support/round_trip.h"
 #include "tests/support/unit.h"

@@ -1,5 +1,5 @@
-#include "core/excerpt.h"
-#include "core/text.h"
+#include "core/base/excerpt.h"
+#include "core/base/text.h"
 #include "tests/support/unit.h"
 
 TEST(only_well_formed_utf8_is_valid)

@@ -1,5 +1,5 @@
 /* CFRS[]'s text and links, and its stamps against a plain turtle. */
-#include "core/cfrs/cfrs.h"
+#include "core/languages/cfrs/cfrs.h"
 #include "tests/support/fuzzing.h"
 #include "tests/support/plain.h"
 

@@ -1,7 +1,7 @@
 /* Floater's text, its params against a plain flood, and its machine on a picture made of the input.
  */
-#include "core/floater/floater.h"
-#include "core/floater/machine.h"
+#include "core/languages/floater/floater.h"
+#include "core/languages/floater/machine.h"
 #include "tests/support/fuzzing.h"
 #include "tests/support/plain.h"
 

@@ -1,6 +1,6 @@
 /* The optimised kernels against the interpreter. Two bytes choose y and t; each of the others is a
  * command or a phrase, so that no mutation is wasted on text that cleaning would drop. */
-#include "core/fxyt/code.h"
+#include "core/languages/fxyt/code.h"
 #include "tests/support/agreement.h"
 
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* ix's lexer, compiler and machine, on a picture of 3 by 2. */
-#include "core/ix/ix.h"
-#include "core/text.h"
+#include "core/base/text.h"
+#include "core/languages/ix/ix.h"
 #include "tests/support/fuzzing.h"
 
 #include <png.h>

@@ -1,5 +1,5 @@
 /* The PNG, JPEG and EXIF readers. */
-#include "core/image/decode.h"
+#include "core/decode/decode.h"
 #include "tests/support/fuzzing.h"
 
 #include <assert.h>

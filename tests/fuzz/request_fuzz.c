@@ -1,6 +1,6 @@
 /* The URL, form, multipart and JSON readers. An input is a content type's number, a query, a line
  * feed and a body. */
-#include "server/json.h"
+#include "server/base/json.h"
 #include "server/request/body.h"
 #include "server/request/query.h"
 #include "server/request/request.h"

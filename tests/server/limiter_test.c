@@ -1,4 +1,4 @@
-#include "server/limiter.h"
+#include "server/base/limiter.h"
 #include "tests/support/unit.h"
 
 #include <sodium.h>

@@ -1,4 +1,4 @@
-#include "server/machine.h"
+#include "server/base/machine.h"
 #include "tests/support/unit.h"
 
 /* tests/fixtures/cgroup has a version 2 group of 1.5 cores with an unlimited one inside it, and a

@@ -1,5 +1,5 @@
 /* openapi.json against the tables of routes, parameters, languages and formats. */
-#include "server/json.h"
+#include "server/base/json.h"
 #include "server/pages/assets.h"
 #include "server/request/param.h"
 #include "server/routes/routes.h"

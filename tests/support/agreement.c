@@ -1,8 +1,8 @@
 #include "tests/support/agreement.h"
 
-#include "core/fxyt/canvas.h"
-#include "core/fxyt/interpreter.h"
-#include "core/random.h"
+#include "core/base/random.h"
+#include "core/languages/fxyt/canvas.h"
+#include "core/languages/fxyt/interpreter.h"
 
 #include <assert.h>
 #include <stdio.h>

@@ -1,7 +1,7 @@
 /* Compares FXYT's kernels with its interpreter, for the property test and the fuzzer. */
 #pragma once
 
-#include "core/buffer.h"
+#include "core/base/buffer.h"
 
 #include <stdint.h>
 

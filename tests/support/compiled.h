@@ -1,7 +1,7 @@
 /* Shorthand for the tests of FXYT's optimiser. */
 #pragma once
 
-#include "core/fxyt/tape.h"
+#include "core/languages/fxyt/tape.h"
 #include "tests/support/unit.h"
 
 static struct graph graph;

@@ -1,6 +1,6 @@
 #include "tests/support/fuzzing.h"
 
-#include "core/text.h"
+#include "core/base/text.h"
 
 #include <assert.h>
 

@@ -1,7 +1,7 @@
 /* What the fuzz targets share. */
 #pragma once
 
-#include "core/render.h"
+#include "core/render/render.h"
 
 /* Stops work after 20 ms and refuses memory past 32 MiB, so that every input is quick. */
 struct pace fuzz_pace(void);

@@ -1,7 +1,7 @@
 #include "tests/support/plain.h"
 
-#include "core/cfrs/painter.h"
-#include "core/floater/params.h"
+#include "core/languages/cfrs/painter.h"
+#include "core/languages/floater/params.h"
 
 #include <assert.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* The plain, slow way to do what CFRS[] and Floater do cleverly, to compare them with. */
 #pragma once
 
-#include "core/buffer.h"
+#include "core/base/buffer.h"
 
 /* Compares the stamped canvas at sleep number `sleeps` with a turtle that takes every step. A
  * program that is wrong, or too long to walk, passes. */

@@ -2,7 +2,7 @@
  * and APNG zlib and the specification's own filters. */
 #pragma once
 
-#include "core/format.h"
+#include "core/encode/format.h"
 
 /* Every frame whole, as colours. Release `colours` with free(). */
 struct decoded {

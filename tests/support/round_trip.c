@@ -1,8 +1,8 @@
 #include "tests/support/round_trip.h"
 
-#include "core/image/palette.h"
-#include "core/random.h"
-#include "core/timeline.h"
+#include "core/base/random.h"
+#include "core/frames/palette.h"
+#include "core/frames/timeline.h"
 #include "tests/support/read_back.h"
 
 #include <assert.h>

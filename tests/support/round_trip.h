@@ -2,7 +2,7 @@
  * encoder and an independent decoder, back to the same pixels. */
 #pragma once
 
-#include "core/render.h"
+#include "core/render/render.h"
 
 enum pattern {
     PATTERN_NOISE,

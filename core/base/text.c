@@ -1,0 +1,286 @@
+#include "core/base/text.h"
+
+#include <ctype.h>
+#include <sodium.h>
+#include <string.h>
+
+enum { REPLACEMENT_CHARACTER = 0xfffd };
+
+size_t utf8_length(struct span text)
+{
+    static const uint32_t smallest[] = {0, 0, 0x80, 0x800, 0x10000};
+    const unsigned char *bytes = (const unsigned char *)text.data;
+    if (!text.size || bytes[0] < 0x80)
+        return text.size ? 1 : 0;
+    size_t length = bytes[0] >= 0xf0 ? 4 : bytes[0] >= 0xe0 ? 3 : 2;
+    if (bytes[0] < 0xc0 || bytes[0] > 0xf4 || text.size < length)
+        return 0;
+    uint32_t point = bytes[0] & (0x7f >> length);
+    for (size_t i = 1; i < length; i++) {
+        if ((bytes[i] & 0xc0) != 0x80)
+            return 0;
+        point = point << 6 | (bytes[i] & 0x3f);
+    }
+    bool surrogate = point >= 0xd800 && point <= 0xdfff;
+    return point < smallest[length] || point > 0x10ffff || surrogate ? 0 : length;
+}
+
+size_t utf8_count(struct span text)
+{
+    size_t count = 0;
+    for (; text.size; count++)
+        utf8_take(&text);
+    return count;
+}
+
+struct span text_head(struct span text, size_t max_bytes)
+{
+    if (text.size <= max_bytes)
+        return text;
+    for (text.size = max_bytes; text.size && (text.data[text.size] & 0xc0) == 0x80;)
+        text.size--;
+    return text;
+}
+
+uint32_t utf8_take(struct span *text)
+{
+    size_t length = utf8_length(*text);
+    uint32_t point = length ? (unsigned char)text->data[0] & (length == 1 ? 0x7f : 0x7f >> length)
+                            : REPLACEMENT_CHARACTER;
+    for (size_t i = 1; i < length; i++)
+        point = point << 6 | (text->data[i] & 0x3f);
+    *text = span_after(*text, MAX(length, 1));
+    return point;
+}
+
+void utf8_add(struct buffer *out, uint32_t point)
+{
+    int tail = (point >= 0x80) + (point >= 0x800) + (point >= 0x10000);
+    buffer_add_byte(out, (int)(tail ? (0xff80 >> tail) | point >> 6 * tail : point));
+    while (tail--)
+        buffer_add_byte(out, (int)(0x80 | (point >> 6 * tail & 0x3f)));
+}
+
+static size_t valid_prefix(struct span text)
+{
+    size_t size = 0;
+    for (size_t length;
+         size < text.size && text.data[size] && (length = utf8_length(span_after(text, size)));)
+        size += length;
+    return size;
+}
+
+bool text_is_valid(struct span text)
+{
+    return valid_prefix(text) == text.size;
+}
+
+void text_add_repaired(struct buffer *out, struct span text)
+{
+    while (text.size) {
+        size_t valid = valid_prefix(text);
+        buffer_add(out, text.data, valid);
+        if (valid < text.size)
+            utf8_add(out, REPLACEMENT_CHARACTER);
+        text = span_after(text, MIN(valid + 1, text.size));
+    }
+}
+
+static bool is_control(uint32_t point)
+{
+    bool is_line_break = point == 0x2028 || point == 0x2029;
+    return point < 0x20 || (point >= 0x7f && point < 0xa0) || is_line_break;
+}
+
+static bool is_bidi_control(uint32_t point)
+{
+    return (point >= 0x202a && point <= 0x202e) || (point >= 0x2066 && point <= 0x2069);
+}
+
+/* Unicode's properties White_Space and Default_Ignorable_Code_Point, the controls, and a few more
+ * that fonts draw as nothing: the empty Braille pattern, the annotation marks, the null notehead.
+ */
+static bool is_blank(uint32_t point)
+{
+    static const struct {
+        uint32_t first, last;
+    } ranges[] = {
+        {0x0000, 0x0020},   {0x007f, 0x00a0},   {0x00ad, 0x00ad},   {0x034f, 0x034f},
+        {0x061c, 0x061c},   {0x115f, 0x1160},   {0x1680, 0x1680},   {0x17b4, 0x17b5},
+        {0x180b, 0x180f},   {0x2000, 0x200f},   {0x2028, 0x202f},   {0x205f, 0x206f},
+        {0x2800, 0x2800},   {0x3000, 0x3000},   {0x3164, 0x3164},   {0xfe00, 0xfe0f},
+        {0xfeff, 0xfeff},   {0xffa0, 0xffa0},   {0xfff0, 0xfffc},   {0x1bca0, 0x1bca3},
+        {0x1d159, 0x1d159}, {0x1d173, 0x1d17a}, {0xe0000, 0xe0fff},
+    };
+    for (int i = 0; i < COUNT_OF(ranges); i++)
+        if (point >= ranges[i].first && point <= ranges[i].last)
+            return true;
+    return false;
+}
+
+bool text_is_blank(struct span text)
+{
+    while (text.size)
+        if (!is_blank(utf8_take(&text)))
+            return false;
+    return true;
+}
+
+void text_add_without_bidi_controls(struct buffer *out, struct span text)
+{
+    while (text.size) {
+        uint32_t point = utf8_take(&text);
+        if (!is_bidi_control(point))
+            utf8_add(out, point);
+    }
+}
+
+void text_add_printable(struct buffer *out, struct span text)
+{
+    bool blank = text_is_blank(text);
+    while (text.size) {
+        uint32_t point = utf8_take(&text);
+        if (blank || is_control(point) || is_bidi_control(point))
+            buffer_printf(out, "<U+%04X>", (unsigned)point);
+        else
+            utf8_add(out, point);
+    }
+}
+
+static uint32_t utf16_unit(const char *bytes, bool big_endian)
+{
+    return (uint32_t)(unsigned char)bytes[!big_endian] << 8 | (unsigned char)bytes[big_endian];
+}
+
+static void add_utf16(struct text_decoder *decoder, struct buffer *out, struct span piece,
+                      bool is_last)
+{
+    for (size_t i = 0; i + 1 < piece.size; i += 2) {
+        uint32_t unit = utf16_unit(piece.data + i, decoder->encoding == TEXT_UTF16_BE);
+        uint32_t high = decoder->high_surrogate;
+        bool is_high = (unit & 0xfc00) == 0xd800, is_low = (unit & 0xfc00) == 0xdc00;
+        decoder->high_surrogate = is_high ? unit : 0;
+        if (high && is_low) {
+            utf8_add(out, 0x10000 + ((high & 0x3ff) << 10 | (unit & 0x3ff)));
+            continue;
+        }
+        if (high)
+            utf8_add(out, REPLACEMENT_CHARACTER);
+        if (!is_high)
+            utf8_add(out, is_low ? REPLACEMENT_CHARACTER : unit);
+    }
+    if (is_last && decoder->high_surrogate)
+        utf8_add(out, REPLACEMENT_CHARACTER);
+    if (piece.size % 2)
+        utf8_add(out, REPLACEMENT_CHARACTER);
+}
+
+static void detect_encoding(struct text_decoder *decoder, struct span start)
+{
+    /* Without a mark, UTF-16 shows in the zero byte of its first character. */
+    bool pairs = start.size >= 2 && start.size % 2 == 0;
+    if (span_starts_with(start, "\xff\xfe") || (pairs && start.data[0] && !start.data[1]))
+        decoder->encoding = TEXT_UTF16_LE;
+    else if (span_starts_with(start, "\xfe\xff") || (pairs && !start.data[0] && start.data[1]))
+        decoder->encoding = TEXT_UTF16_BE;
+    else
+        decoder->encoding = TEXT_UTF8;
+}
+
+void text_decode(struct text_decoder *decoder, struct buffer *out, struct span piece, bool is_last)
+{
+    size_t from = out->size, to = out->size;
+    bool is_first = decoder->encoding == TEXT_UNKNOWN;
+    if (is_first)
+        detect_encoding(decoder, piece);
+    if (decoder->encoding == TEXT_UTF8)
+        buffer_add_span(out, piece);
+    else
+        add_utf16(decoder, out, piece, is_last);
+
+    while (is_first && span_starts_with(span_after(buffer_span(out), from), UTF8_BOM))
+        from += strlen(UTF8_BOM);
+    for (; from < out->size; from++) {
+        char byte = out->data[from];
+        if (byte == '\r')
+            out->data[to++] = '\n';
+        else if (byte != '\n' || !decoder->after_return)
+            out->data[to++] = byte;
+        decoder->after_return = byte == '\r';
+    }
+    buffer_truncate(out, to);
+}
+
+void text_add_file(struct buffer *out, struct span file)
+{
+    text_decode(&(struct text_decoder){0}, out, file, true);
+}
+
+void text_keep_commands(struct span text, const char *commands, struct buffer *code,
+                        struct buffer *dropped)
+{
+    for (size_t i = 0; i < text.size; i++) {
+        int byte = (unsigned char)text.data[i];
+        if (byte && strchr(commands, toupper(byte)))
+            buffer_add_byte(code, toupper(byte));
+        else if (!isspace(byte))
+            buffer_add_byte(dropped, byte);
+    }
+}
+
+bool text_to_integer(struct span text, int64_t least, int64_t most, int64_t *value)
+{
+    bool negative = span_starts_with(text, "-");
+    int64_t number = 0;
+    if (text.size == negative)
+        return false;
+    for (size_t i = negative; i < text.size; i++) {
+        int digit = text.data[i] - '0';
+        if (digit < 0 || digit > 9 || number > (INT64_MAX - digit) / 10)
+            return false;
+        number = number * 10 + digit;
+    }
+    number = negative ? -number : number;
+    if (number < least || number > most)
+        return false;
+    *value = number;
+    return true;
+}
+
+bool hex_decode(struct span hex, uint8_t *bytes, size_t size)
+{
+    return hex.size == 2 * size &&
+           sodium_hex2bin(bytes, size, hex.data, hex.size, NULL, NULL, NULL) == 0;
+}
+
+void base64url_encode(struct buffer *out, struct span bytes)
+{
+    const int variant = sodium_base64_VARIANT_URLSAFE_NO_PADDING;
+    size_t size_with_nul = sodium_base64_encoded_len(bytes.size, variant);
+    char *room = buffer_extend(out, size_with_nul - 1);
+    if (room && bytes.size)
+        sodium_bin2base64(room, size_with_nul, (const void *)bytes.data, bytes.size, variant);
+}
+
+bool base64url_decode(struct buffer *out, struct span text)
+{
+    text = span_trim(text);
+    while (text.size && text.data[text.size - 1] == '=')
+        text.size--;
+    if (!text.size)
+        return true;
+    /* libsodium would pass over a NUL as it does over white space, and misreads bytes past ASCII.
+     */
+    for (size_t i = 0; i < text.size; i++)
+        if (!text.data[i] || !isascii(text.data[i]))
+            return false;
+    int variant = span_find(text, "+") || span_find(text, "/")
+                      ? sodium_base64_VARIANT_ORIGINAL_NO_PADDING
+                      : sodium_base64_VARIANT_URLSAFE_NO_PADDING;
+    size_t start = out->size, size = 0;
+    char *room = buffer_extend(out, text.size);
+    bool decoded = room && sodium_base642bin((void *)room, text.size, text.data, text.size,
+                                             " \t\r\n", &size, NULL, variant) == 0;
+    buffer_truncate(out, start + (decoded ? size : 0));
+    return decoded;
+}

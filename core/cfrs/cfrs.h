@@ -1,8 +1,0 @@
-/* CFRS[], Susam Pal's six-command turtle language. */
-#pragma once
-
-#include "core/language.h"
-
-enum { CFRS_MAX_COMMANDS = 256 };
-
-extern const struct language cfrs_language;

@@ -1,0 +1,58 @@
+/* EXIF's orientation tag. It is one number in the first directory, which is too little to take a
+ * library for. */
+#include "core/decode/readers.h"
+
+#include <string.h>
+
+enum { ORIENTATION_TAG = 0x112, ENTRY_SIZE = 12, ROWS_BETWEEN_CHECKS = 32 };
+
+/* Reads as 0 past the end. */
+static size_t number_at(struct span tiff, size_t offset, size_t size)
+{
+    size_t number = 0;
+    for (size_t i = 0; offset + size <= tiff.size && i < size; i++)
+        number =
+            number << 8 | (uint8_t)tiff.data[offset + (tiff.data[0] == 'M' ? i : size - 1 - i)];
+    return number;
+}
+
+int exif_orientation(struct span tiff)
+{
+    size_t directory = number_at(tiff, 4, 4), entries = number_at(tiff, directory, 2);
+    for (size_t entry = directory + 2; entries--; entry += ENTRY_SIZE) {
+        size_t value = number_at(tiff, entry + 8, 2);
+        if (number_at(tiff, entry, 2) == ORIENTATION_TAG && value >= 1 && value <= 8)
+            return (int)value;
+    }
+    return UPRIGHT;
+}
+
+bool exif_turn_upright(struct picture *picture, int orientation, struct pace *pace,
+                       struct error *err)
+{
+    if (orientation == UPRIGHT)
+        return true;
+    /* How the stored rows and columns run, for orientations 1 to 8. */
+    bool sideways = orientation > 4;
+    bool from_right = " 01100011"[orientation] == '1',
+         from_bottom = " 00110110"[orientation] == '1';
+    struct picture stored = *picture, upright;
+    if (!picture_allocate(&upright, (uint32_t)(sideways ? stored.height : stored.width),
+                          (uint32_t)(sideways ? stored.width : stored.height), pace, err))
+        return false;
+    *picture = upright;
+
+    bool ok = true;
+    uint8_t *pixel = upright.rgba;
+    for (int y = 0; y < upright.height && (ok = y % ROWS_BETWEEN_CHECKS || pace_check(pace, err));
+         y++)
+        for (int x = 0; x < upright.width; x++, pixel += 4) {
+            int column = sideways ? y : x, row = sideways ? x : y;
+            column = from_right ? stored.width - 1 - column : column;
+            row = from_bottom ? stored.height - 1 - row : row;
+            memcpy(pixel, stored.rgba + 4 * ((size_t)row * (size_t)stored.width + (size_t)column),
+                   4);
+        }
+    pace_free(stored.rgba);
+    return ok;
+}

@@ -1,0 +1,131 @@
+#include "core/decode/readers.h"
+
+#include <setjmp.h>
+#include <stdio.h>
+
+#include <jpeglib.h>
+
+/* After jpeglib.h, whose settings decide how the messages are numbered. */
+#include <jerror.h>
+
+/* Real files have about ten. A crafted one can have thousands, each a pass over the picture. */
+enum { MAX_SCANS = 200 };
+
+struct reader {
+    struct jpeg_decompress_struct jpeg;
+    struct jpeg_error_mgr errors;
+    struct jpeg_progress_mgr progress;
+    jmp_buf way_out;
+    size_t reserved;
+    int calls;
+    struct pace *pace;
+    struct error *err;
+};
+
+static void on_error(j_common_ptr jpeg)
+{
+    struct reader *reader = jpeg->client_data;
+    char message[JMSG_LENGTH_MAX] = "the file is cut short";
+    if (jpeg->err->msg_code != JWRN_JPEG_EOF)
+        jpeg->err->format_message(jpeg, message);
+    error_set(reader->err, ERROR_BAD_IMAGE, "The JPEG cannot be read: %s.", message);
+    longjmp(reader->way_out, 1);
+}
+
+/* libjpeg only warns of missing data, and paints it grey. Harmless oddities, which many cameras
+ * write, are let pass. */
+static void on_message(j_common_ptr jpeg, int level)
+{
+    int code = jpeg->err->msg_code;
+    if (level < 0 && (code == JWRN_JPEG_EOF || code == JWRN_HIT_MARKER ||
+                      code == JWRN_MUST_RESYNC || code == JWRN_HUFF_BAD_CODE))
+        on_error(jpeg);
+}
+
+static void on_progress(j_common_ptr jpeg)
+{
+    struct reader *reader = jpeg->client_data;
+    if (reader->jpeg.input_scan_number > MAX_SCANS)
+        error_set(reader->err, ERROR_BAD_IMAGE, "The JPEG has more than the limit of %d scans.",
+                  MAX_SCANS);
+    else if (++reader->calls % 8 || pace_check(reader->pace, reader->err))
+        return;
+    longjmp(reader->way_out, 1);
+}
+
+/* Adobe's files, which are nearly all CMYK files, store each ink inverted. */
+static void inks_to_rgba(uint8_t *pixel, int count, bool inverted)
+{
+    int flip = inverted ? 0 : 255;
+    for (; count--; pixel += 4) {
+        for (int channel = 0; channel < 3; channel++)
+            pixel[channel] = (uint8_t)(((pixel[channel] ^ flip) * (pixel[3] ^ flip) + 127) / 255);
+        pixel[3] = 255;
+    }
+}
+
+static int orientation_of(const struct jpeg_decompress_struct *jpeg)
+{
+    for (jpeg_saved_marker_ptr marker = jpeg->marker_list; marker; marker = marker->next) {
+        struct span data = {(const char *)marker->data, marker->data_length};
+        if (data.size > 6 && span_starts_with(data, "Exif"))
+            return exif_orientation(span_after(data, 6));
+    }
+    return UPRIGHT;
+}
+
+static bool read_pixels(struct reader *reader, struct span file, struct picture *out,
+                        int *orientation)
+{
+    struct jpeg_decompress_struct *jpeg = &reader->jpeg;
+    jpeg_create_decompress(jpeg);
+    jpeg->progress = &reader->progress;
+    jpeg_mem_src(jpeg, (const unsigned char *)file.data, file.size);
+    jpeg_save_markers(jpeg, JPEG_APP0 + 1, UINT16_MAX);
+    jpeg_read_header(jpeg, TRUE);
+    *orientation = orientation_of(jpeg);
+    if (!picture_allocate(out, jpeg->image_width, jpeg->image_height, reader->pace, reader->err))
+        return false;
+
+    /* A progressive file is held whole as coefficients before its first row comes out. */
+    size_t coefficients = 0;
+    for (int i = 0; jpeg_has_multiple_scans(jpeg) && i < jpeg->num_components; i++)
+        coefficients += sizeof(JBLOCK) * jpeg->comp_info[i].width_in_blocks *
+                        jpeg->comp_info[i].height_in_blocks;
+    if (!pace_reserve(reader->pace, coefficients, reader->err))
+        return false;
+    reader->reserved = coefficients;
+
+    bool inks = jpeg->jpeg_color_space == JCS_CMYK || jpeg->jpeg_color_space == JCS_YCCK;
+    jpeg->out_color_space = inks ? JCS_CMYK : JCS_EXT_RGBA;
+    jpeg_start_decompress(jpeg);
+    while (jpeg->output_scanline < jpeg->output_height) {
+        uint8_t *row = out->rgba + (size_t)jpeg->output_scanline * (size_t)out->width * 4;
+        jpeg_read_scanlines(jpeg, &row, 1);
+        if (inks)
+            inks_to_rgba(row, out->width, jpeg->saw_Adobe_marker);
+    }
+    return true;
+}
+
+static bool try_to_read_pixels(struct reader *reader, struct span file, struct picture *out,
+                               int *orientation)
+{
+    if (setjmp(reader->way_out))
+        return false;
+    return read_pixels(reader, file, out, orientation);
+}
+
+bool read_jpeg(struct span file, struct picture *out, int *orientation, struct pace *pace,
+               struct error *err)
+{
+    struct reader reader = {.progress.progress_monitor = on_progress, .pace = pace, .err = err};
+    reader.jpeg.err = jpeg_std_error(&reader.errors);
+    reader.jpeg.client_data = &reader;
+    reader.errors.error_exit = on_error;
+    reader.errors.emit_message = on_message;
+    bool ok = try_to_read_pixels(&reader, file, out, orientation);
+    jpeg_destroy_decompress(&reader.jpeg);
+    pace_release(pace, reader.reserved);
+    return ok;
+}

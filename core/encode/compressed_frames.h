@@ -1,0 +1,42 @@
+/* The compressed frames of a file being made. Frames with the same content share one part, and so
+ * are compressed once. */
+#pragma once
+
+#include "core/base/digest.h"
+#include "core/frames/frame_source.h"
+
+#include <pthread.h>
+
+struct part {
+    struct rect rect; /* In unscaled pixels. */
+    int owner;        /* The frame that holds the bytes: this one, or an equal one. */
+    struct digest digest;
+    uint8_t *bytes;
+    size_t size;
+};
+
+struct parts {
+    struct pace *pace;
+    int count;
+    _Atomic size_t file_size; /* So far, and not counting shared parts twice. */
+    atomic_int done;
+    pthread_mutex_t lock; /* Guards `owners`. */
+    int16_t owners[4096]; /* By digest: a frame plus one. */
+    struct part at[];
+};
+
+struct parts *parts_new(int count, struct pace *pace, struct error *err);
+void parts_free(struct parts *parts);
+
+/* Records what frame `index` shows. Returns true if nobody has claimed the same, and the caller
+ * must then fill the part. Content is compared by its shape and a 128-bit digest. */
+bool parts_claim(struct parts *parts, int index, struct rect rect, const void *content,
+                 size_t size);
+
+/* Copies in a claimed part's bytes, replacing any that it had. Fails once the file is too large. */
+bool parts_fill(struct parts *parts, int index, const void *bytes, size_t size, struct error *err);
+
+static inline const struct part *parts_content(const struct parts *parts, int index)
+{
+    return &parts->at[parts->at[index].owner];
+}

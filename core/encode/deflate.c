@@ -1,0 +1,77 @@
+#include "core/encode/deflate.h"
+
+#include "core/base/cpu.h"
+
+#include <assert.h>
+#include <isa-l/igzip_lib.h>
+#include <libdeflate.h>
+
+/* libdeflate cannot pause, so it gets nothing that would hold a core for long. ISA-L is fed a piece
+ * at a time. */
+enum { LIBDEFLATE_MAX_BYTES = 4 << 20, PIECE_BYTES = 1 << 20 };
+
+/* What libdeflate allocates for a compressor at these levels, rounded up. */
+static const size_t compressor_bytes[EFFORT_COUNT] = {
+    [EFFORT_CAREFUL] = 256 << 10, [EFFORT_TIGHT] = 768 << 10};
+
+struct fast_state {
+    struct isal_zstream stream;
+    _Alignas(64) uint8_t tables[ISAL_DEF_LVL2_DEFAULT];
+};
+
+static size_t run_fast(struct deflater *deflater, const uint8_t *bytes, size_t size,
+                       struct pace *pace, struct error *err)
+{
+    if (!pace_make_room(pace, &deflater->fast_state, sizeof(struct fast_state), err))
+        return 0;
+    struct fast_state *state = (void *)deflater->fast_state.bytes;
+    struct isal_zstream *stream = &state->stream;
+    isal_deflate_init(stream);
+    stream->level = 2;
+    stream->level_buf = state->tables;
+    stream->level_buf_size = sizeof state->tables;
+    stream->gzip_flag = IGZIP_ZLIB;
+    stream->next_in = (uint8_t *)bytes; /* Only read, though not declared so. */
+    stream->next_out = deflater->output.bytes;
+    stream->avail_out = (uint32_t)deflater->output.size;
+    for (size_t left = size; left; left -= MIN(left, PIECE_BYTES)) {
+        if (left < size && !pace_check(pace, err))
+            return 0;
+        stream->avail_in = (uint32_t)MIN(left, PIECE_BYTES);
+        stream->end_of_stream = left <= PIECE_BYTES;
+        int status = size <= PIECE_BYTES ? isal_deflate_stateless(stream) : isal_deflate(stream);
+        cpu_clear_vector_state();
+        assert(status == COMP_OK && !stream->avail_in && stream->avail_out);
+    }
+    return stream->total_out;
+}
+
+size_t deflater_run(struct deflater *deflater, enum effort effort, const uint8_t *bytes,
+                    size_t size, struct pace *pace, struct error *err)
+{
+    if (!pace_make_room(pace, &deflater->output, size + size / 8 + 1024, err))
+        return 0;
+    if (effort == EFFORT_FAST || size > LIBDEFLATE_MAX_BYTES)
+        return run_fast(deflater, bytes, size, pace, err);
+    struct libdeflate_compressor **compressor = &deflater->compressors[effort];
+    if (!*compressor) {
+        if (!pace_reserve(pace, compressor_bytes[effort], err))
+            return 0;
+        deflater->reserved += compressor_bytes[effort];
+        *compressor = libdeflate_alloc_compressor(effort == EFFORT_TIGHT ? 5 : 1);
+        if (!*compressor)
+            return error_out_of_memory(err);
+    }
+    return libdeflate_zlib_compress(*compressor, bytes, size, deflater->output.bytes,
+                                    deflater->output.size);
+}
+
+void deflater_release(struct deflater *deflater, struct pace *pace)
+{
+    pace_free(deflater->output.bytes);
+    pace_free(deflater->fast_state.bytes);
+    for (int effort = 0; effort < EFFORT_COUNT; effort++)
+        libdeflate_free_compressor(deflater->compressors[effort]);
+    pace_release(pace, deflater->reserved);
+    *deflater = (struct deflater){0};
+}

@@ -1,0 +1,24 @@
+/* zlib streams, from whichever library suits the job. */
+#pragma once
+
+#include "core/base/render_context.h"
+
+/* docs/encoding.md has the measurements behind these. */
+enum effort {
+    EFFORT_FAST,    /* ISA-L: several times faster than anything else. */
+    EFFORT_CAREFUL, /* libdeflate at its fastest: finds the long repeats that ISA-L can miss. */
+    EFFORT_TIGHT,   /* libdeflate at a middling level, for when there is little to compress. */
+    EFFORT_COUNT,
+};
+
+/* For one thread. Start with {0}. */
+struct deflater {
+    struct room output, fast_state;
+    struct libdeflate_compressor *compressors[EFFORT_COUNT];
+    size_t reserved; /* From the pace, for those. */
+};
+
+/* Compresses into `deflater->output`. Returns the size, or 0 with `err`. */
+size_t deflater_run(struct deflater *deflater, enum effort effort, const uint8_t *bytes,
+                    size_t size, struct pace *pace, struct error *err);
+void deflater_release(struct deflater *deflater, struct pace *pace);

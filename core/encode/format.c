@@ -1,0 +1,45 @@
+#include "core/encode/format.h"
+
+#include "core/encode/gif.h"
+#include "core/encode/png.h"
+
+#include <stdlib.h>
+
+const struct format *const formats[] = {&png_format, &gif_format, NULL};
+
+const struct format *format_find(struct span name)
+{
+    for (const struct format *const *format = formats; *format; format++)
+        if (span_is_caseless(name, (*format)->name) ||
+            ((*format)->alias && span_is_caseless(name, (*format)->alias)))
+            return *format;
+    return NULL;
+}
+
+bool encoded_check_size(size_t size, struct error *err)
+{
+    if (size <= ENCODED_MAX_BYTES)
+        return true;
+    error_set(err, ERROR_TOO_LARGE, "The file would be over the limit of %d bytes.",
+              ENCODED_MAX_BYTES);
+    error_hint(err, "Ask for a smaller scale, or for fewer frames with step or max_bytes.");
+    return false;
+}
+
+bool encoded_allocate(struct encoded *out, size_t size, struct pace *pace, struct error *err)
+{
+    if (!encoded_check_size(size, err) || !pace_reserve(pace, size, err))
+        return false;
+    *out = (struct encoded){malloc(size), size};
+    if (out->bytes)
+        return true;
+    encoded_discard(out, pace);
+    return error_out_of_memory(err);
+}
+
+void encoded_discard(struct encoded *file, struct pace *pace)
+{
+    free(file->bytes);
+    pace_release(pace, file->size);
+    *file = (struct encoded){0};
+}

@@ -1,0 +1,176 @@
+/* Compresses what changes from frame to frame, in parallel. Pixels that stay the same may be made
+ * transparent, which halves some files and doubles others, so a trial on samples decides. */
+#include "core/encode/gif.h"
+
+#include "core/encode/gif_file.h"
+#include "core/encode/indexed_frames.h"
+
+#include <string.h>
+
+enum { MAX_TRIALS = 6, FRAMES_PER_TRIAL = 8, WIDEN_SLACK = 8 };
+
+struct worker {
+    struct room pixels, scaled;
+    struct gif_compressor compressor;
+};
+
+/* What a frame changes, ready to compress. */
+struct cutout {
+    struct rect rect;
+    struct gif_image image;
+    size_t content_size; /* Of the worker's pixels, and then of all else that makes the part. */
+};
+
+struct encoder {
+    struct film *film;
+    struct plates *plates;
+    struct parts *parts;
+    int trials;
+    _Atomic size_t trial_sizes[2]; /* Without transparency, and with. */
+    struct worker workers[];
+};
+
+/* The index after the palette's last, or else one that no changed pixel has. */
+static int find_free_index(const struct plate *plate, const struct plate *previous,
+                           struct rect rect)
+{
+    if (plate->palette->count < PALETTE_MAX_COLOURS)
+        return plate->palette->count;
+    bool used[PALETTE_MAX_COLOURS + 1] = {false};
+    for (int y = 0; y < rect.height; y++) {
+        const uint8_t *row = frame_row(&plate->frame, rect, y),
+                      *before = frame_row(&previous->frame, rect, y);
+        for (int x = 0; x < rect.width; x++)
+            used[row[x] == before[x] ? PALETTE_MAX_COLOURS : row[x]] = true;
+    }
+    const bool *unused = memchr(used, false, PALETTE_MAX_COLOURS);
+    return unused ? (int)(unused - used) : NOT_TRANSPARENT;
+}
+
+static void copy_changes(uint8_t *restrict out, const uint8_t *row, const uint8_t *before,
+                         int width, uint8_t transparent)
+{
+    for (int x = 0; x < width; x++) {
+        uint8_t index = row[x];
+        out[x] = index == before[x] ? transparent : index;
+    }
+}
+
+static bool cut_out(struct encoder *e, int worker, int index, bool transparency, struct cutout *out,
+                    struct error *err)
+{
+    struct plate plate, previous;
+    if (!plates_get(e->plates, worker, index, &plate, &previous, err))
+        return false;
+    bool same_palette = plate.palette == previous.palette;
+    struct rect rect = same_palette ? frame_changes(&plate.frame, &previous.frame)
+                       : plate.exact && previous.exact ? frame_changes(plate.exact, previous.exact)
+                                                       : frame_changes(&plate.frame, NULL);
+    int transparent =
+        transparency && same_palette ? find_free_index(&plate, &previous, rect) : NOT_TRANSPARENT;
+    struct room *room = &e->workers[worker].pixels;
+    if (!pace_make_room(e->film->pace, room,
+                        frame_pixels(&plate.frame) + sizeof(struct palette) + sizeof(int), err))
+        return false;
+
+    uint8_t *at = room->bytes;
+    for (int y = 0; y < rect.height; y++, at += rect.width)
+        if (transparent == NOT_TRANSPARENT)
+            memcpy(at, frame_row(&plate.frame, rect, y), (size_t)rect.width);
+        else
+            copy_changes(at, frame_row(&plate.frame, rect, y), frame_row(&previous.frame, rect, y),
+                         rect.width, (uint8_t)transparent);
+    bool own_palette = plate.palette != plates_common_palette(e->plates);
+    at = mempcpy(at, &transparent, sizeof transparent);
+    at = mempcpy(at, plate.palette->colours,
+                 own_palette ? (size_t)plate.palette->count * sizeof(uint32_t) : 0);
+    *out = (struct cutout){
+        rect,
+        {rect.width, rect.height, room->bytes, plate.palette, own_palette, transparent},
+        (size_t)(at - room->bytes)};
+    return true;
+}
+
+static bool scale_up(struct gif_image *image, int scale, struct room *room, struct pace *pace,
+                     struct error *err)
+{
+    size_t width = (size_t)image->width * (size_t)scale;
+    if (!pace_make_room(pace, room, width * (size_t)image->height * (size_t)scale + WIDEN_SLACK,
+                        err))
+        return false;
+    uint8_t *out = room->bytes;
+    for (int y = 0; y < image->height; y++, out += width) {
+        widen_row(out, image->indices + (size_t)y * (size_t)image->width, image->width, 1, scale);
+        for (int copy = 1; copy < scale; copy++, out += width)
+            memcpy(out + width, out, width);
+    }
+    image->indices = room->bytes;
+    image->width *= scale;
+    image->height *= scale;
+    return true;
+}
+
+static bool run_trial(void *context, int trial, int worker, struct error *err)
+{
+    struct encoder *e = context;
+    for (int transparency = 0; transparency < 2; transparency++) {
+        struct cutout cutout;
+        if (!cut_out(e, worker, film_sample(e->film, trial, e->trials), transparency, &cutout, err))
+            return false;
+        size_t size =
+            gif_compress(&e->workers[worker].compressor, &cutout.image, e->film->pace, err);
+        if (!size)
+            return false;
+        e->trial_sizes[transparency] += size;
+    }
+    return true;
+}
+
+static bool compress_frame(void *context, int index, int worker, struct error *err)
+{
+    struct encoder *e = context;
+    struct worker *own = &e->workers[worker];
+    struct film *film = e->film;
+    struct cutout cutout;
+    if (!cut_out(e, worker, index, e->trial_sizes[true] < e->trial_sizes[false], &cutout, err))
+        return false;
+    if (!parts_claim(e->parts, index, cutout.rect, cutout.image.indices, cutout.content_size))
+        return true;
+    if (film->scale > 1 && !scale_up(&cutout.image, film->scale, &own->scaled, film->pace, err))
+        return false;
+    size_t size = gif_compress(&own->compressor, &cutout.image, film->pace, err);
+    return size && parts_fill(e->parts, index, own->compressor.output.bytes, size, err);
+}
+
+static bool encode(struct film *film, struct encoded *out, struct error *err)
+{
+    int threads = film->pace->threads, count = film->timeline->count;
+    struct encoder *e =
+        pace_calloc(film->pace, sizeof *e + (size_t)threads * sizeof *e->workers, err);
+    if (!e)
+        return false;
+    e->film = film;
+    e->trials = MIN(MAX_TRIALS, (count + FRAMES_PER_TRIAL - 2) / FRAMES_PER_TRIAL);
+    bool ok = (e->plates = plates_new(film, err)) &&
+              (e->parts = parts_new(count, film->pace, err)) &&
+              pace_for(film->pace, e->trials, 1, run_trial, e, err) &&
+              film_for_each(film, compress_frame, e, err) &&
+              gif_file_write(film, e->parts, plates_common_palette(e->plates), out, err);
+    for (int worker = 0; worker < threads; worker++) {
+        pace_free(e->workers[worker].pixels.bytes);
+        pace_free(e->workers[worker].scaled.bytes);
+        gif_compressor_release(&e->workers[worker].compressor);
+    }
+    parts_free(e->parts);
+    plates_free(e->plates);
+    pace_free(e);
+    return ok;
+}
+
+const struct format gif_format = {
+    .name = "gif",
+    .media_type = "image/gif",
+    .min_delay_ms = 20,
+    .chat_max_bytes = 2000000, /* Slack plays a larger one only when it is clicked. */
+    .encode = encode,
+};

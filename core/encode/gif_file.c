@@ -1,0 +1,140 @@
+/* A part is: whether it has a transparent index, that index, the image descriptor's flags, any
+ * palette of its own, and the compressed pixels. */
+#include "core/encode/gif_file.h"
+
+#include "core/encode/gif.h"
+
+#include <string.h>
+
+enum {
+    DESCRIPTOR_SIZE = 10,
+    CONTROL_SIZE = 8,
+    PART_PREFIX = 2,
+    EXTENSION = 0x21,
+    DESCRIPTOR = 0x2c,
+    TRAILER = 0x3b,
+    HAS_PALETTE = 0x80,
+    KEEP_CANVAS = 1 << 2,
+    MAX_PALETTE_SIZE = 3 * PALETTE_MAX_COLOURS,
+};
+
+/* A palette is padded to 2 << this many entries, with room for a transparent index if possible. */
+static int size_code(const struct palette *palette)
+{
+    int code = 0;
+    while (code < 7 && 2 << code <= palette->count)
+        code++;
+    return code;
+}
+
+static uint8_t *write_palette(uint8_t *out, const struct palette *palette)
+{
+    for (int i = 0; i < 2 << size_code(palette); i++) {
+        uint32_t colour = i < palette->count ? palette->colours[i] : 0;
+        out = mempcpy(out, &colour, 3);
+    }
+    return out;
+}
+
+static int index_bits_of(const struct gif_image *image)
+{
+    int highest = MAX(image->palette->count - 1, image->transparent), bits = LZW_MIN_INDEX_BITS;
+    while (highest >> bits)
+        bits++;
+    return bits;
+}
+
+size_t gif_compress(struct gif_compressor *compressor, const struct gif_image *image,
+                    struct pace *pace, struct error *err)
+{
+    size_t pixels = (size_t)image->width * (size_t)image->height;
+    if (!pace_make_room(pace, &compressor->output,
+                        PART_PREFIX + 1 + MAX_PALETTE_SIZE + lzw_bound(pixels), err))
+        return 0;
+    uint8_t *at = compressor->output.bytes;
+    *at++ = image->transparent != NOT_TRANSPARENT;
+    *at++ = (uint8_t)MAX(image->transparent, 0);
+    *at++ = image->has_own_palette ? HAS_PALETTE | size_code(image->palette) : 0;
+    if (image->has_own_palette)
+        at = write_palette(at, image->palette);
+    size_t size =
+        lzw_compress(&compressor->lzw, image->indices, pixels, index_bits_of(image), at, pace, err);
+    return size ? (size_t)(at - compressor->output.bytes) + size : 0;
+}
+
+void gif_compressor_release(struct gif_compressor *compressor)
+{
+    lzw_encoder_release(&compressor->lzw);
+    pace_free(compressor->output.bytes);
+    *compressor = (struct gif_compressor){0};
+}
+
+#define PAIR(number) (uint8_t)(number), (uint8_t)((number) >> 8)
+
+static void add_head(struct buffer *out, const struct film *film, const struct palette *common)
+{
+    int width = film->drawing->width * film->scale, height = film->drawing->height * film->scale;
+    buffer_add_string(out, "GIF89a");
+    buffer_add(out,
+               (uint8_t[]){PAIR(width), PAIR(height), HAS_PALETTE | 0x70 | size_code(common), 0, 0},
+               7);
+    uint8_t palette[MAX_PALETTE_SIZE];
+    buffer_add(out, palette, (size_t)(write_palette(palette, common) - palette));
+    /* This block counts the plays after the first. Without it there is just the one. */
+    if (film->timeline->count > 1 && film->plays != 1) {
+        buffer_add_string(out, "\x21\xff\x0bNETSCAPE2.0\x03\x01");
+        buffer_add(out, (uint8_t[]){PAIR(MAX(film->plays - 1, 0)), 0}, 3);
+    }
+}
+
+/* GIF counts in hundredths of a second. What rounding takes is carried on, to keep the duration. */
+static int next_delay(int64_t delay_ms, int64_t *owed_ms)
+{
+    int64_t due_ms = MAX(delay_ms, gif_format.min_delay_ms) + *owed_ms,
+            hundredths = (due_ms + 5) / 10;
+    *owed_ms = due_ms - 10 * hundredths;
+    return (int)MIN(hundredths, UINT16_MAX);
+}
+
+static uint8_t *write_frame(uint8_t *out, struct rect rect, int scale, int delay,
+                            const struct part *content)
+{
+    const uint8_t blocks[CONTROL_SIZE + DESCRIPTOR_SIZE - 1] = {EXTENSION,
+                                                                0xf9,
+                                                                4,
+                                                                KEEP_CANVAS | content->bytes[0],
+                                                                PAIR(delay),
+                                                                content->bytes[1],
+                                                                0,
+                                                                DESCRIPTOR,
+                                                                PAIR(rect.left * scale),
+                                                                PAIR(rect.top * scale),
+                                                                PAIR(rect.width * scale),
+                                                                PAIR(rect.height * scale)};
+    return mempcpy(mempcpy(out, blocks, sizeof blocks), content->bytes + PART_PREFIX,
+                   content->size - PART_PREFIX);
+}
+
+bool gif_file_write(struct film *film, const struct parts *parts, const struct palette *common,
+                    struct encoded *out, struct error *err)
+{
+    struct buffer head = {0};
+    add_head(&head, film, common);
+    size_t size = head.size + 1;
+    for (int index = 0; index < parts->count; index++)
+        size +=
+            CONTROL_SIZE + DESCRIPTOR_SIZE - 1 + parts_content(parts, index)->size - PART_PREFIX;
+    bool ok =
+        (!head.failed || error_out_of_memory(err)) && encoded_allocate(out, size, film->pace, err);
+    if (ok) {
+        uint8_t *at = mempcpy(out->bytes, head.data, head.size);
+        int64_t owed_ms = 0;
+        for (int index = 0; index < parts->count; index++)
+            at = write_frame(at, parts->at[index].rect, film->scale,
+                             next_delay(film->timeline->delays_ms[index], &owed_ms),
+                             parts_content(parts, index));
+        *at = TRAILER;
+    }
+    buffer_free(&head);
+    return ok;
+}

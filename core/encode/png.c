@@ -1,0 +1,257 @@
+/* Chooses how to compress a film, from samples, and compresses its frames in parallel.
+ *
+ * Every choice depends on pixels alone, never on timing or on which thread saw what. */
+#include "core/encode/png.h"
+
+#include "core/encode/deflate.h"
+#include "core/encode/png_file.h"
+#include "core/encode/scanlines.h"
+
+enum {
+    MAX_SAMPLES = 4,
+    FRAMES_PER_SAMPLE = 16,
+    TRIAL_PIXELS = 64 * 256,
+    /* A film with no more than this to compress gets EFFORT_TIGHT: a few milliseconds' work. */
+    TIGHT_BYTES = 1 << 20,
+    /* EFFORT_CAREFUL takes four times as long, so it must at least halve the file. */
+    CAREFUL_GAIN = 2,
+};
+
+static const enum filter filters[] = {FILTER_NONE, FILTER_SUB, FILTER_UP, FILTER_PAETH};
+
+struct worker {
+    struct room scanlines;
+    struct deflater deflater;
+    struct colour_set colours;
+};
+
+struct trial {
+    size_t fast_sizes[COUNT_OF(filters)];
+    size_t best_fast_size, careful_size;
+};
+
+struct encoder {
+    struct film *film;
+    struct palette palette; /* Empty for true colour. */
+    struct colour_map *map;
+    struct scan_format format;
+    enum effort effort;
+    int samples;
+    struct trial trials[MAX_SAMPLES];
+    struct parts *parts;
+    _Atomic size_t distinct_bytes; /* Of scanlines. */
+    atomic_bool palette_lacks_a_colour;
+    struct worker workers[];
+};
+
+static bool survey_frame(void *context, int index, int worker, struct error *err)
+{
+    struct encoder *e = context;
+    struct colour_set *colours = &e->workers[worker].colours;
+    if (colours->too_many)
+        return true;
+    const struct frame *frame = film_frame(e->film, worker, index, err);
+    if (frame)
+        colour_set_add(colours, frame->colours, frame_pixels(frame));
+    return frame;
+}
+
+static bool survey_sample(void *context, int sample, int worker, struct error *err)
+{
+    struct encoder *e = context;
+    return survey_frame(e, film_sample(e->film, sample, e->samples), worker, err);
+}
+
+/* Takes the drawing's own palette, or else the colours surveyed so far if they fit in one. */
+static bool choose_palette(struct encoder *e, struct error *err)
+{
+    struct colour_set *colours = &e->workers[0].colours;
+    for (int worker = 1; worker < e->film->pace->threads; worker++)
+        colour_set_merge(colours, &e->workers[worker].colours);
+    e->palette = e->film->drawing->palette;
+    e->format.map = NULL;
+    if (!e->palette.count && !colours->too_many) {
+        if (!e->map && !(e->map = pace_alloc(e->film->pace, sizeof *e->map, err)))
+            return false;
+        colour_set_sorted(colours, &e->palette);
+        colour_map_init(e->map, &e->palette);
+        e->format.map = e->map;
+    }
+    int count = e->palette.count;
+    e->format.bits = !count ? 24 : count <= 2 ? 1 : count <= 4 ? 2 : count <= 16 ? 4 : 8;
+    return true;
+}
+
+static bool make_room(struct encoder *e, int worker, struct rect rect, struct error *err)
+{
+    return pace_make_room(e->film->pace, &e->workers[worker].scanlines,
+                          scanlines_room(&e->format, rect), err);
+}
+
+/* Compresses the worker's scanlines. Returns the size, or 0 with `err`. */
+static size_t compress(struct encoder *e, int worker, struct rect rect, enum effort effort,
+                       struct error *err)
+{
+    return deflater_run(&e->workers[worker].deflater, effort, e->workers[worker].scanlines.bytes,
+                        scanlines_size(&e->format, rect), e->film->pace, err);
+}
+
+/* Really compresses a band with each filter: no cheap estimate ranks them rightly on patterns that
+ * repeat. Each sample takes its band from a different height. */
+static bool run_trial(void *context, int sample, int worker, struct error *err)
+{
+    struct encoder *e = context;
+    const struct frame *frame =
+        film_frame(e->film, worker, film_sample(e->film, sample, e->samples), err);
+    if (!frame)
+        return false;
+    struct rect band = {.width = MIN(frame->width, TRIAL_PIXELS / 8)};
+    band.height = MIN(frame->height, TRIAL_PIXELS / band.width);
+    band.top = (frame->height - band.height) * (2 * sample + 1) / (2 * e->samples);
+    if (!make_room(e, worker, band, err))
+        return false;
+
+    struct trial *trial = &e->trials[sample];
+    struct scan_format format = e->format;
+    int best = 0;
+    for (int i = 0; i < COUNT_OF(filters); i++) {
+        format.filter = filters[i];
+        scanlines_write(&format, frame, band, e->workers[worker].scanlines.bytes);
+        if (!(trial->fast_sizes[i] = compress(e, worker, band, EFFORT_FAST, err)))
+            return false;
+        best = trial->fast_sizes[i] < trial->fast_sizes[best] ? i : best;
+    }
+    if (e->effort == EFFORT_TIGHT)
+        return true;
+    format.filter = filters[best];
+    scanlines_write(&format, frame, band, e->workers[worker].scanlines.bytes);
+    trial->best_fast_size = trial->fast_sizes[best];
+    return (trial->careful_size = compress(e, worker, band, EFFORT_CAREFUL, err));
+}
+
+static bool choose_compression(struct encoder *e, struct error *err)
+{
+    struct rect whole = {0, 0, e->film->drawing->width, e->film->drawing->height};
+    size_t bytes = scanlines_size(&e->format, whole) * (size_t)e->film->timeline->count;
+    e->effort = bytes <= TIGHT_BYTES ? EFFORT_TIGHT : EFFORT_FAST;
+    if (!pace_for(e->film->pace, e->samples, 1, run_trial, e, err))
+        return false;
+
+    struct trial total = {0};
+    for (const struct trial *trial = e->trials; trial < e->trials + e->samples; trial++) {
+        for (int i = 0; i < COUNT_OF(filters); i++)
+            total.fast_sizes[i] += trial->fast_sizes[i];
+        total.best_fast_size += trial->best_fast_size;
+        total.careful_size += trial->careful_size;
+    }
+    int best = 0;
+    for (int i = 1; i < COUNT_OF(filters); i++)
+        best = total.fast_sizes[i] < total.fast_sizes[best] ? i : best;
+    e->format.filter = filters[best];
+    if (e->effort == EFFORT_FAST && total.careful_size * CAREFUL_GAIN <= total.best_fast_size)
+        e->effort = EFFORT_CAREFUL;
+    return true;
+}
+
+static bool fill_part(struct encoder *e, int index, int worker, struct error *err)
+{
+    size_t size = compress(e, worker, e->parts->at[index].rect, e->effort, err);
+    return size && parts_fill(e->parts, index, e->workers[worker].deflater.output.bytes, size, err);
+}
+
+static bool compress_frame(void *context, int index, int worker, struct error *err)
+{
+    struct encoder *e = context;
+    /* This pass is lost, so the rest of it finds the remaining colours. A frame that has been
+     * compressed had no new ones in what changed, and what did not change was seen before it. */
+    if (e->palette_lacks_a_colour)
+        return survey_frame(e, index, worker, err);
+
+    const struct frame *previous, *frame = film_frame_after(e->film, worker, index, &previous, err);
+    if (!frame)
+        return false;
+    struct rect rect = frame_changes(frame, previous);
+    if (!make_room(e, worker, rect, err))
+        return false;
+    uint8_t *scanlines = e->workers[worker].scanlines.bytes;
+    if (!scanlines_write(&e->format, frame, rect, scanlines)) {
+        e->palette_lacks_a_colour = true;
+        return survey_frame(e, index, worker, err);
+    }
+    size_t size = scanlines_size(&e->format, rect);
+    if (!parts_claim(e->parts, index, rect, scanlines, size))
+        return true;
+    e->distinct_bytes += size;
+    return fill_part(e, index, worker, err);
+}
+
+static bool compress_frame_again(void *context, int index, int worker, struct error *err)
+{
+    struct encoder *e = context;
+    struct rect rect = e->parts->at[index].rect;
+    if (e->parts->at[index].owner != index)
+        return true;
+    const struct frame *frame = film_frame(e->film, worker, index, err);
+    if (!frame || !make_room(e, worker, rect, err))
+        return false;
+    scanlines_write(&e->format, frame, rect, e->workers[worker].scanlines.bytes);
+    return fill_part(e, index, worker, err);
+}
+
+static bool compress_frames(struct encoder *e, struct error *err)
+{
+    struct film *film = e->film;
+    if (!film->drawing->palette.count &&
+        !pace_for(film->pace, e->samples, 1, survey_sample, e, err))
+        return false;
+    /* The second time round, if there is one, every colour is known. */
+    do {
+        parts_free(e->parts);
+        e->palette_lacks_a_colour = false;
+        e->distinct_bytes = 0;
+        e->parts = parts_new(film->timeline->count, film->pace, err);
+        if (!e->parts || !choose_palette(e, err) || !choose_compression(e, err) ||
+            !film_for_each(film, compress_frame, e, err))
+            return false;
+    } while (e->palette_lacks_a_colour);
+
+    /* A film that turns out to repeat itself can afford to be compressed like a still. */
+    int distinct = 0;
+    for (int index = 0; index < e->parts->count; index++)
+        distinct += e->parts->at[index].owner == index;
+    if (e->effort == EFFORT_TIGHT || e->distinct_bytes > TIGHT_BYTES ||
+        distinct > e->parts->count / 4)
+        return true;
+    e->effort = EFFORT_TIGHT;
+    return pace_for(film->pace, e->parts->count, 1, compress_frame_again, e, err);
+}
+
+static bool encode(struct film *film, struct encoded *out, struct error *err)
+{
+    int threads = film->pace->threads;
+    struct encoder *e =
+        pace_calloc(film->pace, sizeof *e + (size_t)threads * sizeof *e->workers, err);
+    if (!e)
+        return false;
+    e->film = film;
+    e->format.scale = film->scale;
+    e->samples = MIN(MAX_SAMPLES, 1 + film->timeline->count / FRAMES_PER_SAMPLE);
+    bool ok = compress_frames(e, err);
+    for (int worker = 0; worker < threads; worker++) {
+        pace_free(e->workers[worker].scanlines.bytes);
+        deflater_release(&e->workers[worker].deflater, film->pace);
+    }
+    ok = ok && png_file_write(film, e->parts, &e->palette, e->format.bits, out, err);
+    parts_free(e->parts);
+    pace_free(e->map);
+    pace_free(e);
+    return ok;
+}
+
+const struct format png_format = {
+    .name = "png",
+    .alias = "apng",
+    .media_type = "image/png", /* GitHub's image proxy refuses image/apng. */
+    .min_delay_ms = 11,
+    .encode = encode,
+};

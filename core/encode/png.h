@@ -1,0 +1,6 @@
+/* PNG, and APNG for a film of several frames. docs/encoding.md gives the method. */
+#pragma once
+
+#include "core/encode/format.h"
+
+extern const struct format png_format;

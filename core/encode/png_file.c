@@ -1,0 +1,172 @@
+/* libpng writes every chunk, but knows nothing of APNG's, so their contents are laid out here, as
+ * in section 11.3.6 of the PNG specification's third edition. Each frame's place in the file is
+ * known in advance, so runs of frames are written, and their checksums computed, in parallel. */
+#include "core/encode/png_file.h"
+
+#include "core/encode/png.h"
+
+#include <assert.h>
+#include <math.h>
+#include <png.h>
+#include <string.h>
+
+enum {
+    SIGNATURE_SIZE = 8,
+    CHUNK_OVERHEAD = 12,
+    HEADER_SIZE = 13,
+    ANIMATION_CONTROL_SIZE = 8,
+    FRAME_CONTROL_SIZE = 26,
+    SEQUENCE_SIZE = 4,
+    /* Less is written sooner than another thread wakes. */
+    RUN_BYTES = 128 << 10,
+};
+
+struct file {
+    const struct film *film;
+    const struct parts *parts;
+    const struct palette *palette;
+    int bits, runs;
+    uint8_t *bytes;
+    size_t starts[FILM_MAX_FRAMES + 1];
+};
+
+static void on_write(png_structp png, png_bytep data, size_t size)
+{
+    uint8_t **cursor = png_get_io_ptr(png);
+    memcpy(*cursor, data, size);
+    *cursor += size;
+}
+
+static void on_flush(png_structp png)
+{
+    (void)png;
+}
+
+static void on_error(png_structp png, const char *message)
+{
+    (void)message;
+    png_longjmp(png, 1);
+}
+
+static void write_head(png_structp png, png_infop info, const struct file *file)
+{
+    const struct film *film = file->film;
+    png_set_user_limits(png, FRAME_MAX_PIXELS, FRAME_MAX_PIXELS);
+    png_set_IHDR(png, info, (png_uint_32)(film->drawing->width * film->scale),
+                 (png_uint_32)(film->drawing->height * film->scale), MIN(file->bits, 8),
+                 file->palette->count ? PNG_COLOR_TYPE_PALETTE : PNG_COLOR_TYPE_RGB,
+                 PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
+    png_color colours[PALETTE_MAX_COLOURS];
+    for (int i = 0; i < file->palette->count; i++) {
+        uint32_t colour = file->palette->colours[i];
+        colours[i] = (png_color){RED_OF(colour), GREEN_OF(colour), BLUE_OF(colour)};
+    }
+    if (file->palette->count)
+        png_set_PLTE(png, info, colours, file->palette->count);
+    png_write_info(png, info);
+    if (file->parts->count > 1) {
+        png_byte control[ANIMATION_CONTROL_SIZE];
+        png_save_uint_32(control, (png_uint_32)file->parts->count);
+        png_save_uint_32(control + 4, (png_uint_32)film->plays);
+        png_write_chunk(png, (png_const_bytep) "acTL", control, sizeof control);
+    }
+}
+
+/* A delay is a fraction of a second in two 16-bit fields. Past 65 s, take the nearest that fits. */
+static void save_delay(png_bytep fields, int64_t delay_ms)
+{
+    double seconds = fmin((double)MAX(delay_ms, png_format.min_delay_ms) / 1000, UINT16_MAX);
+    double least_error = INFINITY;
+    for (int below = (int)fmin(1000, UINT16_MAX / seconds); below && least_error > 1e-9; below--) {
+        double above = round(seconds * below), error = fabs(above / below - seconds);
+        if (error < least_error) {
+            least_error = error;
+            png_save_uint_16(fields, (unsigned)above);
+            png_save_uint_16(fields + 2, (unsigned)below);
+        }
+    }
+}
+
+static void write_frame(png_structp png, const struct file *file, int index)
+{
+    const struct part *content = parts_content(file->parts, index);
+    if (file->parts->count > 1) {
+        /* The last two bytes stay 0: keep the canvas, and replace the rectangle's pixels. */
+        png_byte control[FRAME_CONTROL_SIZE] = {0};
+        struct rect rect = file->parts->at[index].rect;
+        int fields[] = {rect.width, rect.height, rect.left, rect.top};
+        png_save_uint_32(control, (png_uint_32)MAX(0, 2 * index - 1));
+        for (int i = 0; i < COUNT_OF(fields); i++)
+            png_save_uint_32(control + 4 + 4 * i, (png_uint_32)(fields[i] * file->film->scale));
+        save_delay(control + 20, file->film->timeline->delays_ms[index]);
+        png_write_chunk(png, (png_const_bytep) "fcTL", control, sizeof control);
+    }
+    if (!index) {
+        png_write_chunk(png, (png_const_bytep) "IDAT", content->bytes, content->size);
+        return;
+    }
+    png_byte sequence[SEQUENCE_SIZE];
+    png_save_uint_32(sequence, (png_uint_32)(2 * index));
+    png_write_chunk_start(png, (png_const_bytep) "fdAT",
+                          (png_uint_32)(SEQUENCE_SIZE + content->size));
+    png_write_chunk_data(png, sequence, sizeof sequence);
+    png_write_chunk_data(png, content->bytes, content->size);
+    png_write_chunk_end(png);
+}
+
+static void write_chunks(png_structp png, png_infop info, const struct file *file, int run)
+{
+    int count = file->parts->count;
+    int first = count * run / file->runs, end = count * (run + 1) / file->runs;
+    uint8_t *cursor = file->bytes + (run ? file->starts[first] : 0);
+    png_set_write_fn(png, &cursor, on_write, on_flush);
+    if (!run)
+        write_head(png, info, file);
+    for (int index = first; index < end; index++)
+        write_frame(png, file, index);
+    assert(cursor == file->bytes + file->starts[end]);
+    if (end == count)
+        png_write_chunk(png, (png_const_bytep) "IEND", NULL, 0);
+}
+
+static bool try_to_write_chunks(png_structp png, png_infop info, const struct file *file, int run)
+{
+    if (setjmp(png_jmpbuf(png)))
+        return false;
+    write_chunks(png, info, file, run);
+    return true;
+}
+
+static bool write_run(void *context, int run, int worker, struct error *err)
+{
+    (void)worker;
+    png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, on_error, NULL);
+    png_infop info = png ? png_create_info_struct(png) : NULL;
+    bool written = info && try_to_write_chunks(png, info, context, run);
+    png_destroy_write_struct(&png, &info);
+    return written || error_out_of_memory(err);
+}
+
+bool png_file_write(struct film *film, const struct parts *parts, const struct palette *palette,
+                    int bits, struct encoded *out, struct error *err)
+{
+    struct file file = {.film = film, .parts = parts, .palette = palette, .bits = bits};
+    bool moves = parts->count > 1;
+    size_t size = SIGNATURE_SIZE + CHUNK_OVERHEAD + HEADER_SIZE;
+    size += palette->count ? CHUNK_OVERHEAD + 3 * (size_t)palette->count : 0;
+    size += moves ? CHUNK_OVERHEAD + ANIMATION_CONTROL_SIZE : 0;
+    for (int index = 0; index < parts->count; index++) {
+        file.starts[index] = size;
+        size += moves ? CHUNK_OVERHEAD + FRAME_CONTROL_SIZE : 0;
+        size += CHUNK_OVERHEAD + (index ? SEQUENCE_SIZE : 0) + parts_content(parts, index)->size;
+    }
+    file.starts[parts->count] = size;
+    if (!encoded_allocate(out, size + CHUNK_OVERHEAD, film->pace, err))
+        return false;
+    file.bytes = out->bytes;
+    file.runs = (int)MIN((size_t)parts->count, 1 + size / RUN_BYTES);
+    if (pace_for(film->pace, file.runs, 1, write_run, &file, err))
+        return true;
+    encoded_discard(out, film->pace);
+    return false;
+}

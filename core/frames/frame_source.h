@@ -1,0 +1,57 @@
+/* The frames of a drawing that were asked for, drawn on demand. This is what encoders read, so
+ * that memory follows the frames being worked on and not the length of the animation. */
+#pragma once
+
+#include "core/frames/language.h"
+
+enum { FILM_MAX_FRAMES = 1025 };
+
+/* Which frames of a drawing are shown, in ascending order, and for how long. */
+struct timeline {
+    int count;
+    int frames[FILM_MAX_FRAMES];
+    int64_t delays_ms[FILM_MAX_FRAMES];
+};
+
+/* A worker's two latest frames. */
+struct reel {
+    void *scratch;
+    struct frame frames[2];
+    int numbers[2]; /* In the drawing, plus one; 0 for none. */
+    int newest;
+};
+
+/* Set the first five members and zero the rest. The timeline may be swapped between passes. */
+struct film {
+    const struct drawing *drawing;
+    const struct timeline *timeline;
+    int scale;
+    int plays; /* 0 is forever. */
+    struct pace *pace;
+    struct reel reels[PACE_MAX_THREADS];
+    atomic_bool drawn[FILM_MAX_FRAMES], failed[FILM_MAX_FRAMES]; /* By number in the drawing. */
+};
+
+/* The timeline's frame `index`, unscaled. It and the one that `worker` asked for before it stay
+ * valid until that worker's next call. Returns NULL with `err`. */
+const struct frame *film_frame(struct film *film, int worker, int index, struct error *err);
+
+/* The same with the frame before it, which is NULL for the first. */
+const struct frame *film_frame_after(struct film *film, int worker, int index,
+                                     const struct frame **previous, struct error *err);
+
+/* Runs `task` for every frame. A worker gets runs of neighbours, so that film_frame_after() seldom
+ * has to draw two. */
+bool film_for_each(struct film *film, pace_task *task, void *context, struct error *err);
+
+/* Draws each frame not yet drawn, in search of the first error. */
+bool film_check(struct film *film, struct error *err);
+
+/* Encoders look at samples first, so the failure that they meet need not be the program's first.
+ * Call this after one has failed, to make `err` the first. */
+void film_find_first_error(struct film *film, struct error *err);
+
+/* The index of sample `sample` of `samples`, spread over the timeline. */
+int film_sample(const struct film *film, int sample, int samples);
+
+void film_release(struct film *film);

@@ -1,6 +1,0 @@
-/* Built with no special flags: SSE2 on x86-64, NEON on ARM64. */
-#define LANES 4
-#include "core/fxyt/run_machine.h"
-#include "core/fxyt/run_tape.h"
-
-const struct kernel kernel_baseline = {run_stage, run_machine};

@@ -1,6 +1,0 @@
-/* GIF: the one moving format that every chat plays. docs/encoding.md gives the method. */
-#pragma once
-
-#include "core/format.h"
-
-extern const struct format gif_format;

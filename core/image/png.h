@@ -1,6 +1,0 @@
-/* PNG, and APNG for a film of several frames. docs/encoding.md gives the method. */
-#pragma once
-
-#include "core/format.h"
-
-extern const struct format png_format;

@@ -1,7 +1,0 @@
-/* ix, Aarni Koskela's stack language for glitching pictures. Text becomes forms (lexer.c, forms.c),
- * forms become instructions (compile.c), and machine.c runs those once for each pixel. */
-#pragma once
-
-#include "core/language.h"
-
-extern const struct language ix_language;

@@ -1,0 +1,44 @@
+#include "core/languages/floater/field.h"
+
+#include <string.h>
+
+void field_init(struct field *field, struct picture *picture)
+{
+    *field = (struct field){picture->width, picture->height, picture->width, picture->height,
+                            (void *)picture->rgba};
+    picture->rgba = NULL;
+    for (size_t i = 0; i < (size_t)field->width * (size_t)field->height; i++)
+        field->cells[i] = i && (field->cells[i] & ~OPAQUE) == (field->cells[i - 1] & ~OPAQUE)
+                              ? field->cells[i - 1]
+                              : cell_of_colour(field->cells[i] & ~OPAQUE);
+}
+
+/* With a margin, so that a picture painted outward is seldom copied. */
+static int room_for(int needed, int room)
+{
+    return needed <= room ? room : needed + needed / 4 + 32;
+}
+
+bool field_reach(struct field *field, int64_t x, int64_t y, struct pace *pace, struct error *err)
+{
+    int64_t width = MAX(field->width, x + 1), height = MAX(field->height, y + 1);
+    if (width > FRAME_MAX_SIDE || height > FRAME_MAX_SIDE || width * height > FRAME_MAX_PIXELS)
+        return error_set(err, ERROR_TOO_LARGE,
+                         "Painting (%lld, %lld) would grow the picture past its limit of %d "
+                         "pixels, and %d on a side.",
+                         (long long)x + 1, (long long)y + 1, FRAME_MAX_PIXELS, FRAME_MAX_SIDE);
+    struct field grown = {(int)width, (int)height, room_for((int)width, field->stride),
+                          room_for((int)height, field->rows), field->cells};
+    if (grown.stride != field->stride || grown.rows != field->rows) {
+        grown.cells =
+            pace_calloc(pace, sizeof *grown.cells * (size_t)grown.stride * (size_t)grown.rows, err);
+        if (!grown.cells)
+            return false;
+        for (int row = 0; row < field->height; row++)
+            memcpy(field_cell(&grown, 0, row), field_cell(field, 0, row),
+                   sizeof *grown.cells * (size_t)field->width);
+        pace_free(field->cells);
+    }
+    *field = grown;
+    return true;
+}

@@ -1,0 +1,144 @@
+#include "core/languages/fxyt/canvas.h"
+
+#include "core/languages/fxyt/interpreter.h"
+
+#include <assert.h>
+#include <stdalign.h>
+#include <string.h>
+
+/* A band is about this many instructions on a row, some 30 microseconds: enough to be worth
+ * handing to another thread. */
+enum { BAND_WORK = 4096, MIN_BAND_ROWS = 2 };
+
+struct workspace {
+    int workers;
+    /* For each worker: its failures, then its local rows. */
+    alignas(64) int32_t rows[];
+};
+
+struct sweep {
+    const struct canvas *canvas;
+    int axes, t, band_rows;
+    struct frame *frame;
+    struct workspace *workspace;
+    bool started[PACE_MAX_THREADS];
+};
+
+const struct kernel *kernel_for(enum cpu_level level)
+{
+#ifdef __x86_64__
+    if (level != CPU_BASELINE)
+        return level == CPU_AVX512 ? &kernel_avx512 : &kernel_avx2;
+#endif
+    assert(level == CPU_BASELINE);
+    return &kernel_baseline;
+}
+
+static size_t values_per_worker(const struct canvas *canvas)
+{
+    return (size_t)(1 + (canvas->tape ? canvas->tape->local_rows : 0)) * FXYT_SIDE;
+}
+
+static int32_t *failures_of(const struct sweep *sweep, int worker)
+{
+    return sweep->workspace->rows + (size_t)worker * values_per_worker(sweep->canvas);
+}
+
+static struct workspace *find_workspace(const struct canvas *canvas, void **scratch,
+                                        struct pace *pace, struct error *err)
+{
+    struct workspace *workspace = *scratch;
+    int workers = pace_workers(pace);
+    if (workspace && workspace->workers >= workers)
+        return workspace;
+    pace_free(workspace);
+    size_t size = sizeof *workspace + (size_t)workers * values_per_worker(canvas) * sizeof(int32_t);
+    *scratch = workspace = pace_alloc(pace, size, err);
+    if (workspace)
+        workspace->workers = workers;
+    return workspace;
+}
+
+static bool run_band(void *context, int index, int worker, struct error *err)
+{
+    (void)err;
+    struct sweep *sweep = context;
+    const struct canvas *canvas = sweep->canvas;
+    int32_t *failures = failures_of(sweep, worker);
+    struct band band = {sweep->t, 0, 1, sweep->frame, failures + FXYT_SIDE, failures};
+    if (!sweep->started[worker]) {
+        sweep->started[worker] = true;
+        memset(failures, 0, FXYT_SIDE * sizeof *failures);
+        if (canvas->tape && sweep->axes == ON_ALL) {
+            canvas->kernel->run_stage(canvas->tape, ON_X | ON_T, &band);
+            canvas->kernel->run_stage(canvas->tape, ON_Y | ON_T, &band);
+        }
+    }
+    band.first_y = index * sweep->band_rows;
+    band.end_y = band.first_y + sweep->band_rows;
+    if (canvas->tape)
+        canvas->kernel->run_stage(canvas->tape, sweep->axes, &band);
+    else
+        canvas->kernel->run_machine(canvas->code, &band);
+    return true;
+}
+
+/* Runs one stage, or the lane machine, for every y. */
+static bool sweep_rows(struct sweep *sweep, struct pace *pace, struct error *err)
+{
+    const struct tape *tape = sweep->canvas->tape;
+    int row_work = tape ? tape->stages[sweep->axes].count : BAND_WORK;
+    sweep->band_rows = FXYT_SIDE;
+    while (sweep->band_rows > MIN_BAND_ROWS && sweep->band_rows * row_work > BAND_WORK)
+        sweep->band_rows /= 2;
+    return pace_for(pace, FXYT_SIDE / sweep->band_rows, 1, run_band, sweep, err);
+}
+
+bool canvas_optimise(struct canvas *canvas, int frames, struct pace *pace, struct error *err)
+{
+    if (!tape_compile(canvas->code, frames, &canvas->tape, pace, err))
+        return false;
+    if (!canvas->tape)
+        return true;
+    void *scratch = NULL;
+    struct sweep planes = {.canvas = canvas,
+                           .axes = ON_X | ON_Y,
+                           .workspace = find_workspace(canvas, &scratch, pace, err)};
+    if (!planes.workspace)
+        return false;
+    struct band once = {.end_y = 1, .local = failures_of(&planes, 0) + FXYT_SIDE};
+    for (int axis = ON_X; axis <= ON_T; axis *= 2)
+        canvas->kernel->run_stage(canvas->tape, axis, &once);
+    bool ok = sweep_rows(&planes, pace, err);
+    pace_free(scratch);
+    return ok;
+}
+
+static bool explain_column(const struct fxyt_code *code, int x, int t, struct error *err)
+{
+    struct fxyt_cell cell = {0};
+    for (int y = 0; y < FXYT_SIDE && !cell.fault; y++)
+        cell = fxyt_run_cell(code, x, y, t, NULL);
+    assert(cell.fault);
+    return fxyt_explain(code, &cell, err);
+}
+
+bool canvas_draw(const struct canvas *canvas, int t, struct frame *frame, void **scratch,
+                 struct pace *pace, struct error *err)
+{
+    struct sweep sweep = {.canvas = canvas,
+                          .axes = ON_ALL,
+                          .t = t,
+                          .frame = frame,
+                          .workspace = find_workspace(canvas, scratch, pace, err)};
+    if (!sweep.workspace || !sweep_rows(&sweep, pace, err))
+        return false;
+
+    /* The original goes column by column, so its first error is in the leftmost failing one. */
+    int first_x = FXYT_SIDE;
+    for (int worker = 0; worker < sweep.workspace->workers; worker++)
+        for (int x = 0; sweep.started[worker] && x < first_x; x++)
+            if (failures_of(&sweep, worker)[x])
+                first_x = x;
+    return first_x == FXYT_SIDE || explain_column(canvas->code, first_x, t, err);
+}

@@ -1,0 +1,21 @@
+/* Draws a program's frames with a kernel, and has the interpreter describe the first failure. */
+#pragma once
+
+#include "core/languages/fxyt/kernel.h"
+
+/* Set `code` and `kernel`, and zero the rest. It can draw at once, on the lane machine. */
+struct canvas {
+    const struct fxyt_code *code;
+    const struct kernel *kernel;
+    struct tape *tape; /* Release with tape_free(). */
+};
+
+const struct kernel *kernel_for(enum cpu_level level);
+
+/* Gives the canvas a tape for about `frames` frames, if the program unrolls, and runs the stages
+ * that no frame changes. If the tape has a palette, frames must then take indices. */
+bool canvas_optimise(struct canvas *canvas, int frames, struct pace *pace, struct error *err);
+
+/* As draw() in language.h. Threads may share a canvas. */
+bool canvas_draw(const struct canvas *canvas, int t, struct frame *frame, void **scratch,
+                 struct pace *pace, struct error *err);

@@ -1,0 +1,62 @@
+/* A program as a graph of pure values, in which nothing is computed twice.
+ *
+ * The passes run as each node is asked for: fold.c looks for a simpler node, range.c bounds the
+ * value, divide.c picks a cheaper division, and graph.c finds an equal node. So a node's inputs
+ * always come before it.
+ *
+ * A node's range, and so every rewrite, holds in the cells that reach its command without having
+ * failed or ended. Elsewhere it may hold anything: unroll.c never lets that reach a result. */
+#pragma once
+
+#include "core/languages/fxyt/op.h"
+
+/* Bounds compile time and memory. A program that needs more runs on the lane machine. */
+enum { GRAPH_MAX_NODES = 16384 };
+
+typedef uint16_t node_id;
+/* Every graph starts with these. Unused inputs are NODE_ZERO. */
+enum { NODE_ZERO, NODE_ONE, NODE_X, NODE_Y, NODE_T };
+
+enum axes { ON_X = 1, ON_Y = 2, ON_T = 4, ON_ALL = 7 };
+
+struct range {
+    int64_t low, high;
+};
+
+struct node {
+    uint8_t op;
+    uint8_t axes; /* What the value depends on. */
+    node_id inputs[3];
+    struct range range; /* Within 32 bits. A constant's value is either end. */
+};
+
+struct graph {
+    int count;
+    bool full; /* A node was refused, so the graph is of no use. */
+    node_id by_hash[2 * GRAPH_MAX_NODES];
+    struct node nodes[GRAPH_MAX_NODES];
+};
+
+void graph_init(struct graph *graph);
+node_id graph_constant(struct graph *graph, int32_t value);
+node_id graph_binary(struct graph *graph, enum op op, node_id a, node_id b);
+node_id graph_select(struct graph *graph, node_id condition, node_id chosen, node_id otherwise);
+
+static inline bool node_is_constant(const struct node *node)
+{
+    return node->op == OP_CONSTANT;
+}
+
+static inline bool range_within(struct range range, int64_t low, int64_t high)
+{
+    return range.low >= low && range.high <= high;
+}
+
+/* The passes. Each looks at a `node` that is not yet in the graph. */
+
+/* Returns true with an equal, simpler value in `simpler`. */
+bool fold_node(struct graph *graph, const struct node *node, node_id *simpler);
+/* Bounds the value from its inputs' bounds. */
+struct range range_of_node(const struct graph *graph, const struct node *node);
+/* Changes a division or remainder into the cheapest operation with the same value. */
+void cheapen_division(struct graph *graph, struct node *node);

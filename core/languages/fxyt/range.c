@@ -1,0 +1,108 @@
+/* Value ranges, by interval arithmetic in 64 bits, where no product of two inputs can overflow.
+ *
+ * A check is a node like any other, so one whose range is 0..0 becomes a constant and disappears:
+ * that is the only way in which a check is ever dropped. A result is cut to 32 bits, and a divisor
+ * taken not to be zero, because a cell in which that is untrue does not get past the command. */
+#include "core/languages/fxyt/graph.h"
+
+#include "core/base/util.h"
+
+#include <stdlib.h>
+
+static struct range hull(struct range a, struct range b)
+{
+    return (struct range){MIN(a.low, b.low), MAX(a.high, b.high)};
+}
+
+static struct range truth(bool always, bool never)
+{
+    return (struct range){always, !never};
+}
+
+/* For an operation that only rises or only falls in each input while the other is held. */
+static struct range corners(enum op op, struct range a, struct range b)
+{
+    int64_t p = op_apply(op, a.low, b.low, 0), q = op_apply(op, a.low, b.high, 0);
+    int64_t r = op_apply(op, a.high, b.low, 0), s = op_apply(op, a.high, b.high, 0);
+    return hull((struct range){MIN(p, q), MAX(p, q)}, (struct range){MIN(r, s), MAX(r, s)});
+}
+
+static struct range product(struct range a, struct range b, bool square)
+{
+    struct range range = corners(OP_MUL, a, b);
+    if (square)
+        range.low = a.low > 0 ? a.low * a.low : a.high < 0 ? a.high * a.high : 0;
+    return range;
+}
+
+static struct range quotient(struct range a, struct range b)
+{
+    struct range by_positive = corners(OP_DIV, a, (struct range){MAX(b.low, 1), MAX(b.high, 1)});
+    struct range by_negative = corners(OP_DIV, a, (struct range){MIN(b.low, -1), MIN(b.high, -1)});
+    return b.low >= 0 ? by_positive : b.high <= 0 ? by_negative : hull(by_positive, by_negative);
+}
+
+static struct range remainder_of(struct range a, struct range b)
+{
+    int64_t high = MAX(MAX(llabs(b.low), llabs(b.high)) - 1, 0);
+    return (struct range){0, a.low >= 0 ? MIN(a.high, high) : high};
+}
+
+static struct range bitwise(enum op op, struct range a, struct range b)
+{
+    if (op == OP_AND && (a.low >= 0 || b.low >= 0))
+        return (struct range){0, a.low < 0 ? b.high : b.low < 0 ? a.high : MIN(a.high, b.high)};
+    /* Above the bits that the inputs need, every bit repeats the sign, and so does the result's. */
+    struct range both = hull(a, b);
+    int64_t size = 1;
+    while (!range_within(both, -size, size - 1))
+        size *= 2;
+    if (both.low < 0)
+        return (struct range){-size, size - 1};
+    return (struct range){op == OP_OR ? MAX(a.low, b.low) : 0, size - 1};
+}
+
+static struct range overflow(struct range exact)
+{
+    return truth(exact.low > INT32_MAX || exact.high < INT32_MIN,
+                 range_within(exact, INT32_MIN, INT32_MAX));
+}
+
+static struct range exact_range(const struct graph *graph, const struct node *node)
+{
+    struct range a = graph->nodes[node->inputs[0]].range, b = graph->nodes[node->inputs[1]].range;
+    bool apart = a.high < b.low || b.high < a.low, square = node->inputs[0] == node->inputs[1];
+    switch (node->op) {
+    case OP_MUL:
+        return product(a, b, square);
+    case OP_DIV:
+        return quotient(a, b);
+    case OP_MOD:
+        return remainder_of(a, b);
+    case OP_EQUAL:
+        return truth(false, apart);
+    case OP_UNEQUAL:
+        return truth(apart, false);
+    case OP_XOR:
+    case OP_AND:
+    case OP_OR:
+        return bitwise(node->op, a, b);
+    case OP_ADD_OVERFLOWS:
+        return overflow(corners(OP_ADD, a, b));
+    case OP_SUB_OVERFLOWS:
+        return overflow(corners(OP_SUB, a, b));
+    case OP_MUL_OVERFLOWS:
+        return overflow(product(a, b, square));
+    case OP_SELECT:
+        return hull(b, graph->nodes[node->inputs[2]].range);
+    default:
+        return corners(node->op, a, b);
+    }
+}
+
+struct range range_of_node(const struct graph *graph, const struct node *node)
+{
+    struct range exact = exact_range(graph, node);
+    return (struct range){MAX(INT32_MIN, MIN(exact.low, INT32_MAX)),
+                          MAX(INT32_MIN, MIN(exact.high, INT32_MAX))};
+}

@@ -1,0 +1,248 @@
+/* The body of a kernel's run_machine(): the lane machine, for programs too branchy to unroll.
+ *
+ * It runs the commands themselves on a block of neighbouring cells. The cells at the current
+ * command are grouped by stack depth, with a mask for each depth; a command runs once for each
+ * depth in use and changes only the lanes of that mask, so all groups share one stack. A loop goes
+ * round until its last cell leaves. As on a tape, a failing cell is flagged and may run on. */
+#pragma once
+
+#include "core/languages/fxyt/kernel.h"
+#include "core/languages/fxyt/lanes.h"
+
+#include <string.h>
+
+/* A wider block shares the cost of choosing a command, but waits for more slow cells. */
+enum { BLOCK_CELLS = 64, BLOCK_VECTORS = BLOCK_CELLS / LANES };
+
+#define EACH_IN_BLOCK(i) for (int(i) = 0; (i) < BLOCK_VECTORS; (i)++)
+#define EACH_DEPTH(depth, set) \
+    for (int left_ = (set), depth; left_ && ((depth) = __builtin_ctz(left_), 1); left_ &= left_ - 1)
+
+typedef lanes block[BLOCK_VECTORS];
+
+struct machine {
+    block x, stack[FXYT_MAX_STACK], mode, steps, failed, red;
+    /* The mask for a depth is masks[(depth - shift) mod 16]. Every group's depth moves alike, so a
+     * push or a pop changes `shift` and copies no mask. */
+    block masks[16];
+    const struct fxyt_code *code;
+    int y, t, shift;
+    int depths;     /* A bit for each depth in use. */
+    int more_steps; /* Taken by every running cell, and not yet added to `steps`. */
+};
+
+LANE_FUNCTION lanes *mask_at(struct machine *m, int depth)
+{
+    return m->masks[(depth - m->shift) & 15];
+}
+
+LANE_FUNCTION bool any_in_block(const lanes *mask)
+{
+    lanes all = {0};
+    EACH_IN_BLOCK (i)
+        all |= mask[i];
+    uint64_t words[LANES / 2], any = 0;
+    memcpy(words, &all, sizeof words);
+    for (int i = 0; i < LANES / 2; i++)
+        any |= words[i];
+    return any;
+}
+
+static void count_steps(struct machine *m)
+{
+    EACH_DEPTH (depth, m->depths)
+        EACH_IN_BLOCK (i)
+            m->steps[i] += mask_at(m, depth)[i] & m->more_steps;
+    m->more_steps = 0;
+}
+
+static void fail_depths(struct machine *m, int depths)
+{
+    EACH_DEPTH (depth, m->depths & depths)
+        EACH_IN_BLOCK (i)
+            m->failed[i] |= mask_at(m, depth)[i];
+    m->depths &= ~depths;
+}
+
+LANE_FUNCTION void machine_binary(struct machine *m, enum op op, lanes *mask, block *v)
+{
+    EACH_IN_BLOCK (i) {
+        lanes a = v[0][i], b = v[1][i], fails = {0};
+        if (op == OP_DIV || op == OP_MOD) {
+            lanes zero = mask[i] & (b == 0);
+            m->failed[i] |=
+                zero & ((m->mode[i] == 0) | (m->steps[i] + m->more_steps > FXYT_MAX_STEPS));
+            m->red[i] |= zero & (m->mode[i] == FXYT_MODE_RED);
+            mask[i] &= ~zero;
+        }
+        if (op == OP_DIV)
+            fails = (a == INT32_MIN) & (b == -1);
+        if (op == OP_ADD)
+            fails = apply(OP_ADD_OVERFLOWS, a, b, false);
+        if (op == OP_SUB)
+            fails = apply(OP_SUB_OVERFLOWS, a, b, false);
+        if (op == OP_MUL)
+            fails = apply(OP_MUL_OVERFLOWS, a, b, false);
+        m->failed[i] |= mask[i] & fails;
+        v[0][i] = blend(mask[i], apply(op, a, b, false), a);
+    }
+}
+
+LANE_FUNCTION void machine_digit(struct machine *m, const lanes *mask, lanes *a, int digit)
+{
+    int32_t least = (int32_t)(((int64_t)INT32_MIN - digit) / 10), most = (INT32_MAX - digit) / 10;
+    EACH_IN_BLOCK (i) {
+        m->failed[i] |= mask[i] & ((a[i] < least) | (a[i] > most));
+        a[i] = blend(mask[i], apply(OP_DIGIT, a[i], splat(digit), true), a[i]);
+    }
+}
+
+LANE_FUNCTION void machine_swap(const lanes *mask, lanes *a, lanes *b)
+{
+    EACH_IN_BLOCK (i) {
+        lanes change = (a[i] ^ b[i]) & mask[i];
+        a[i] ^= change;
+        b[i] ^= change;
+    }
+}
+
+/* `v` is the deepest value that the command pops, and where its results go. */
+LANE_FUNCTION void machine_execute(struct machine *m, char command, lanes *mask, block *v)
+{
+#define SET(slot, value) \
+    EACH_IN_BLOCK (i)    \
+    (slot)[i] = blend(mask[i], (value), (slot)[i])
+    /* clang-format off */
+    switch (command) {
+    case 'X': SET(v[0], m->x[i]); break;
+    case 'Y': SET(v[0], splat(m->y)); break;
+    case 'T': SET(v[0], splat(m->t)); break;
+    case 'N': SET(v[0], splat(0)); break;
+    case '+': machine_binary(m, OP_ADD, mask, v); break;
+    case '-': machine_binary(m, OP_SUB, mask, v); break;
+    case '*': machine_binary(m, OP_MUL, mask, v); break;
+    case '/': machine_binary(m, OP_DIV, mask, v); break;
+    case '%': machine_binary(m, OP_MOD, mask, v); break;
+    case '=': machine_binary(m, OP_EQUAL, mask, v); break;
+    case '<': machine_binary(m, OP_LESS, mask, v); break;
+    case '^': machine_binary(m, OP_XOR, mask, v); break;
+    case '&': machine_binary(m, OP_AND, mask, v); break;
+    case '|': machine_binary(m, OP_OR, mask, v); break;
+    case '>': SET(v[0], apply(OP_LESS, v[1][i], v[0][i], false)); break;
+    case '!': SET(v[0], apply(OP_EQUAL, v[0][i], splat(0), true)); break;
+    case 'C': SET(v[0], apply(OP_CLIP, v[0][i], splat(255), true)); break;
+    case 'D': SET(v[1], v[0][i]); break;
+    case 'P': break;
+    case 'S': machine_swap(mask, v[0], v[1]); break;
+    case 'R': machine_swap(mask, v[0], v[1]); machine_swap(mask, v[1], v[2]); break;
+    case 'F': SET(m->failed, m->failed[i] | (v[0][i] < 0)); break;
+    case 'M': SET(m->failed, m->failed[i] | (m->mode[i] == FXYT_MODE_RED));
+              SET(m->mode, m->mode[i] + 1); break;
+    default:  machine_digit(m, mask, v[0], command - '0');
+    }
+    /* clang-format on */
+#undef SET
+}
+
+static void machine_run(struct machine *m, int from, int to, int nesting);
+
+/* Runs the loop at `open`, whose count has been popped and so lies just above each group's top. */
+static void machine_loop(struct machine *m, int open, int nesting)
+{
+    int close = m->code->closer[open], waiting_depths = 0;
+    bool closed = close < m->code->length;
+    block count = {0}, waiting[FXYT_MAX_STACK + 1] = {0};
+    EACH_DEPTH (depth, m->depths)
+        EACH_IN_BLOCK (i)
+            count[i] |= mask_at(m, depth)[i] & m->stack[depth][i];
+
+    for (int round = 0; m->depths; round++) {
+        count_steps(m);
+        EACH_DEPTH (depth, m->depths) {
+            lanes *mask = mask_at(m, depth);
+            EACH_IN_BLOCK (i) {
+                lanes again = count[i] > (closed || !round ? round : INT32_MAX);
+                /* Cells past the step limit leave too, and are flagged when they end. */
+                again &= m->steps[i] <= FXYT_MAX_STEPS;
+                waiting[depth][i] |= mask[i] & ~again;
+                mask[i] &= again;
+            }
+            waiting_depths |= 1 << depth;
+            if (!any_in_block(mask))
+                m->depths &= ~(1 << depth);
+        }
+        if (nesting == FXYT_MAX_LOOPS)
+            fail_depths(m, ~0);
+        machine_run(m, open + 1, close, nesting + 1);
+        m->more_steps += closed;
+    }
+
+    m->more_steps = 0;
+    EACH_DEPTH (depth, waiting_depths)
+        if (any_in_block(waiting[depth])) {
+            memcpy(mask_at(m, depth), waiting[depth], sizeof(block));
+            m->depths |= 1 << depth;
+        }
+}
+
+static void machine_run(struct machine *m, int from, int to, int nesting)
+{
+    for (int at = from; at < to && m->depths; at++) {
+        char command = m->code->commands[at];
+        struct stack_effect effect = fxyt_stack_effect(command);
+        int change = effect.pushes - effect.pops;
+        int workable = (2 << (FXYT_MAX_STACK - MAX(change, 0))) - (1 << effect.pops);
+        if (command == 'W' || command == ']') /* A loop's own `]` is not run here. */
+            workable = 0;
+        if (m->depths & ~workable)
+            fail_depths(m, ~workable);
+        if (command != '[')
+            EACH_DEPTH (depth, m->depths)
+                machine_execute(m, command, mask_at(m, depth), m->stack + depth - effect.pops);
+        m->depths = change < 0 ? m->depths >> 1 : m->depths << change;
+        m->shift += change;
+        m->more_steps++;
+        if (command == '[') {
+            machine_loop(m, at, nesting);
+            at = m->code->closer[at];
+        }
+    }
+}
+
+static void machine_finish(struct machine *m, uint32_t *colours, lanes *failures)
+{
+    count_steps(m);
+    EACH_IN_BLOCK (i) {
+        lanes rgb[3] = {m->red[i] & 255};
+        EACH_DEPTH (depth, m->depths) {
+            lanes mask = mask_at(m, depth)[i];
+            m->failed[i] |= mask & (m->steps[i] > FXYT_MAX_STEPS);
+            for (int channel = MAX(0, 3 - depth); channel < 3; channel++)
+                rgb[channel] |= mask & m->stack[depth - 3 + channel][i];
+        }
+        failures[i] |= m->failed[i] | ((rgb[0] | rgb[1] | rgb[2]) & ~255);
+        lanes packed = pack_colour(rgb[0], rgb[1], rgb[2]);
+        memcpy(colours + i * LANES, &packed, sizeof packed);
+    }
+}
+
+static void run_machine(const struct fxyt_code *code, const struct band *band)
+{
+    struct machine m = {.code = code, .t = band->t};
+    lanes ramp = {0};
+    for (int lane = 0; lane < LANES; lane++)
+        ramp[lane] = lane;
+    for (m.y = band->first_y; m.y < band->end_y; m.y++)
+        for (int x = 0; x < FXYT_SIDE; x += BLOCK_CELLS) {
+            m.shift = m.more_steps = 0;
+            m.depths = 1;
+            EACH_IN_BLOCK (i) {
+                m.x[i] = ramp + (x + i * LANES);
+                m.mode[i] = m.steps[i] = m.failed[i] = m.red[i] = splat(0);
+                m.masks[0][i] = splat(-1);
+            }
+            machine_run(&m, 0, code->length, 0);
+            machine_finish(&m, band->frame->colours + (FXYT_SIDE - 1 - m.y) * FXYT_SIDE + x,
+                           (lanes *)(band->failures + x));
+        }
+}

@@ -1,0 +1,57 @@
+/* Forms as a flat list of instructions, with each variable in a numbered slot. */
+#pragma once
+
+#include "core/languages/ix/forms.h"
+
+/* The meta-variables, then the variables that the pixel cycle uses. A program's own follow. */
+/* clang-format off */
+#define IX_SLOTS(SLOT) \
+    SLOT(num) SLOT(top) SLOT(val) SLOT(light) SLOT(hue) SLOT(sat) SLOT(luma) SLOT(dst) SLOT(ang) \
+    SLOT(x) SLOT(y) SLOT(w) SLOT(h) SLOT(r) SLOT(g) SLOT(b) SLOT(dx) SLOT(dy) SLOT(xd) SLOT(yd) \
+    SLOT(u) SLOT(i) SLOT(o) SLOT(roff) SLOT(woff) SLOT(rwrap) SLOT(wwrap) SLOT(xwrap) SLOT(ywrap) \
+    SLOT(halt) SLOT(step)
+/* clang-format on */
+
+#define AS_ENUM(name) SLOT_##name,
+enum slot { IX_SLOTS(AS_ENUM) FIRST_OWN_SLOT, LAST_META_SLOT = SLOT_ang };
+#undef AS_ENUM
+
+/* One register holds an operand from one instruction to the next. */
+enum ix_opcode {
+    DO_PUSH_NUMBER,
+    DO_PUSH_SLOT,
+    DO_HOLD_POP,
+    DO_HOLD_NUMBER,
+    DO_HOLD_SLOT,
+    DO_OPERATE,        /* top = top op held */
+    DO_OPERATE_NUMBER, /* top = top op number */
+    DO_OPERATE_SLOT,   /* Pushes held op slot. */
+    DO_UPDATE,         /* slot = slot op held */
+    DO_STORE,          /* slot = held */
+    DO_TEST, /* Jumps unless `held op right` is set; the right side is a slot or a number. */
+    DO_JUMP,
+    DO_CALL,
+    DO_REPEAT, /* Sets the count of rounds, or jumps if it is 0. Repeats never nest. */
+    DO_AGAIN,  /* Jumps while rounds are left. */
+    DO_END,
+};
+
+struct ix_instruction {
+    uint8_t opcode, operation;
+    bool swapped, cut, has_number;
+    int slot, jump;
+    double number;
+    const struct function *function;
+    struct span argument;
+};
+
+struct ix_code {
+    unsigned flags;
+    bool steers; /* It may store to what decides the next pixel: x, y, w, h, xd, yd or halt. */
+    int slot_count;
+    int slots_by_letter[128]; /* For pack and unpack, whose arguments name variables. */
+    struct ix_instruction instructions[];
+};
+
+/* The result points into `text`, which must end in a NUL. Release it with pace_free(). */
+struct ix_code *ix_compile(struct span text, struct pace *pace, struct error *err);

@@ -1,0 +1,213 @@
+#include "core/languages/ix/ix.h"
+
+#include "core/base/text.h"
+#include "core/decode/decode.h"
+#include "core/languages/ix/machine.h"
+#include "core/languages/ix/test_card.h"
+
+/* Its link still fits in a URL. */
+enum { MAX_CODE_BYTES = 16 << 10 };
+
+struct ix_drawing {
+    struct drawing base;
+    const struct program *program;
+    struct ix_code *code;
+    /* The source is one of these, or else the test card. */
+    struct picture picture;
+    struct drawing *source;
+    struct program source_program;
+};
+
+static bool clean(struct span text, struct buffer *code, struct buffer *dropped, struct error *err)
+{
+    (void)dropped;
+    if (text.size <= MAX_CODE_BYTES)
+        text_add_repaired(code, text);
+    size_t size = MAX(text.size, code->size);
+    return size <= MAX_CODE_BYTES ||
+           error_set(err, ERROR_TOO_LONG, "The program is %zu bytes; the limit is %d.", size,
+                     MAX_CODE_BYTES);
+}
+
+static struct program source_of(const struct program *program)
+{
+    return (struct program){.language = languages[0], .code = program->source_code};
+}
+
+static bool may_move(const struct program *program)
+{
+    struct program source = source_of(program);
+    return source.code.data && source.language->may_move(&source);
+}
+
+/* The source's positions would be taken for positions in the ix code. */
+static bool blame_source(struct error *err)
+{
+    if (err->position || err->has_cell)
+        error_hint(err, "This comes from the source picture's program.");
+    err->position = 0;
+    return false;
+}
+
+static void close_drawing(struct drawing *base)
+{
+    struct ix_drawing *drawing = (struct ix_drawing *)base;
+    if (drawing->source)
+        drawing->source->language->close(drawing->source);
+    pace_free(drawing->picture.rgba);
+    pace_free(drawing->code);
+    pace_free(drawing);
+}
+
+static bool open_source(struct ix_drawing *drawing, struct pace *pace, struct error *err)
+{
+    const struct program *program = drawing->program;
+    if (program->source_file.data)
+        return picture_decode_photo(program->source_file, &drawing->picture, pace, err);
+    if (!program->source_code.data) {
+        drawing->picture = (struct picture){TEST_CARD_SIDE, TEST_CARD_SIDE, NULL};
+        return true;
+    }
+    drawing->source_program = source_of(program);
+    drawing->source = drawing->source_program.language->open(&drawing->source_program, pace, err);
+    return drawing->source || blame_source(err);
+}
+
+static struct drawing *open_program(const struct program *program, struct pace *pace,
+                                    struct error *err)
+{
+    struct ix_drawing *drawing = pace_calloc(pace, sizeof *drawing, err);
+    if (!drawing)
+        return NULL;
+    drawing->program = program;
+    drawing->code = ix_compile(program->code, pace, err);
+    if (!drawing->code || !open_source(drawing, pace, err)) {
+        close_drawing(&drawing->base);
+        return NULL;
+    }
+    const struct drawing *source = drawing->source;
+    drawing->base = (struct drawing){.language = &ix_language,
+                                     .width = source ? source->width : drawing->picture.width,
+                                     .height = source ? source->height : drawing->picture.height,
+                                     .frames = source ? source->frames : 1,
+                                     .poster = POSTER_UNKNOWN};
+    return &drawing->base;
+}
+
+static bool prepare(struct drawing *base, const int *frames, int count, struct pace *pace,
+                    struct error *err)
+{
+    struct drawing *source = ((struct ix_drawing *)base)->source;
+    return !source || source->language->prepare(source, frames, count, pace, err);
+}
+
+/* `spare` is room for as many pixels, which the source's frame may pass through. */
+static bool draw_source(const struct drawing *source, int index, uint32_t *rgba, uint32_t *spare,
+                        struct pace *pace, struct error *err)
+{
+    struct frame frame = {.width = source->width, .height = source->height};
+    if (source->palette.count)
+        frame.indices = (uint8_t *)spare;
+    else
+        frame.colours = spare;
+    void *scratch = NULL;
+    bool drawn = source->language->draw(source, index, &frame, &scratch, pace, err);
+    pace_free(scratch);
+    for (size_t i = 0; drawn && i < frame_pixels(&frame); i++)
+        rgba[i] = frame_colour(&frame, &source->palette, i) | OPAQUE;
+    return drawn || blame_source(err);
+}
+
+static bool draw(const struct drawing *base, int index, struct frame *frame, void **scratch,
+                 struct pace *pace, struct error *err)
+{
+    const struct ix_drawing *drawing = (const struct ix_drawing *)base;
+    size_t values = (size_t)drawing->code->slot_count + IX_MAX_STACK, pixels = frame_pixels(frame);
+    size_t size = values * sizeof(double) + (drawing->source ? pixels * sizeof(uint32_t) : 0);
+    if (!*scratch && !(*scratch = pace_alloc(pace, size, err)))
+        return false;
+    uint32_t *drawn_source = (void *)((double *)*scratch + values);
+    if (drawing->source &&
+        !draw_source(drawing->source, index, drawn_source, frame->colours, pace, err))
+        return false;
+
+    struct ix_machine machine = {
+        .code = drawing->code,
+        .width = base->width,
+        .height = base->height,
+        .source = drawing->source         ? (const uint8_t *)drawn_source
+                  : drawing->picture.rgba ? drawing->picture.rgba
+                                          : test_card(),
+        .out = (uint8_t *)frame->colours,
+        .slots = *scratch,
+        .random = (uint64_t)drawing->program->seed + ((uint64_t)index << 53),
+        .pace = pace,
+        .err = err,
+    };
+    if (!ix_run(&machine, drawing->program->sliders))
+        return false;
+    for (size_t i = 0; i < pixels; i++)
+        frame->colours[i] &= ~OPAQUE;
+    return true;
+}
+
+static int32_t delay_ms(const struct drawing *base, int index)
+{
+    const struct drawing *source = ((const struct ix_drawing *)base)->source;
+    return source->language->delay_ms(source, index);
+}
+
+static const struct command_help reference[] = {
+    {"Stack", "42 -7 xff b101", "Push a number"},
+    {"Stack", "+ - * / % & | ^ << >> >->",
+     "Operate on the top two. A dot before it swaps them; an F cuts to a whole number"},
+    {"Stack", "dup swap clear swizzle:10", "Rearrange the stack"},
+    {"Variables", "<a,b", "Push variables, cut to whole numbers"},
+    {"Variables", ">a,b", "Pop into variables"},
+    {"Variables", ">+a", "Pop, and add it to a variable. Any operator works"},
+    {"Variables", "a=5", "Set a variable"},
+    {"Variables", "a*", "Operate on the top value and a variable"},
+    {"The pixel", "r g b", "Its colour"},
+    {"The pixel", "x y w h", "Where it is, and the picture's size"},
+    {"The pixel", "dx dy", "Where it will be written"},
+    {"The pixel", "u i o", "The three sliders"},
+    {"The pixel", "hue sat val light luma", "Measures of its colour, 0 to 1"},
+    {"The pixel", "dst ang", "Its distance and angle from the centre, 0 to 1"},
+    {"The pixel", "xwrap ywrap rwrap wwrap", "Set to 1 to wrap at the edges"},
+    {"The pixel", "roff woff xd yd", "Byte offsets for reading and writing; steps between pixels"},
+    {"Control", "?a<5 { … else … }", "Test with < > = ! & | ^ or %"},
+    {"Control", "2*(3)", "Repeat the form before"},
+    {"Control", "break halt", "End this pixel; end the run"},
+    {"Control", "$copy $recur $sourcemap",
+     "Start from the source; read earlier writes; read from dx, dy"},
+    {"Functions", "sin:40 cos tan sqrt pow2 pow3",
+     "Curves, in whole turns, times the number after the colon"},
+    {"Functions", "abs round randf rand8 rand16", "Magnitude, rounding and random numbers"},
+    {"Functions", "samplex sampley samplexy", "Take the colour from a distance away"},
+    {"Functions", "loadvsh fromhsv", "To and from value, saturation and hue"},
+    {"Functions", "pack unpack copyline", "Colours as bit fields; copy a row"},
+    {"Functions", "blend:screen", "Mix with what is already there"},
+    {0},
+};
+
+const struct language ix_language = {
+    .name = "ix",
+    .title = "ix",
+    .author = "Aarni Koskela",
+    .summary = "The program runs once for each pixel of a picture. It may change the pixel's "
+               "colour, r g b, and where it lands, dx dy.",
+    .reference = reference,
+    .max_code = MAX_CODE_BYTES,
+    .max_cpu_s = 10,
+    .inputs = INPUT_SEED | INPUT_SLIDERS | INPUT_SOURCE,
+    .spaces_matter = true,
+    .clean = clean,
+    .to_link = language_to_base64_link,
+    .from_link = language_from_base64_link,
+    .may_move = may_move,
+    .open = open_program,
+    .prepare = prepare,
+    .draw = draw,
+    .delay_ms = delay_ms,
+    .close = close_drawing,
+};

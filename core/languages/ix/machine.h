@@ -1,0 +1,95 @@
+/* The state of a run over one picture. */
+#pragma once
+
+#include "core/languages/ix/compile.h"
+
+enum { IX_MAX_STACK = 65536, IX_MEMO_BITS = 12 };
+
+enum ix_state {
+    IX_RUNNING,
+    IX_PIXEL_DONE, /* By `break`. */
+    IX_HALTED,
+    IX_FAILED,
+};
+
+/* Set the first group of members and zero the rest. */
+struct ix_machine {
+    const struct ix_code *code;
+    int width, height;
+    const uint8_t *source; /* RGBA, as is `out`. */
+    uint8_t *out;
+    double *slots; /* Room for the code's slot_count, then for the stack. */
+    uint64_t random;
+    struct pace *pace;
+    struct error *err;
+
+    enum ix_state state;
+    double length; /* Of each buffer. */
+    double *stack;
+    int depth;
+    int blend;         /* A row of blend.c's table. */
+    int64_t work_left; /* Until the next pace_check(). */
+    /* Sines are slow, and are mostly asked of the same few values in every row. */
+    struct curve_memo {
+        double (*curve)(double);
+        double of, is;
+    } memos[1 << IX_MEMO_BITS];
+};
+
+/* Fills `out`. Returns false with the machine's `err`. */
+bool ix_run(struct ix_machine *m, const int32_t sliders[3]);
+
+/* For functions.c. */
+
+void ix_overflow(struct ix_machine *m);
+void ix_check_pace(struct ix_machine *m);
+
+/* Nothing can tell a NaN or a -0 on the stack from the 0 that it is popped as. */
+static inline double ix_as_popped(double value)
+{
+    return __builtin_expect(isnan(value), 0) ? 0 : value + 0.0;
+}
+
+static inline void ix_push(struct ix_machine *m, double value)
+{
+    if (m->depth == IX_MAX_STACK)
+        ix_overflow(m);
+    else
+        m->stack[m->depth++] = ix_as_popped(value);
+}
+
+static inline double ix_peek(const struct ix_machine *m)
+{
+    return m->depth ? m->stack[m->depth - 1] : 0;
+}
+
+static inline double ix_pop(struct ix_machine *m)
+{
+    return m->depth ? m->stack[--m->depth] : 0;
+}
+
+/* Counts about `amount` instructions' worth of time. Returns whether the program goes on. */
+static inline bool ix_work(struct ix_machine *m, int64_t amount)
+{
+    if ((m->work_left -= amount) < 0)
+        ix_check_pace(m);
+    return m->state == IX_RUNNING;
+}
+
+static inline bool ix_is_index(const struct ix_machine *m, double index)
+{
+    return index >= 0 && index < m->length && index == (int32_t)index;
+}
+
+static inline double ix_read(const struct ix_machine *m, double index)
+{
+    return ix_is_index(m, index) ? m->source[(int32_t)index] : NAN;
+}
+
+/* Reads r, g and b from the source. */
+static inline void ix_sample(struct ix_machine *m, double index)
+{
+    bool all_inside = ix_is_index(m, index) && index + 2 < m->length;
+    for (int i = 0; i < 3; i++)
+        m->slots[SLOT_r + i] = all_inside ? m->source[(int32_t)index + i] : ix_read(m, index + i);
+}

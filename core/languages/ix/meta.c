@@ -1,0 +1,82 @@
+#include "core/languages/ix/meta.h"
+
+#include <pthread.h>
+
+static double linear_of_byte[256];
+
+static double compute_linear(double channel)
+{
+    double share = channel / 255;
+    return share <= 0.03928 ? share / 12.92 : pow((share + 0.055) / 1.055, 2.4);
+}
+
+static void tabulate_linear(void)
+{
+    for (int byte = 0; byte < COUNT_OF(linear_of_byte); byte++)
+        linear_of_byte[byte] = compute_linear(byte);
+}
+
+static double linear(double channel)
+{
+    return channel == to_byte(channel) ? linear_of_byte[to_byte(channel)] : compute_linear(channel);
+}
+
+static double luma(double r, double g, double b)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, tabulate_linear);
+    return 0.2126 * linear(r) + 0.7152 * linear(g) + 0.0722 * linear(b);
+}
+
+static double hue(double r, double g, double b, double high, double spread)
+{
+    if (high == 0 || spread == 0)
+        return 0;
+    double sixths = b == high   ? 4 + (r - g) / spread
+                    : g == high ? 2 + (b - r) / spread
+                                : (g - b) / spread;
+    return sixths / 6 < 0 ? sixths / 6 + 1 : sixths / 6;
+}
+
+static double saturation(double p, double q)
+{
+    return p == q ? 0 : (p + q) / 2 < 0.5 ? (p - q) / (p + q) : (p - q) / (2 - p - q);
+}
+
+static double colour_value(const double *v, enum slot slot)
+{
+    double r = v[SLOT_r], g = v[SLOT_g], b = v[SLOT_b];
+    double high = greatest(r, greatest(g, b)), low = least(r, least(g, b));
+    if (isnan(high))
+        return NAN;
+    switch (slot) {
+    case SLOT_val:
+        return high / 255;
+    case SLOT_light:
+        return (high + low) / 2 / 255;
+    case SLOT_hue:
+        return hue(r, g, b, high, high - low);
+    case SLOT_sat:
+        return saturation(high / 255, low / 255);
+    default:
+        return luma(r, g, b);
+    }
+}
+
+static double place_value(const double *v, enum slot slot)
+{
+    double x = (v[SLOT_x] - v[SLOT_w] / 2) / (v[SLOT_w] / 2);
+    double y = (v[SLOT_y] - v[SLOT_h] / 2) / (v[SLOT_h] / 2);
+    if (slot == SLOT_dst)
+        return sqrt((x * x + y * y) / 2);
+    double turns = atan2(y, x) / TAU;
+    return turns < 0 ? turns + 1 : turns;
+}
+
+double meta_value(const struct ix_machine *m, enum slot slot)
+{
+    if (slot == SLOT_num || slot == SLOT_top)
+        return slot == SLOT_num ? m->depth : ix_peek(m);
+    return slot == SLOT_dst || slot == SLOT_ang ? place_value(m->slots, slot)
+                                                : colour_value(m->slots, slot);
+}

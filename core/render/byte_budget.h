@@ -1,0 +1,10 @@
+/* Fits an animation into a number of bytes by dropping frames. */
+#pragma once
+
+#include "core/encode/format.h"
+
+/* Encodes as many of the timeline's frames as fit, to within a few percent, and leaves `timeline`,
+ * which is the film's, holding those. Fails with `too_large` if one frame does not fit.
+ * The caller frees `out` even then. */
+bool budget_encode(struct film *film, struct timeline *timeline, const struct format *format,
+                   size_t max_bytes, struct encoded *out, struct error *err);

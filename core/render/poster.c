@@ -1,0 +1,45 @@
+#include "core/render/poster.h"
+
+#include <math.h>
+
+struct contest {
+    struct film *film;
+    double scores[FILM_MAX_FRAMES];
+};
+
+/* The entropy of a frame's colours, at three bits a channel: 0 for a flat frame or one too dark to
+ * make out. Brightness settles a tie, so black loses to any other flat colour. */
+static bool score_frame(void *context, int index, int worker, struct error *err)
+{
+    struct contest *contest = context;
+    const struct frame *frame = film_frame(contest->film, worker, index, err);
+    if (!frame)
+        return false;
+    int counts[512] = {0};
+    double pixels = (double)frame_pixels(frame), score = 0;
+    int64_t light = 0;
+    for (size_t i = 0; i < frame_pixels(frame); i++) {
+        uint32_t colour = frame_colour(frame, &contest->film->drawing->palette, i);
+        counts[RED_OF(colour) >> 5 << 6 | GREEN_OF(colour) >> 5 << 3 | BLUE_OF(colour) >> 5]++;
+        light += RED_OF(colour) + GREEN_OF(colour) + BLUE_OF(colour);
+    }
+    for (int bin = 0; bin < COUNT_OF(counts); bin++)
+        if (counts[bin])
+            score -= counts[bin] / pixels * log2(counts[bin] / pixels);
+    contest->scores[index] = score + (double)light / pixels * 1e-9;
+    return true;
+}
+
+bool poster_pick(struct film *film, struct timeline *timeline, struct error *err)
+{
+    struct contest contest = {.film = film};
+    if (timeline->count > 1 &&
+        !pace_for(film->pace, timeline->count, 1, score_frame, &contest, err))
+        return false;
+    int best = 0;
+    for (int index = 1; index < timeline->count; index++)
+        best = contest.scores[index] > contest.scores[best] ? index : best;
+    timeline->frames[0] = timeline->frames[best];
+    timeline->count = 1;
+    return true;
+}

@@ -1,0 +1,111 @@
+#include "core/render/render.h"
+
+#include "core/frames/timeline.h"
+#include "core/render/byte_budget.h"
+#include "core/render/poster.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool check_size(const struct drawing *drawing, int scale, int frames, struct error *err)
+{
+    int64_t width = (int64_t)drawing->width * scale, height = (int64_t)drawing->height * scale;
+    if (width * height > FRAME_MAX_PIXELS || MAX(width, height) > FRAME_MAX_SIDE)
+        return error_set(err, ERROR_TOO_LARGE,
+                         "At scale %d the picture is %" PRId64 " by %" PRId64
+                         "; the limit is %d pixels, and %d on a side.",
+                         scale, width, height, FRAME_MAX_PIXELS, FRAME_MAX_SIDE);
+    if (width * height * frames > RENDER_MAX_PIXELS)
+        return error_set(err, ERROR_TOO_LARGE,
+                         "%d frames of %" PRId64 " by %" PRId64 " are over the limit of %" PRId64
+                         " pixels in all. Ask for a smaller scale or a larger step.",
+                         frames, width, height, RENDER_MAX_PIXELS);
+    return true;
+}
+
+static bool keep_output(const struct drawing *drawing, struct rendering *out, struct error *err)
+{
+    out->has_output = drawing->output.data;
+    out->output_cut = drawing->output_cut;
+    if (out->has_output)
+        buffer_add_span(&out->output, drawing->output);
+    return !out->output.failed || error_out_of_memory(err);
+}
+
+static bool keep_delays(const struct timeline *timeline, struct rendering *out, struct error *err)
+{
+    size_t size = (size_t)timeline->count * sizeof *out->delays_ms;
+    out->delays_ms = malloc(size);
+    return out->delays_ms ? memcpy(out->delays_ms, timeline->delays_ms, size) != NULL
+                          : error_out_of_memory(err);
+}
+
+static bool encode(struct film *film, struct timeline *timeline,
+                   const struct render_options *options, struct encoded *out, struct error *err)
+{
+    if (!options->format)
+        return film_check(film, err);
+    if (!options->max_bytes)
+        return options->format->encode(film, out, err);
+    return budget_encode(film, timeline, options->format, (size_t)options->max_bytes, out, err);
+}
+
+static bool render_drawing(struct drawing *drawing, const struct render_options *options,
+                           struct pace *pace, struct rendering *out, struct error *err)
+{
+    const struct language *language = drawing->language;
+    struct timeline timeline;
+    if (!timeline_choose(&timeline, drawing, options, err) ||
+        !check_size(
+            drawing, options->scale,
+            options->t == T_POSTER || (options->format && options->max_bytes) ? 1 : timeline.count,
+            err) ||
+        (language->prepare &&
+         !language->prepare(drawing, timeline.frames, timeline.count, pace, err)))
+        return false;
+
+    struct film film = {.drawing = drawing,
+                        .timeline = &timeline,
+                        .scale = options->scale,
+                        .plays = options->plays,
+                        .pace = pace};
+    bool ok = options->t != T_POSTER || poster_pick(&film, &timeline, err);
+    int wanted = timeline.count;
+    ok = ok && encode(&film, &timeline, options, &out->file, err);
+    if (!ok)
+        film_find_first_error(&film, err);
+    film_release(&film);
+    out->width = drawing->width * options->scale;
+    out->height = drawing->height * options->scale;
+    out->frames = timeline.count;
+    out->dropped = wanted - timeline.count;
+    return ok && keep_output(drawing, out, err) &&
+           (options->format || keep_delays(&timeline, out, err));
+}
+
+bool render(const struct program *program, const struct render_options *options, struct pace *pace,
+            struct rendering *out, struct error *err)
+{
+    *out = (struct rendering){0};
+    pace->max_cpu_ns = program->language->max_cpu_s * INT64_C(1000000000);
+    pace_begin(pace);
+    struct drawing *drawing = program->language->open(program, pace, err);
+    bool ok = drawing && render_drawing(drawing, options, pace, out, err);
+    if (drawing)
+        program->language->close(drawing);
+    pace_end(pace);
+    if (!ok) {
+        encoded_discard(&out->file, pace);
+        rendering_release(out);
+    }
+    return ok;
+}
+
+void rendering_release(struct rendering *rendering)
+{
+    free(rendering->file.bytes);
+    free(rendering->delays_ms);
+    buffer_free(&rendering->output);
+    *rendering = (struct rendering){0};
+}

@@ -1,0 +1,169 @@
+#include "server/base/json.h"
+
+#include "core/base/text.h"
+#include "core/frames/frame.h"
+
+#include <ctype.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A document of tiny values takes forty times its size as a tree. */
+enum { MAX_VALUES = 10000 };
+
+/* Every parse writes to one global of cJSON's. */
+static pthread_mutex_t parse_lock = PTHREAD_MUTEX_INITIALIZER;
+
+/* cJSON cuts a string short, silently, at \u0000 and at a malformed \u. */
+static bool is_harmful_escape(struct span escape)
+{
+    if (!span_starts_with(escape, "\\u"))
+        return false;
+    for (size_t i = 2; i < 6; i++)
+        if (i >= escape.size || !isxdigit((unsigned char)escape.data[i]))
+            return true;
+    return span_starts_with(escape, "\\u0000");
+}
+
+static const char *find_flaw(struct span text)
+{
+    if (!text_is_valid(text))
+        return "holds a NUL or is not valid UTF-8";
+    bool in_string = false;
+    size_t values = 0;
+    for (size_t i = 0; i < text.size; i++) {
+        char byte = text.data[i];
+        if (byte == '\\' && is_harmful_escape(span_after(text, i)))
+            return "holds \\u0000 or a malformed \\u escape";
+        i += byte == '\\';
+        in_string ^= byte == '"';
+        values += !in_string && (byte == ',' || byte == '[' || byte == '{');
+    }
+    return values > MAX_VALUES ? "holds more than the limit of 10000 values" : NULL;
+}
+
+cJSON *json_parse_object(struct span text, struct error *err)
+{
+    const char *flaw = find_flaw(text), *end = text.data;
+    if (flaw) {
+        error_bad_parameter(err, "body", "The JSON %s.", flaw);
+        return NULL;
+    }
+    pthread_mutex_lock(&parse_lock);
+    cJSON *json = cJSON_ParseWithLengthOpts(text.data, text.size, &end, false);
+    pthread_mutex_unlock(&parse_lock);
+    size_t used = text.size ? (size_t)(end - text.data) : 0;
+    if (!json || span_trim(span_after(text, used)).size)
+        error_bad_parameter(err, "body", "The JSON is malformed near byte %zu.", used + 1);
+    else if (!cJSON_IsObject(json))
+        error_bad_parameter(err, "body", "The JSON must be an object.");
+    else
+        return json;
+    cJSON_Delete(json);
+    return NULL;
+}
+
+size_t json_tree_bytes(struct span text)
+{
+    size_t values = MIN(text.size / 2, MAX_VALUES); /* Each takes a digit and a comma at least. */
+    return text.size + values * 2 * sizeof(cJSON);
+}
+
+struct span json_get_text(const cJSON *object, const char *name)
+{
+    return span_of(cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(object, name)));
+}
+
+cJSON *json_text(struct span text)
+{
+    struct buffer repaired = {0};
+    text_add_repaired(&repaired, text);
+    cJSON *json = repaired.failed ? NULL : cJSON_CreateString(buffer_span(&repaired).data);
+    buffer_free(&repaired);
+    return json;
+}
+
+/* Escaped here, because a cJSON string cannot hold a NUL. */
+cJSON *json_bytes(struct span bytes, bool *is_latin1)
+{
+    static const char digits[] = "0123456789abcdef";
+    *is_latin1 = false;
+    for (struct span rest = bytes; rest.size;)
+        *is_latin1 |= !text_is_valid(span_cut(&rest, '\0'));
+    struct buffer text = {0};
+    buffer_add_byte(&text, '"');
+    for (size_t i = 0; i < bytes.size; i++) {
+        int byte = (unsigned char)bytes.data[i];
+        if (byte == '\n')
+            buffer_add_string(&text, "\\n");
+        else if (byte < ' ' || byte == '"' || byte == '\\' || (byte > '~' && *is_latin1))
+            buffer_add(&text, (char[]){'\\', 'u', '0', '0', digits[byte / 16], digits[byte % 16]},
+                       6);
+        else
+            buffer_add_byte(&text, byte);
+    }
+    buffer_add_byte(&text, '"');
+    cJSON *json = text.failed ? NULL : cJSON_CreateRaw(text.data);
+    buffer_free(&text);
+    return json;
+}
+
+void json_add(cJSON *parent, const char *name, cJSON *item)
+{
+    if (!(name ? cJSON_AddItemToObject(parent, name, item) : cJSON_AddItemToArray(parent, item)))
+        cJSON_Delete(item);
+}
+
+void json_add_text(cJSON *object, const char *name, struct span text)
+{
+    json_add(object, name, json_text(text));
+}
+
+cJSON *json_of_colour(uint32_t colour)
+{
+    return cJSON_CreateIntArray((int[]){RED_OF(colour), GREEN_OF(colour), BLUE_OF(colour)}, 3);
+}
+
+cJSON *json_of_stack(const int32_t *stack, int depth)
+{
+    return cJSON_CreateIntArray(stack, depth);
+}
+
+cJSON *json_of_error(const struct error *err)
+{
+    cJSON *json = cJSON_CreateObject();
+    cJSON_AddStringToObject(json, "kind", err->kind);
+    json_add_text(json, "message", span_of(err->message));
+    if (err->parameter)
+        cJSON_AddStringToObject(json, "parameter", err->parameter);
+    if (err->has_cell) {
+        cJSON_AddNumberToObject(json, "x", err->x);
+        cJSON_AddNumberToObject(json, "y", err->y);
+        cJSON_AddNumberToObject(json, "t", err->t);
+    }
+    if (err->position)
+        cJSON_AddNumberToObject(json, "position", err->position);
+    if (err->line) {
+        cJSON_AddNumberToObject(json, "line", err->line);
+        cJSON_AddNumberToObject(json, "column", err->column);
+    }
+    if (err->command)
+        json_add_text(json, "command", (struct span){&err->command, 1});
+    if (err->has_stack)
+        json_add(json, "stack", json_of_stack(err->stack, err->depth));
+    if (*err->hint)
+        json_add_text(json, "hint", span_of(err->hint));
+    return json;
+}
+
+void json_print(struct buffer *out, cJSON *json)
+{
+    char *text = cJSON_PrintUnformatted(json);
+    out->failed |= !text;
+    cJSON_Delete(json);
+    size_t size = text ? strlen(text) : 0;
+    char *room = buffer_extend(out, size + 1); /* At once, or the buffer would grow by half. */
+    if (text && room)
+        *(char *)mempcpy(room, text, size) = '\n';
+    free(text);
+}

@@ -1,0 +1,80 @@
+#include "server/base/limiter.h"
+
+#include "server/base/clock.h"
+
+#include <math.h>
+#include <pthread.h>
+#include <sodium.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The table never grows. A newcomer takes the place, among a few, of whoever owes least. */
+enum { SETS = 4096, WAYS = 4 };
+
+struct account {
+    struct address client;
+    int64_t full_at_ns; /* When its allowance is whole again. */
+};
+
+struct limiter {
+    double ns_per_unit;
+    int64_t period_ns;
+    uint8_t secret[crypto_shorthash_KEYBYTES];
+    pthread_mutex_t lock;
+    struct account accounts[SETS][WAYS];
+};
+
+struct limiter *limiter_new(double allowance, int period_s)
+{
+    struct limiter *limiter = calloc(1, sizeof *limiter);
+    if (!limiter)
+        return NULL;
+    limiter->period_ns = period_s * NS_PER_S;
+    limiter->ns_per_unit = (double)limiter->period_ns / allowance;
+    crypto_shorthash_keygen(limiter->secret);
+    pthread_mutex_init(&limiter->lock, NULL);
+    return limiter;
+}
+
+void limiter_free(struct limiter *limiter)
+{
+    free(limiter);
+}
+
+/* Adds `cost_ns` to the client's account, and returns how long it then needs to be whole. */
+static int64_t update(struct limiter *limiter, struct address client, int64_t cost_ns)
+{
+    uint64_t hash;
+    client = address_owner(client);
+    crypto_shorthash((uint8_t *)&hash, client.bytes, sizeof client.bytes, limiter->secret);
+    struct account *set = limiter->accounts[hash % SETS], *place = set;
+    int64_t now = now_ns(), owed_ns = cost_ns;
+    pthread_mutex_lock(&limiter->lock);
+    for (struct account *account = set; account < set + WAYS; account++) {
+        if (memcmp(&account->client, &client, sizeof client) == 0) {
+            owed_ns += MAX(account->full_at_ns - now, 0);
+            place = account;
+            break;
+        }
+        place = account->full_at_ns < place->full_at_ns ? account : place;
+    }
+    if (cost_ns)
+        *place = (struct account){client, now + owed_ns};
+    pthread_mutex_unlock(&limiter->lock);
+    return owed_ns;
+}
+
+int limiter_wait_s(struct limiter *limiter, struct address client, double needed)
+{
+    if (!limiter)
+        return 0;
+    double short_ns =
+        (double)(update(limiter, client, 0) - limiter->period_ns) + needed * limiter->ns_per_unit;
+    return short_ns > 0 ? (int)ceil(short_ns / (double)NS_PER_S) : 0;
+}
+
+void limiter_charge(struct limiter *limiter, struct address client, double cost)
+{
+    if (limiter)
+        update(limiter, client, (int64_t)(cost * limiter->ns_per_unit));
+}

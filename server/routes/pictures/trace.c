@@ -1,0 +1,70 @@
+/* /trace: one cell, step by step. That is a thousand steps at most, so it runs on the HTTP thread.
+ */
+#include "core/base/text.h"
+#include "server/base/json.h"
+#include "server/http/reply.h"
+#include "server/request/param.h"
+#include "server/request/query.h"
+#include "server/routes/common/call.h"
+#include "server/routes/routes.h"
+
+enum { LAST_COORDINATE = 255 };
+
+static void add_step(void *steps, const struct trace_step *step)
+{
+    cJSON *json = cJSON_CreateObject();
+    cJSON_AddNumberToObject(json, "position", step->position);
+    json_add_text(json, "command", (struct span){&step->command, 1});
+    json_add(json, "stack", json_of_stack(step->stack, step->depth));
+    json_add(steps, NULL, json);
+}
+
+static bool read_coordinate(const struct arguments *arguments, enum param_id id, int *out,
+                            struct error *err)
+{
+    struct span text = arguments_get(arguments, id);
+    int64_t value = 0;
+    if (text.data && !text_to_integer(text, 0, LAST_COORDINATE, &value))
+        return error_bad_parameter(err, params[id].name, "%s must be a whole number from 0 to %d.",
+                                   params[id].name, LAST_COORDINATE);
+    *out = (int)value;
+    return true;
+}
+
+static void send_trace(struct exchange *exchange, int x, int y, int t)
+{
+    const struct program *program = &exchange->request->program;
+    cJSON *json = cJSON_CreateObject();
+    cJSON_AddStringToObject(json, "lang", program->language->name);
+    json_add_text(json, "code", program->code);
+    cJSON_AddNumberToObject(json, "x", x);
+    cJSON_AddNumberToObject(json, "y", y);
+    cJSON_AddNumberToObject(json, "t", t);
+    struct trace trace = {.on_step = add_step, .context = cJSON_AddArrayToObject(json, "steps")};
+    struct error err;
+    if (program->language->trace(program->code, x, y, t, &trace, &err))
+        json_add(json, "colour", json_of_colour(trace.colour));
+    else
+        json_add(json, "error", json_of_error(&err));
+    reply_json(exchange, 200, json);
+}
+
+void route_trace(struct exchange *exchange)
+{
+    struct arguments arguments = {.takes_cell = true};
+    struct error err;
+    int x = 0, y = 0, t = 0;
+    query_read(&arguments, exchange->query);
+    bool ok = read_coordinate(&arguments, PARAM_X, &x, &err) &&
+              read_coordinate(&arguments, PARAM_Y, &y, &err) &&
+              read_coordinate(&arguments, PARAM_T, &t, &err) &&
+              step_take_request(exchange, &arguments, &err);
+    arguments_free(&arguments);
+    const struct language *language = ok ? exchange->request->program.language : NULL;
+    if (ok && !language->trace)
+        ok = error_bad_parameter(&err, "lang", "%s has no cells to trace.", language->title);
+    if (ok)
+        send_trace(exchange, x, y, language->may_move(&exchange->request->program) ? t : 0);
+    else
+        reply_error(exchange, &err);
+}

@@ -25,7 +25,7 @@ function chunk(type, data) {
   return bytes;
 }
 
-export class Film {
+export class Apng {
   /** @type {Patch[]} What each frame changes. */
   #patches = [];
   /** @type {Map<number, Promise<ImageBitmap>>} */
@@ -70,7 +70,7 @@ export class Film {
 
   /**
    * What must be painted, in order, to get from one frame to another.
-   * @param {number} from -1 if the canvas shows no frame of this film.
+   * @param {number} from -1 if the canvas shows no frame of this file.
    * @param {number} to
    */
   patchesBetween(from, to) {

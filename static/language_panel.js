@@ -53,7 +53,7 @@ function makeExample(example) {
  * @param {Example[]} examples
  * @returns {Program} What a first visit shows.
  */
-export function fillShelves(examples) {
+export function fillLanguagePanel(examples) {
   /** @param {string} lang */
   const examplesOf = (lang) => examples.filter((example) => example.lang === lang);
   /** @param {string} lang */

@@ -12,7 +12,7 @@ import './publish.js';
 import { startFromAddress } from './address.js';
 import { getExamples, getLanguages } from './api.js';
 import { toast } from './dom.js';
-import { fillShelves } from './language_panel.js';
+import { fillLanguagePanel } from './language_panel.js';
 import { update } from './state.js';
 
 const RETRY_MS = 2000;
@@ -20,7 +20,7 @@ const RETRY_MS = 2000;
 function start() {
   Promise.all([getLanguages(), getExamples()]).then(([languages, examples]) => {
     update({ languages });
-    return startFromAddress(fillShelves(examples));
+    return startFromAddress(fillLanguagePanel(examples));
   }, (error) => {
     toast(error);
     setTimeout(start, RETRY_MS);

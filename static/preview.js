@@ -2,7 +2,7 @@
 // Each change drops whatever was being fetched for the one before.
 import { describe, Refusal, render } from './api.js';
 import { prefersStillness } from './dom.js';
-import { Film } from './apng.js';
+import { Apng } from './apng.js';
 import { state, update, watch } from './state.js';
 
 const PAUSE_BEFORE_FRAME_MS = 20;
@@ -30,17 +30,17 @@ function whole(program) {
  * @param {Record<string, string>} extra
  * @param {AbortSignal} signal
  */
-async function fetchFilm(extra, signal) {
+async function fetchApng(extra, signal) {
   const file = await (await render(whole(state.program), extra, state.photo, signal)).arrayBuffer();
   signal.throwIfAborted();
-  return new Film(file);
+  return new Apng(file);
 }
 
 /** @param {AbortSignal} signal */
 async function refresh(signal) {
   const { time } = state;
   try {
-    update({ film: await fetchFilm({ t: String(time) }, signal) });
+    update({ apng: await fetchApng({ t: String(time) }, signal) });
   } catch (error) {
     // A later frame may not exist, and its error need not be the program's first.
     if (!time || !(error instanceof Refusal) || error.retryAfter) throw error;
@@ -57,7 +57,7 @@ async function refresh(signal) {
   update({ facts, refusal: null, frames, busy: frames > 1, time: frames > 1 ? state.time : 0 });
   if (frames === 1) return;
   await pause(PAUSE_BEFORE_ANIMATION_MS, signal);
-  update({ film: await fetchFilm({}, signal), busy: false, time: start || state.time });
+  update({ apng: await fetchApng({}, signal), busy: false, time: start || state.time });
 }
 
 /** @param {AbortSignal} signal */

@@ -6,8 +6,8 @@ const canvas = find('picture', HTMLCanvasElement);
 const context = contextOf(canvas);
 const [sheet, marker, swatch] = ['sheet', 'marker', 'swatch'].map(part);
 
-/** @type {{film: import('./apng.js').Film | null, index: number}} */
-let shown = { film: null, index: -1 };
+/** @type {{apng: import('./apng.js').Apng | null, index: number}} */
+let shown = { apng: null, index: -1 };
 let painting = false;
 /** @type {{x: number, y: number} | null} */
 let pointed = null;
@@ -37,18 +37,18 @@ async function paint() {
   if (painting) return;
   painting = true;
   try {
-    for (let film; (film = state.film);) {
-      const index = Math.min(state.time, film.frames - 1);
-      if (film === shown.film && index === shown.index) break;
-      const patches = await film.patchesBetween(film === shown.film ? shown.index : -1, index);
-      if (film !== state.film) continue;
-      if (film !== shown.film) {
-        Object.assign(canvas, { width: film.width, height: film.height });
-        sheet.style.setProperty('--aspect', String(film.width / film.height));
-        sheet.classList.toggle('shrunk', film.width > sheet.clientWidth * devicePixelRatio);
+    for (let apng; (apng = state.apng);) {
+      const index = Math.min(state.time, apng.frames - 1);
+      if (apng === shown.apng && index === shown.index) break;
+      const patches = await apng.patchesBetween(apng === shown.apng ? shown.index : -1, index);
+      if (apng !== state.apng) continue;
+      if (apng !== shown.apng) {
+        Object.assign(canvas, { width: apng.width, height: apng.height });
+        sheet.style.setProperty('--aspect', String(apng.width / apng.height));
+        sheet.classList.toggle('shrunk', apng.width > sheet.clientWidth * devicePixelRatio);
       }
       patches.forEach(({ bitmap, left, top }) => context.drawImage(bitmap, left, top));
-      shown = { film, index };
+      shown = { apng, index };
       showReadout();
     }
   } finally {
@@ -79,6 +79,6 @@ canvas.addEventListener('click', (event) => {
   if (language().traces) update({ cell: flip(pixelUnder(canvas, event)), playing: false });
 });
 
-watch(['film', 'time'], paint);
+watch(['apng', 'time'], paint);
 watch(['refusal', 'cell', 'program'], showMarker);
 watch(['busy'], () => part('frame').setAttribute('aria-busy', String(state.busy)));

@@ -2,7 +2,7 @@
 import { prefersStillness } from './dom.js';
 
 /** @import {Facts, Language, Program, Refusal} from './api.js' */
-/** @import {Film} from './apng.js' */
+/** @import {Apng} from './apng.js' */
 
 export const state = {
   /** @type {Language[]} */
@@ -11,8 +11,8 @@ export const state = {
   program: { lang: '', code: '', params: {} },
   /** @type {Blob | null} */
   photo: null,
-  /** @type {Film | null} The last good picture. */
-  film: null,
+  /** @type {Apng | null} The last good picture. */
+  apng: null,
   /** @type {Facts | null} Of the present program, once they are known. */
   facts: null,
   /** @type {Refusal | null} */

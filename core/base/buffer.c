@@ -88,9 +88,9 @@ char *buffer_extend(struct buffer *buffer, size_t size)
 
 void buffer_add(struct buffer *buffer, const void *data, size_t size)
 {
-    char *room = buffer_extend(buffer, size);
-    if (room && size)
-        memcpy(room, data, size);
+    char *added = buffer_extend(buffer, size);
+    if (added && size)
+        memcpy(added, data, size);
 }
 
 void buffer_add_span(struct buffer *buffer, struct span span)
@@ -105,9 +105,9 @@ void buffer_add_string(struct buffer *buffer, const char *string)
 
 void buffer_add_byte(struct buffer *buffer, int byte)
 {
-    char *room = buffer_extend(buffer, 1);
-    if (room)
-        *room = (char)byte;
+    char *added = buffer_extend(buffer, 1);
+    if (added)
+        *added = (char)byte;
 }
 
 void buffer_printf(struct buffer *buffer, const char *format, ...)
@@ -116,11 +116,11 @@ void buffer_printf(struct buffer *buffer, const char *format, ...)
     va_start(arguments, format);
     int size = vsnprintf(NULL, 0, format, arguments);
     va_end(arguments);
-    char *room = buffer_extend(buffer, size < 0 ? SIZE_MAX : (size_t)size);
-    if (!room)
+    char *added = buffer_extend(buffer, size < 0 ? SIZE_MAX : (size_t)size);
+    if (!added)
         return;
     va_start(arguments, format);
-    vsnprintf(room, (size_t)size + 1, format, arguments);
+    vsnprintf(added, (size_t)size + 1, format, arguments);
     va_end(arguments);
 }
 

@@ -8,9 +8,9 @@
 
 enum { ALIGNMENT = 64 };
 
-/* Stands just before the memory that pace_alloc() returns. */
+/* Stands just before the memory that render_alloc() returns. */
 struct allocation {
-    struct pace *pace;
+    struct render_context *ctx;
     void *block;
     size_t size;
 };
@@ -27,51 +27,51 @@ static int64_t thread_cpu_ns(void)
 }
 
 /* Adds the calling thread's latest work to the render's total, and returns that. */
-static int64_t charge(struct pace *pace)
+static int64_t charge(struct render_context *ctx)
 {
     int64_t now_ns = thread_cpu_ns(), fresh_ns = now_ns - charged_until_ns;
     charged_until_ns = now_ns;
-    return atomic_fetch_add(&pace->spent_ns, fresh_ns) + fresh_ns;
+    return atomic_fetch_add(&ctx->spent_ns, fresh_ns) + fresh_ns;
 }
 
-void pace_begin(struct pace *pace)
+void render_enter(struct render_context *ctx)
 {
-    if (pace->host && pace->host->take_turn)
-        pace->host->take_turn(pace->context);
+    if (ctx->host && ctx->host->acquire_cpu)
+        ctx->host->acquire_cpu(ctx->context);
     charged_until_ns = thread_cpu_ns();
 }
 
-void pace_end(struct pace *pace)
+void render_leave(struct render_context *ctx)
 {
-    charge(pace);
-    if (pace->host && pace->host->give_turn)
-        pace->host->give_turn(pace->context);
+    charge(ctx);
+    if (ctx->host && ctx->host->release_cpu)
+        ctx->host->release_cpu(ctx->context);
 }
 
-bool pace_check(struct pace *pace, struct error *err)
+bool render_checkpoint(struct render_context *ctx, struct error *err)
 {
-    int64_t spent_ns = charge(pace);
-    if (pace->max_cpu_ns && spent_ns > pace->max_cpu_ns)
+    int64_t spent_ns = charge(ctx);
+    if (ctx->max_cpu_ns && spent_ns > ctx->max_cpu_ns)
         return error_set(err, ERROR_TIME_LIMIT,
                          "The render was stopped at its limit of %g s of CPU time.",
-                         (double)pace->max_cpu_ns / 1e9);
-    return !pace->host || !pace->host->checkpoint ||
-           pace->host->checkpoint(pace->context, spent_ns, err);
+                         (double)ctx->max_cpu_ns / 1e9);
+    return !ctx->host || !ctx->host->checkpoint ||
+           ctx->host->checkpoint(ctx->context, spent_ns, err);
 }
 
-int pace_workers(const struct pace *pace)
+int parallel_workers(const struct render_context *ctx)
 {
-    return inside_loop ? 1 : pace->threads;
+    return inside_loop ? 1 : ctx->threads;
 }
 
-bool pace_for(struct pace *pace, int count, int chunk, pace_task *task, void *context,
-              struct error *err)
+bool parallel_for(struct render_context *ctx, int count, int chunk, parallel_task *task,
+                  void *context, struct error *err)
 {
     /* The whole team or none of it: libgomp ends the threads that a smaller loop leaves out. */
-    int threads = count > chunk ? pace_workers(pace) : 1;
+    int threads = count > chunk ? parallel_workers(ctx) : 1;
     if (threads == 1) {
         for (int index = 0; index < count; index++)
-            if (!pace_check(pace, err) || !task(context, index, 0, err))
+            if (!render_checkpoint(ctx, err) || !task(context, index, 0, err))
                 return false;
         return true;
     }
@@ -82,13 +82,13 @@ bool pace_for(struct pace *pace, int count, int chunk, pace_task *task, void *co
     {
         int worker = omp_get_thread_num();
         if (worker)
-            pace_begin(pace);
+            render_enter(ctx);
         inside_loop = true;
 #pragma omp for schedule(monotonic : dynamic, chunk) nowait
         for (int index = 0; index < count; index++) {
             struct error failure;
             if (index > first_failure ||
-                (pace_check(pace, &failure) && task(context, index, worker, &failure)))
+                (render_checkpoint(ctx, &failure) && task(context, index, worker, &failure)))
                 continue;
             pthread_mutex_lock(&failure_lock);
             if (index < first_failure) {
@@ -99,76 +99,77 @@ bool pace_for(struct pace *pace, int count, int chunk, pace_task *task, void *co
         }
         inside_loop = false;
         /* Nobody holds a turn at the closing barrier: a team mate may be waiting for it. */
-        pace_end(pace);
+        render_leave(ctx);
     }
-    pace_begin(pace);
+    render_enter(ctx);
     return first_failure == count;
 }
 
-bool pace_reserve(struct pace *pace, size_t size, struct error *err)
+bool render_reserve(struct render_context *ctx, size_t size, struct error *err)
 {
     if (size > PTRDIFF_MAX / 2)
         return error_out_of_memory(err);
-    return !pace->host || !pace->host->reserve || pace->host->reserve(pace->context, size, err);
+    return !ctx->host || !ctx->host->reserve || ctx->host->reserve(ctx->context, size, err);
 }
 
-void pace_release(struct pace *pace, size_t size)
+void render_unreserve(struct render_context *ctx, size_t size)
 {
-    if (pace->host && pace->host->release)
-        pace->host->release(pace->context, size);
+    if (ctx->host && ctx->host->release)
+        ctx->host->release(ctx->context, size);
 }
 
-void *pace_alloc(struct pace *pace, size_t size, struct error *err)
+void *render_alloc(struct render_context *ctx, size_t size, struct error *err)
 {
-    if (!pace_reserve(pace, size, err))
+    if (!render_reserve(ctx, size, err))
         return NULL;
     void *block;
     if (posix_memalign(&block, ALIGNMENT, ALIGNMENT + size) != 0) {
-        pace_release(pace, size);
+        render_unreserve(ctx, size);
         error_out_of_memory(err);
         return NULL;
     }
     struct allocation *memory = (void *)((char *)block + ALIGNMENT);
-    memory[-1] = (struct allocation){pace, block, size};
+    memory[-1] = (struct allocation){ctx, block, size};
     return memory;
 }
 
-void *pace_calloc(struct pace *pace, size_t size, struct error *err)
+void *render_calloc(struct render_context *ctx, size_t size, struct error *err)
 {
-    void *memory = pace_alloc(pace, size, err);
+    void *memory = render_alloc(ctx, size, err);
     return memory ? memset(memory, 0, size) : NULL;
 }
 
-bool pace_make_room(struct pace *pace, struct room *room, size_t size, struct error *err)
+bool scratch_buffer_grow(struct render_context *ctx, struct scratch_buffer *scratch, size_t size,
+                         struct error *err)
 {
-    if (!room->bytes || room->size < size) {
-        pace_free(room->bytes);
-        *room = (struct room){pace_alloc(pace, size, err), size};
+    if (!scratch->bytes || scratch->size < size) {
+        render_free(scratch->bytes);
+        *scratch = (struct scratch_buffer){render_alloc(ctx, size, err), size};
     }
-    return room->bytes;
+    return scratch->bytes;
 }
 
-void *pace_realloc(struct pace *pace, void *memory, size_t size, struct error *err)
+void *render_realloc(struct render_context *ctx, void *memory, size_t size, struct error *err)
 {
-    void *moved = pace_alloc(pace, size, err);
+    void *moved = render_alloc(ctx, size, err);
     if (moved && memory) {
         memcpy(moved, memory, MIN(size, ((struct allocation *)memory)[-1].size));
-        pace_free(memory);
+        render_free(memory);
     }
     return moved;
 }
 
-void pace_free(void *memory)
+void render_free(void *memory)
 {
     if (!memory)
         return;
     struct allocation allocation = ((struct allocation *)memory)[-1];
     free(allocation.block);
-    pace_release(allocation.pace, allocation.size);
+    render_unreserve(allocation.ctx, allocation.size);
 }
 
-void pace_progress(struct pace *pace, int done, int total)
+void render_report_progress(struct render_context *ctx, int done, int total)
 {
-    if (pace->host && pace->host->progress)
-        pace->host->progress(pace->context, done, total);
+    if (ctx->host && ctx->host->progress)
+        ctx->host->progress(ctx->context, done, total);
 }

@@ -257,9 +257,9 @@ void base64url_encode(struct buffer *out, struct span bytes)
 {
     const int variant = sodium_base64_VARIANT_URLSAFE_NO_PADDING;
     size_t size_with_nul = sodium_base64_encoded_len(bytes.size, variant);
-    char *room = buffer_extend(out, size_with_nul - 1);
-    if (room && bytes.size)
-        sodium_bin2base64(room, size_with_nul, (const void *)bytes.data, bytes.size, variant);
+    char *added = buffer_extend(out, size_with_nul - 1);
+    if (added && bytes.size)
+        sodium_bin2base64(added, size_with_nul, (const void *)bytes.data, bytes.size, variant);
 }
 
 bool base64url_decode(struct buffer *out, struct span text)
@@ -278,9 +278,9 @@ bool base64url_decode(struct buffer *out, struct span text)
                       ? sodium_base64_VARIANT_ORIGINAL_NO_PADDING
                       : sodium_base64_VARIANT_URLSAFE_NO_PADDING;
     size_t start = out->size, size = 0;
-    char *room = buffer_extend(out, text.size);
-    bool decoded = room && sodium_base642bin((void *)room, text.size, text.data, text.size,
-                                             " \t\r\n", &size, NULL, variant) == 0;
+    char *added = buffer_extend(out, text.size);
+    bool decoded = added && sodium_base642bin((void *)added, text.size, text.data, text.size,
+                                              " \t\r\n", &size, NULL, variant) == 0;
     buffer_truncate(out, start + (decoded ? size : 0));
     return decoded;
 }

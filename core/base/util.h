@@ -11,5 +11,5 @@
     __attribute__((format(printf, (format_index), (format_index) + 1)))
 
 /* A macro's value as a string. */
-#define SPELLED(macro) SPELLED_OUT(macro)
-#define SPELLED_OUT(text) #text
+#define STRINGIFY(macro) STRINGIFY_TEXT(macro)
+#define STRINGIFY_TEXT(text) #text

@@ -1,8 +1,8 @@
 #include "core/decode/readers.h"
 #include "core/frames/frame.h"
 
-bool picture_allocate(struct picture *picture, uint32_t width, uint32_t height, struct pace *pace,
-                      struct error *err)
+bool picture_allocate(struct picture *picture, uint32_t width, uint32_t height,
+                      struct render_context *ctx, struct error *err)
 {
     if (width > FRAME_MAX_SIDE || height > FRAME_MAX_SIDE ||
         (uint64_t)width * height > FRAME_MAX_PIXELS)
@@ -11,7 +11,7 @@ bool picture_allocate(struct picture *picture, uint32_t width, uint32_t height, 
             "The picture is %u by %u; the limit is %d pixels (16 megapixels), and %d on a side.",
             width, height, FRAME_MAX_PIXELS, FRAME_MAX_SIDE);
     *picture = (struct picture){(int)width, (int)height,
-                                pace_alloc(pace, (size_t)width * height * 4, err)};
+                                render_alloc(ctx, (size_t)width * height * 4, err)};
     return picture->rgba;
 }
 
@@ -56,21 +56,22 @@ static bool refuse_foreign(struct span file, const char *wanted, struct error *e
 static bool keep_if(bool ok, struct picture *picture)
 {
     if (!ok) {
-        pace_free(picture->rgba);
+        render_free(picture->rgba);
         picture->rgba = NULL;
     }
     return ok;
 }
 
-bool picture_decode_png(struct span file, struct picture *out, struct pace *pace, struct error *err)
+bool picture_decode_png(struct span file, struct picture *out, struct render_context *ctx,
+                        struct error *err)
 {
     *out = (struct picture){0};
     if (!is_png(file))
         return refuse_foreign(file, "a PNG", err);
-    return keep_if(read_png(file, out, &(int){UPRIGHT}, pace, err), out);
+    return keep_if(read_png(file, out, &(int){UPRIGHT}, ctx, err), out);
 }
 
-bool picture_decode_photo(struct span file, struct picture *out, struct pace *pace,
+bool picture_decode_photo(struct span file, struct picture *out, struct render_context *ctx,
                           struct error *err)
 {
     *out = (struct picture){0};
@@ -80,7 +81,7 @@ bool picture_decode_photo(struct span file, struct picture *out, struct pace *pa
     if (!picture_is_png_or_jpeg(file))
         return refuse_foreign(file, "a PNG or a JPEG", err);
     int orientation = UPRIGHT;
-    return keep_if((is_png(file) ? read_png : read_jpeg)(file, out, &orientation, pace, err) &&
-                       exif_turn_upright(out, orientation, pace, err),
+    return keep_if((is_png(file) ? read_png : read_jpeg)(file, out, &orientation, ctx, err) &&
+                       exif_turn_upright(out, orientation, ctx, err),
                    out);
 }

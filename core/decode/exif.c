@@ -27,7 +27,7 @@ int exif_orientation(struct span tiff)
     return UPRIGHT;
 }
 
-bool exif_turn_upright(struct picture *picture, int orientation, struct pace *pace,
+bool exif_turn_upright(struct picture *picture, int orientation, struct render_context *ctx,
                        struct error *err)
 {
     if (orientation == UPRIGHT)
@@ -38,14 +38,14 @@ bool exif_turn_upright(struct picture *picture, int orientation, struct pace *pa
          from_bottom = " 00110110"[orientation] == '1';
     struct picture stored = *picture, upright;
     if (!picture_allocate(&upright, (uint32_t)(sideways ? stored.height : stored.width),
-                          (uint32_t)(sideways ? stored.width : stored.height), pace, err))
+                          (uint32_t)(sideways ? stored.width : stored.height), ctx, err))
         return false;
     *picture = upright;
 
     bool ok = true;
     uint8_t *pixel = upright.rgba;
-    for (int y = 0; y < upright.height && (ok = y % ROWS_BETWEEN_CHECKS || pace_check(pace, err));
-         y++)
+    for (int y = 0;
+         y < upright.height && (ok = y % ROWS_BETWEEN_CHECKS || render_checkpoint(ctx, err)); y++)
         for (int x = 0; x < upright.width; x++, pixel += 4) {
             int column = sideways ? y : x, row = sideways ? x : y;
             column = from_right ? stored.width - 1 - column : column;
@@ -53,6 +53,6 @@ bool exif_turn_upright(struct picture *picture, int orientation, struct pace *pa
             memcpy(pixel, stored.rgba + 4 * ((size_t)row * (size_t)stored.width + (size_t)column),
                    4);
         }
-    pace_free(stored.rgba);
+    render_free(stored.rgba);
     return ok;
 }

@@ -18,7 +18,7 @@ struct reader {
     jmp_buf way_out;
     size_t reserved;
     int calls;
-    struct pace *pace;
+    struct render_context *ctx;
     struct error *err;
 };
 
@@ -48,7 +48,7 @@ static void on_progress(j_common_ptr jpeg)
     if (reader->jpeg.input_scan_number > MAX_SCANS)
         error_set(reader->err, ERROR_BAD_IMAGE, "The JPEG has more than the limit of %d scans.",
                   MAX_SCANS);
-    else if (++reader->calls % 8 || pace_check(reader->pace, reader->err))
+    else if (++reader->calls % 8 || render_checkpoint(reader->ctx, reader->err))
         return;
     longjmp(reader->way_out, 1);
 }
@@ -84,7 +84,7 @@ static bool read_pixels(struct reader *reader, struct span file, struct picture 
     jpeg_save_markers(jpeg, JPEG_APP0 + 1, UINT16_MAX);
     jpeg_read_header(jpeg, TRUE);
     *orientation = orientation_of(jpeg);
-    if (!picture_allocate(out, jpeg->image_width, jpeg->image_height, reader->pace, reader->err))
+    if (!picture_allocate(out, jpeg->image_width, jpeg->image_height, reader->ctx, reader->err))
         return false;
 
     /* A progressive file is held whole as coefficients before its first row comes out. */
@@ -92,7 +92,7 @@ static bool read_pixels(struct reader *reader, struct span file, struct picture 
     for (int i = 0; jpeg_has_multiple_scans(jpeg) && i < jpeg->num_components; i++)
         coefficients += sizeof(JBLOCK) * jpeg->comp_info[i].width_in_blocks *
                         jpeg->comp_info[i].height_in_blocks;
-    if (!pace_reserve(reader->pace, coefficients, reader->err))
+    if (!render_reserve(reader->ctx, coefficients, reader->err))
         return false;
     reader->reserved = coefficients;
 
@@ -116,16 +116,16 @@ static bool try_to_read_pixels(struct reader *reader, struct span file, struct p
     return read_pixels(reader, file, out, orientation);
 }
 
-bool read_jpeg(struct span file, struct picture *out, int *orientation, struct pace *pace,
+bool read_jpeg(struct span file, struct picture *out, int *orientation, struct render_context *ctx,
                struct error *err)
 {
-    struct reader reader = {.progress.progress_monitor = on_progress, .pace = pace, .err = err};
+    struct reader reader = {.progress.progress_monitor = on_progress, .ctx = ctx, .err = err};
     reader.jpeg.err = jpeg_std_error(&reader.errors);
     reader.jpeg.client_data = &reader;
     reader.errors.error_exit = on_error;
     reader.errors.emit_message = on_message;
     bool ok = try_to_read_pixels(&reader, file, out, orientation);
     jpeg_destroy_decompress(&reader.jpeg);
-    pace_release(pace, reader.reserved);
+    render_unreserve(ctx, reader.reserved);
     return ok;
 }

@@ -8,7 +8,7 @@ enum { BYTES_BETWEEN_CHECKS = 1 << 18 };
 struct reader {
     struct span rest;
     size_t unchecked_bytes;
-    struct pace *pace;
+    struct render_context *ctx;
     struct error *err;
 };
 
@@ -30,7 +30,7 @@ static void count_work(png_structp png, size_t bytes)
     if ((reader->unchecked_bytes += bytes) < BYTES_BETWEEN_CHECKS)
         return;
     reader->unchecked_bytes = 0;
-    if (!pace_check(reader->pace, reader->err))
+    if (!render_checkpoint(reader->ctx, reader->err))
         png_longjmp(png, 1);
 }
 
@@ -81,7 +81,7 @@ static bool read_pixels(png_structp png, png_infop info, struct reader *reader, 
     png_set_keep_unknown_chunks(png, PNG_HANDLE_CHUNK_AS_DEFAULT, (png_const_bytep) "eXIf", 1);
     png_read_info(png, info);
     if (!picture_allocate(out, png_get_image_width(png, info), png_get_image_height(png, info),
-                          reader->pace, reader->err))
+                          reader->ctx, reader->err))
         return false;
 
     bool indexed = png_get_color_type(png, info) == PNG_COLOR_TYPE_PALETTE;
@@ -120,10 +120,10 @@ static bool try_to_read_pixels(png_structp png, png_infop info, struct reader *r
     return read_pixels(png, info, reader, out, orientation);
 }
 
-bool read_png(struct span file, struct picture *out, int *orientation, struct pace *pace,
+bool read_png(struct span file, struct picture *out, int *orientation, struct render_context *ctx,
               struct error *err)
 {
-    struct reader reader = {.rest = file, .pace = pace, .err = err};
+    struct reader reader = {.rest = file, .ctx = ctx, .err = err};
     png_structp png = png_create_read_struct(PNG_LIBPNG_VER_STRING, &reader, on_error, on_warning);
     png_infop info = png ? png_create_info_struct(png) : NULL;
     bool ok =

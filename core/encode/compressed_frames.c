@@ -4,59 +4,64 @@
 
 #include <string.h>
 
-struct parts *parts_new(int count, struct pace *pace, struct error *err)
+struct compressed_frames *compressed_frames_new(int count, struct render_context *ctx,
+                                                struct error *err)
 {
-    struct parts *parts = pace_calloc(pace, sizeof *parts + (size_t)count * sizeof *parts->at, err);
-    if (parts) {
-        parts->pace = pace;
-        parts->count = count;
-        pthread_mutex_init(&parts->lock, NULL);
+    struct compressed_frames *compressed =
+        render_calloc(ctx, sizeof *compressed + (size_t)count * sizeof *compressed->at, err);
+    if (compressed) {
+        compressed->ctx = ctx;
+        compressed->count = count;
+        pthread_mutex_init(&compressed->lock, NULL);
     }
-    return parts;
+    return compressed;
 }
 
-void parts_free(struct parts *parts)
+void compressed_frames_free(struct compressed_frames *compressed)
 {
-    if (!parts)
+    if (!compressed)
         return;
-    for (int i = 0; i < parts->count; i++)
-        pace_free(parts->at[i].bytes);
-    pthread_mutex_destroy(&parts->lock);
-    pace_free(parts);
+    for (int i = 0; i < compressed->count; i++)
+        render_free(compressed->at[i].bytes);
+    pthread_mutex_destroy(&compressed->lock);
+    render_free(compressed);
 }
 
-static bool same_content(const struct part *a, const struct part *b)
+static bool same_content(const struct compressed_frame *a, const struct compressed_frame *b)
 {
     return a->digest.high == b->digest.high && a->digest.low == b->digest.low &&
            a->rect.width == b->rect.width && a->rect.height == b->rect.height;
 }
 
-bool parts_claim(struct parts *parts, int index, struct rect rect, const void *content, size_t size)
+bool compressed_frames_claim(struct compressed_frames *compressed, int index, struct rect rect,
+                             const void *content, size_t size)
 {
-    struct part *part = &parts->at[index];
-    *part = (struct part){.rect = rect, .digest = digest_of(content, size)};
+    struct compressed_frame *entry = &compressed->at[index];
+    *entry = (struct compressed_frame){.rect = rect, .digest = digest_of(content, size)};
 
-    pthread_mutex_lock(&parts->lock);
-    size_t slot = part->digest.low % COUNT_OF(parts->owners);
-    while (parts->owners[slot] && !same_content(&parts->at[parts->owners[slot] - 1], part))
-        slot = (slot + 1) % COUNT_OF(parts->owners);
-    if (!parts->owners[slot])
-        parts->owners[slot] = (int16_t)(index + 1);
-    part->owner = parts->owners[slot] - 1;
-    pthread_mutex_unlock(&parts->lock);
+    pthread_mutex_lock(&compressed->lock);
+    size_t slot = entry->digest.low % COUNT_OF(compressed->owners);
+    while (compressed->owners[slot] &&
+           !same_content(&compressed->at[compressed->owners[slot] - 1], entry))
+        slot = (slot + 1) % COUNT_OF(compressed->owners);
+    if (!compressed->owners[slot])
+        compressed->owners[slot] = (int16_t)(index + 1);
+    entry->owner = compressed->owners[slot] - 1;
+    pthread_mutex_unlock(&compressed->lock);
 
-    pace_progress(parts->pace, ++parts->done, parts->count);
-    return part->owner == index;
+    render_report_progress(compressed->ctx, ++compressed->done, compressed->count);
+    return entry->owner == index;
 }
 
-bool parts_fill(struct parts *parts, int index, const void *bytes, size_t size, struct error *err)
+bool compressed_frames_fill(struct compressed_frames *compressed, int index, const void *bytes,
+                            size_t size, struct error *err)
 {
-    struct part *part = &parts->at[index];
-    size_t growth = size - part->size;
-    if (!encoded_check_size(atomic_fetch_add(&parts->file_size, growth) + growth, err))
+    struct compressed_frame *entry = &compressed->at[index];
+    size_t growth = size - entry->size;
+    if (!encoded_check_size(atomic_fetch_add(&compressed->file_size, growth) + growth, err))
         return false;
-    pace_free(part->bytes);
-    part->size = size;
-    part->bytes = pace_alloc(parts->pace, size, err);
-    return part->bytes && memcpy(part->bytes, bytes, size);
+    render_free(entry->bytes);
+    entry->size = size;
+    entry->bytes = render_alloc(compressed->ctx, size, err);
+    return entry->bytes && memcpy(entry->bytes, bytes, size);
 }

@@ -7,7 +7,7 @@
 
 #include <pthread.h>
 
-struct part {
+struct compressed_frame {
     struct rect rect; /* In unscaled pixels. */
     int owner;        /* The frame that holds the bytes: this one, or an equal one. */
     struct digest digest;
@@ -15,28 +15,31 @@ struct part {
     size_t size;
 };
 
-struct parts {
-    struct pace *pace;
+struct compressed_frames {
+    struct render_context *ctx;
     int count;
     _Atomic size_t file_size; /* So far, and not counting shared parts twice. */
     atomic_int done;
     pthread_mutex_t lock; /* Guards `owners`. */
     int16_t owners[4096]; /* By digest: a frame plus one. */
-    struct part at[];
+    struct compressed_frame at[];
 };
 
-struct parts *parts_new(int count, struct pace *pace, struct error *err);
-void parts_free(struct parts *parts);
+struct compressed_frames *compressed_frames_new(int count, struct render_context *ctx,
+                                                struct error *err);
+void compressed_frames_free(struct compressed_frames *compressed);
 
 /* Records what frame `index` shows. Returns true if nobody has claimed the same, and the caller
  * must then fill the part. Content is compared by its shape and a 128-bit digest. */
-bool parts_claim(struct parts *parts, int index, struct rect rect, const void *content,
-                 size_t size);
+bool compressed_frames_claim(struct compressed_frames *compressed, int index, struct rect rect,
+                             const void *content, size_t size);
 
 /* Copies in a claimed part's bytes, replacing any that it had. Fails once the file is too large. */
-bool parts_fill(struct parts *parts, int index, const void *bytes, size_t size, struct error *err);
+bool compressed_frames_fill(struct compressed_frames *compressed, int index, const void *bytes,
+                            size_t size, struct error *err);
 
-static inline const struct part *parts_content(const struct parts *parts, int index)
+static inline const struct compressed_frame *
+compressed_frames_content(const struct compressed_frames *compressed, int index)
 {
-    return &parts->at[parts->at[index].owner];
+    return &compressed->at[compressed->at[index].owner];
 }

@@ -20,9 +20,9 @@ struct fast_state {
 };
 
 static size_t run_fast(struct deflater *deflater, const uint8_t *bytes, size_t size,
-                       struct pace *pace, struct error *err)
+                       struct render_context *ctx, struct error *err)
 {
-    if (!pace_make_room(pace, &deflater->fast_state, sizeof(struct fast_state), err))
+    if (!scratch_buffer_grow(ctx, &deflater->fast_state, sizeof(struct fast_state), err))
         return 0;
     struct fast_state *state = (void *)deflater->fast_state.bytes;
     struct isal_zstream *stream = &state->stream;
@@ -35,7 +35,7 @@ static size_t run_fast(struct deflater *deflater, const uint8_t *bytes, size_t s
     stream->next_out = deflater->output.bytes;
     stream->avail_out = (uint32_t)deflater->output.size;
     for (size_t left = size; left; left -= MIN(left, PIECE_BYTES)) {
-        if (left < size && !pace_check(pace, err))
+        if (left < size && !render_checkpoint(ctx, err))
             return 0;
         stream->avail_in = (uint32_t)MIN(left, PIECE_BYTES);
         stream->end_of_stream = left <= PIECE_BYTES;
@@ -47,15 +47,15 @@ static size_t run_fast(struct deflater *deflater, const uint8_t *bytes, size_t s
 }
 
 size_t deflater_run(struct deflater *deflater, enum effort effort, const uint8_t *bytes,
-                    size_t size, struct pace *pace, struct error *err)
+                    size_t size, struct render_context *ctx, struct error *err)
 {
-    if (!pace_make_room(pace, &deflater->output, size + size / 8 + 1024, err))
+    if (!scratch_buffer_grow(ctx, &deflater->output, size + size / 8 + 1024, err))
         return 0;
     if (effort == EFFORT_FAST || size > LIBDEFLATE_MAX_BYTES)
-        return run_fast(deflater, bytes, size, pace, err);
+        return run_fast(deflater, bytes, size, ctx, err);
     struct libdeflate_compressor **compressor = &deflater->compressors[effort];
     if (!*compressor) {
-        if (!pace_reserve(pace, compressor_bytes[effort], err))
+        if (!render_reserve(ctx, compressor_bytes[effort], err))
             return 0;
         deflater->reserved += compressor_bytes[effort];
         *compressor = libdeflate_alloc_compressor(effort == EFFORT_TIGHT ? 5 : 1);
@@ -66,12 +66,12 @@ size_t deflater_run(struct deflater *deflater, enum effort effort, const uint8_t
                                     deflater->output.size);
 }
 
-void deflater_release(struct deflater *deflater, struct pace *pace)
+void deflater_release(struct deflater *deflater, struct render_context *ctx)
 {
-    pace_free(deflater->output.bytes);
-    pace_free(deflater->fast_state.bytes);
+    render_free(deflater->output.bytes);
+    render_free(deflater->fast_state.bytes);
     for (int effort = 0; effort < EFFORT_COUNT; effort++)
         libdeflate_free_compressor(deflater->compressors[effort]);
-    pace_release(pace, deflater->reserved);
+    render_unreserve(ctx, deflater->reserved);
     *deflater = (struct deflater){0};
 }

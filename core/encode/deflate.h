@@ -13,12 +13,12 @@ enum effort {
 
 /* For one thread. Start with {0}. */
 struct deflater {
-    struct room output, fast_state;
+    struct scratch_buffer output, fast_state;
     struct libdeflate_compressor *compressors[EFFORT_COUNT];
     size_t reserved; /* From the pace, for those. */
 };
 
 /* Compresses into `deflater->output`. Returns the size, or 0 with `err`. */
 size_t deflater_run(struct deflater *deflater, enum effort effort, const uint8_t *bytes,
-                    size_t size, struct pace *pace, struct error *err);
-void deflater_release(struct deflater *deflater, struct pace *pace);
+                    size_t size, struct render_context *ctx, struct error *err);
+void deflater_release(struct deflater *deflater, struct render_context *ctx);

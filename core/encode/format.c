@@ -26,20 +26,21 @@ bool encoded_check_size(size_t size, struct error *err)
     return false;
 }
 
-bool encoded_allocate(struct encoded *out, size_t size, struct pace *pace, struct error *err)
+bool encoded_allocate(struct encoded *out, size_t size, struct render_context *ctx,
+                      struct error *err)
 {
-    if (!encoded_check_size(size, err) || !pace_reserve(pace, size, err))
+    if (!encoded_check_size(size, err) || !render_reserve(ctx, size, err))
         return false;
     *out = (struct encoded){malloc(size), size};
     if (out->bytes)
         return true;
-    encoded_discard(out, pace);
+    encoded_discard(out, ctx);
     return error_out_of_memory(err);
 }
 
-void encoded_discard(struct encoded *file, struct pace *pace)
+void encoded_discard(struct encoded *file, struct render_context *ctx)
 {
     free(file->bytes);
-    pace_release(pace, file->size);
+    render_unreserve(ctx, file->size);
     *file = (struct encoded){0};
 }

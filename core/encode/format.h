@@ -19,7 +19,7 @@ struct format {
     int min_delay_ms;   /* Browsers slow anything shorter down to 100 ms. */
     int chat_max_bytes; /* The budget of a file that is made for embedding; 0 for none. */
     /* The bytes do not depend on the number of threads. */
-    bool (*encode)(struct film *film, struct encoded *out, struct error *err);
+    bool (*encode)(struct frame_source *source, struct encoded *out, struct error *err);
 };
 
 /* The default is first. Ends with NULL. */
@@ -31,6 +31,7 @@ const struct format *format_find(struct span name);
 /* For encoders: fails with `too_large` once a file's size is past ENCODED_MAX_BYTES. */
 bool encoded_check_size(size_t size, struct error *err);
 /* Checks `size`, reserves it from the pace, and allocates it. */
-bool encoded_allocate(struct encoded *out, size_t size, struct pace *pace, struct error *err);
+bool encoded_allocate(struct encoded *out, size_t size, struct render_context *ctx,
+                      struct error *err);
 /* Frees a file that is not wanted after all, and releases its reservation. */
-void encoded_discard(struct encoded *file, struct pace *pace);
+void encoded_discard(struct encoded *file, struct render_context *ctx);

@@ -10,7 +10,7 @@
 enum { MAX_TRIALS = 6, FRAMES_PER_TRIAL = 8, WIDEN_SLACK = 8 };
 
 struct worker {
-    struct room pixels, scaled;
+    struct scratch_buffer pixels, scaled;
     struct gif_compressor compressor;
 };
 
@@ -22,23 +22,23 @@ struct cutout {
 };
 
 struct encoder {
-    struct film *film;
-    struct plates *plates;
-    struct parts *parts;
+    struct frame_source *source;
+    struct indexed_frames *indexed;
+    struct compressed_frames *compressed;
     int trials;
     _Atomic size_t trial_sizes[2]; /* Without transparency, and with. */
     struct worker workers[];
 };
 
 /* The index after the palette's last, or else one that no changed pixel has. */
-static int find_free_index(const struct plate *plate, const struct plate *previous,
-                           struct rect rect)
+static int find_free_index(const struct indexed_frame *current,
+                           const struct indexed_frame *previous, struct rect rect)
 {
-    if (plate->palette->count < PALETTE_MAX_COLOURS)
-        return plate->palette->count;
+    if (current->palette->count < PALETTE_MAX_COLOURS)
+        return current->palette->count;
     bool used[PALETTE_MAX_COLOURS + 1] = {false};
     for (int y = 0; y < rect.height; y++) {
-        const uint8_t *row = frame_row(&plate->frame, rect, y),
+        const uint8_t *row = frame_row(&current->frame, rect, y),
                       *before = frame_row(&previous->frame, rect, y);
         for (int x = 0; x < rect.width; x++)
             used[row[x] == before[x] ? PALETTE_MAX_COLOURS : row[x]] = true;
@@ -59,52 +59,54 @@ static void copy_changes(uint8_t *restrict out, const uint8_t *row, const uint8_
 static bool cut_out(struct encoder *e, int worker, int index, bool transparency, struct cutout *out,
                     struct error *err)
 {
-    struct plate plate, previous;
-    if (!plates_get(e->plates, worker, index, &plate, &previous, err))
+    struct indexed_frame current, previous;
+    if (!indexed_frames_get(e->indexed, worker, index, &current, &previous, err))
         return false;
-    bool same_palette = plate.palette == previous.palette;
-    struct rect rect = same_palette ? frame_changes(&plate.frame, &previous.frame)
-                       : plate.exact && previous.exact ? frame_changes(plate.exact, previous.exact)
-                                                       : frame_changes(&plate.frame, NULL);
+    bool same_palette = current.palette == previous.palette;
+    struct rect rect = same_palette ? frame_changes(&current.frame, &previous.frame)
+                       : current.exact && previous.exact
+                           ? frame_changes(current.exact, previous.exact)
+                           : frame_changes(&current.frame, NULL);
     int transparent =
-        transparency && same_palette ? find_free_index(&plate, &previous, rect) : NOT_TRANSPARENT;
-    struct room *room = &e->workers[worker].pixels;
-    if (!pace_make_room(e->film->pace, room,
-                        frame_pixels(&plate.frame) + sizeof(struct palette) + sizeof(int), err))
+        transparency && same_palette ? find_free_index(&current, &previous, rect) : NOT_TRANSPARENT;
+    struct scratch_buffer *scratch = &e->workers[worker].pixels;
+    if (!scratch_buffer_grow(e->source->ctx, scratch,
+                             frame_pixels(&current.frame) + sizeof(struct palette) + sizeof(int),
+                             err))
         return false;
 
-    uint8_t *at = room->bytes;
+    uint8_t *at = scratch->bytes;
     for (int y = 0; y < rect.height; y++, at += rect.width)
         if (transparent == NOT_TRANSPARENT)
-            memcpy(at, frame_row(&plate.frame, rect, y), (size_t)rect.width);
+            memcpy(at, frame_row(&current.frame, rect, y), (size_t)rect.width);
         else
-            copy_changes(at, frame_row(&plate.frame, rect, y), frame_row(&previous.frame, rect, y),
-                         rect.width, (uint8_t)transparent);
-    bool own_palette = plate.palette != plates_common_palette(e->plates);
+            copy_changes(at, frame_row(&current.frame, rect, y),
+                         frame_row(&previous.frame, rect, y), rect.width, (uint8_t)transparent);
+    bool own_palette = current.palette != indexed_frames_common_palette(e->indexed);
     at = mempcpy(at, &transparent, sizeof transparent);
-    at = mempcpy(at, plate.palette->colours,
-                 own_palette ? (size_t)plate.palette->count * sizeof(uint32_t) : 0);
+    at = mempcpy(at, current.palette->colours,
+                 own_palette ? (size_t)current.palette->count * sizeof(uint32_t) : 0);
     *out = (struct cutout){
         rect,
-        {rect.width, rect.height, room->bytes, plate.palette, own_palette, transparent},
-        (size_t)(at - room->bytes)};
+        {rect.width, rect.height, scratch->bytes, current.palette, own_palette, transparent},
+        (size_t)(at - scratch->bytes)};
     return true;
 }
 
-static bool scale_up(struct gif_image *image, int scale, struct room *room, struct pace *pace,
-                     struct error *err)
+static bool scale_up(struct gif_image *image, int scale, struct scratch_buffer *scratch,
+                     struct render_context *ctx, struct error *err)
 {
     size_t width = (size_t)image->width * (size_t)scale;
-    if (!pace_make_room(pace, room, width * (size_t)image->height * (size_t)scale + WIDEN_SLACK,
-                        err))
+    if (!scratch_buffer_grow(ctx, scratch,
+                             width * (size_t)image->height * (size_t)scale + WIDEN_SLACK, err))
         return false;
-    uint8_t *out = room->bytes;
+    uint8_t *out = scratch->bytes;
     for (int y = 0; y < image->height; y++, out += width) {
         widen_row(out, image->indices + (size_t)y * (size_t)image->width, image->width, 1, scale);
         for (int copy = 1; copy < scale; copy++, out += width)
             memcpy(out + width, out, width);
     }
-    image->indices = room->bytes;
+    image->indices = scratch->bytes;
     image->width *= scale;
     image->height *= scale;
     return true;
@@ -115,10 +117,11 @@ static bool run_trial(void *context, int trial, int worker, struct error *err)
     struct encoder *e = context;
     for (int transparency = 0; transparency < 2; transparency++) {
         struct cutout cutout;
-        if (!cut_out(e, worker, film_sample(e->film, trial, e->trials), transparency, &cutout, err))
+        if (!cut_out(e, worker, frame_source_sample(e->source, trial, e->trials), transparency,
+                     &cutout, err))
             return false;
         size_t size =
-            gif_compress(&e->workers[worker].compressor, &cutout.image, e->film->pace, err);
+            gif_compress(&e->workers[worker].compressor, &cutout.image, e->source->ctx, err);
         if (!size)
             return false;
         e->trial_sizes[transparency] += size;
@@ -130,40 +133,44 @@ static bool compress_frame(void *context, int index, int worker, struct error *e
 {
     struct encoder *e = context;
     struct worker *own = &e->workers[worker];
-    struct film *film = e->film;
+    struct frame_source *source = e->source;
     struct cutout cutout;
     if (!cut_out(e, worker, index, e->trial_sizes[true] < e->trial_sizes[false], &cutout, err))
         return false;
-    if (!parts_claim(e->parts, index, cutout.rect, cutout.image.indices, cutout.content_size))
+    if (!compressed_frames_claim(e->compressed, index, cutout.rect, cutout.image.indices,
+                                 cutout.content_size))
         return true;
-    if (film->scale > 1 && !scale_up(&cutout.image, film->scale, &own->scaled, film->pace, err))
+    if (source->scale > 1 &&
+        !scale_up(&cutout.image, source->scale, &own->scaled, source->ctx, err))
         return false;
-    size_t size = gif_compress(&own->compressor, &cutout.image, film->pace, err);
-    return size && parts_fill(e->parts, index, own->compressor.output.bytes, size, err);
+    size_t size = gif_compress(&own->compressor, &cutout.image, source->ctx, err);
+    return size &&
+           compressed_frames_fill(e->compressed, index, own->compressor.output.bytes, size, err);
 }
 
-static bool encode(struct film *film, struct encoded *out, struct error *err)
+static bool encode(struct frame_source *source, struct encoded *out, struct error *err)
 {
-    int threads = film->pace->threads, count = film->timeline->count;
+    int threads = source->ctx->threads, count = source->timeline->count;
     struct encoder *e =
-        pace_calloc(film->pace, sizeof *e + (size_t)threads * sizeof *e->workers, err);
+        render_calloc(source->ctx, sizeof *e + (size_t)threads * sizeof *e->workers, err);
     if (!e)
         return false;
-    e->film = film;
+    e->source = source;
     e->trials = MIN(MAX_TRIALS, (count + FRAMES_PER_TRIAL - 2) / FRAMES_PER_TRIAL);
-    bool ok = (e->plates = plates_new(film, err)) &&
-              (e->parts = parts_new(count, film->pace, err)) &&
-              pace_for(film->pace, e->trials, 1, run_trial, e, err) &&
-              film_for_each(film, compress_frame, e, err) &&
-              gif_file_write(film, e->parts, plates_common_palette(e->plates), out, err);
+    bool ok =
+        (e->indexed = indexed_frames_new(source, err)) &&
+        (e->compressed = compressed_frames_new(count, source->ctx, err)) &&
+        parallel_for(source->ctx, e->trials, 1, run_trial, e, err) &&
+        frame_source_for_each(source, compress_frame, e, err) &&
+        gif_file_write(source, e->compressed, indexed_frames_common_palette(e->indexed), out, err);
     for (int worker = 0; worker < threads; worker++) {
-        pace_free(e->workers[worker].pixels.bytes);
-        pace_free(e->workers[worker].scaled.bytes);
+        render_free(e->workers[worker].pixels.bytes);
+        render_free(e->workers[worker].scaled.bytes);
         gif_compressor_release(&e->workers[worker].compressor);
     }
-    parts_free(e->parts);
-    plates_free(e->plates);
-    pace_free(e);
+    compressed_frames_free(e->compressed);
+    indexed_frames_free(e->indexed);
+    render_free(e);
     return ok;
 }
 

@@ -9,7 +9,7 @@
 enum {
     DESCRIPTOR_SIZE = 10,
     CONTROL_SIZE = 8,
-    PART_PREFIX = 2,
+    FRAME_PREFIX = 2,
     EXTENSION = 0x21,
     DESCRIPTOR = 0x2c,
     TRAILER = 0x3b,
@@ -45,11 +45,11 @@ static int index_bits_of(const struct gif_image *image)
 }
 
 size_t gif_compress(struct gif_compressor *compressor, const struct gif_image *image,
-                    struct pace *pace, struct error *err)
+                    struct render_context *ctx, struct error *err)
 {
     size_t pixels = (size_t)image->width * (size_t)image->height;
-    if (!pace_make_room(pace, &compressor->output,
-                        PART_PREFIX + 1 + MAX_PALETTE_SIZE + lzw_bound(pixels), err))
+    if (!scratch_buffer_grow(ctx, &compressor->output,
+                             FRAME_PREFIX + 1 + MAX_PALETTE_SIZE + lzw_bound(pixels), err))
         return 0;
     uint8_t *at = compressor->output.bytes;
     *at++ = image->transparent != NOT_TRANSPARENT;
@@ -58,22 +58,24 @@ size_t gif_compress(struct gif_compressor *compressor, const struct gif_image *i
     if (image->has_own_palette)
         at = write_palette(at, image->palette);
     size_t size =
-        lzw_compress(&compressor->lzw, image->indices, pixels, index_bits_of(image), at, pace, err);
+        lzw_compress(&compressor->lzw, image->indices, pixels, index_bits_of(image), at, ctx, err);
     return size ? (size_t)(at - compressor->output.bytes) + size : 0;
 }
 
 void gif_compressor_release(struct gif_compressor *compressor)
 {
     lzw_encoder_release(&compressor->lzw);
-    pace_free(compressor->output.bytes);
+    render_free(compressor->output.bytes);
     *compressor = (struct gif_compressor){0};
 }
 
 #define PAIR(number) (uint8_t)(number), (uint8_t)((number) >> 8)
 
-static void add_head(struct buffer *out, const struct film *film, const struct palette *common)
+static void add_head(struct buffer *out, const struct frame_source *source,
+                     const struct palette *common)
 {
-    int width = film->drawing->width * film->scale, height = film->drawing->height * film->scale;
+    int width = source->drawing->width * source->scale,
+        height = source->drawing->height * source->scale;
     buffer_add_string(out, "GIF89a");
     buffer_add(out,
                (uint8_t[]){PAIR(width), PAIR(height), HAS_PALETTE | 0x70 | size_code(common), 0, 0},
@@ -81,9 +83,9 @@ static void add_head(struct buffer *out, const struct film *film, const struct p
     uint8_t palette[MAX_PALETTE_SIZE];
     buffer_add(out, palette, (size_t)(write_palette(palette, common) - palette));
     /* This block counts the plays after the first. Without it there is just the one. */
-    if (film->timeline->count > 1 && film->plays != 1) {
+    if (source->timeline->count > 1 && source->plays != 1) {
         buffer_add_string(out, "\x21\xff\x0bNETSCAPE2.0\x03\x01");
-        buffer_add(out, (uint8_t[]){PAIR(MAX(film->plays - 1, 0)), 0}, 3);
+        buffer_add(out, (uint8_t[]){PAIR(MAX(source->plays - 1, 0)), 0}, 3);
     }
 }
 
@@ -97,7 +99,7 @@ static int next_delay(int64_t delay_ms, int64_t *owed_ms)
 }
 
 static uint8_t *write_frame(uint8_t *out, struct rect rect, int scale, int delay,
-                            const struct part *content)
+                            const struct compressed_frame *content)
 {
     const uint8_t blocks[CONTROL_SIZE + DESCRIPTOR_SIZE - 1] = {EXTENSION,
                                                                 0xf9,
@@ -111,28 +113,28 @@ static uint8_t *write_frame(uint8_t *out, struct rect rect, int scale, int delay
                                                                 PAIR(rect.top * scale),
                                                                 PAIR(rect.width * scale),
                                                                 PAIR(rect.height * scale)};
-    return mempcpy(mempcpy(out, blocks, sizeof blocks), content->bytes + PART_PREFIX,
-                   content->size - PART_PREFIX);
+    return mempcpy(mempcpy(out, blocks, sizeof blocks), content->bytes + FRAME_PREFIX,
+                   content->size - FRAME_PREFIX);
 }
 
-bool gif_file_write(struct film *film, const struct parts *parts, const struct palette *common,
-                    struct encoded *out, struct error *err)
+bool gif_file_write(struct frame_source *source, const struct compressed_frames *compressed,
+                    const struct palette *common, struct encoded *out, struct error *err)
 {
     struct buffer head = {0};
-    add_head(&head, film, common);
+    add_head(&head, source, common);
     size_t size = head.size + 1;
-    for (int index = 0; index < parts->count; index++)
-        size +=
-            CONTROL_SIZE + DESCRIPTOR_SIZE - 1 + parts_content(parts, index)->size - PART_PREFIX;
+    for (int index = 0; index < compressed->count; index++)
+        size += CONTROL_SIZE + DESCRIPTOR_SIZE - 1 +
+                compressed_frames_content(compressed, index)->size - FRAME_PREFIX;
     bool ok =
-        (!head.failed || error_out_of_memory(err)) && encoded_allocate(out, size, film->pace, err);
+        (!head.failed || error_out_of_memory(err)) && encoded_allocate(out, size, source->ctx, err);
     if (ok) {
         uint8_t *at = mempcpy(out->bytes, head.data, head.size);
         int64_t owed_ms = 0;
-        for (int index = 0; index < parts->count; index++)
-            at = write_frame(at, parts->at[index].rect, film->scale,
-                             next_delay(film->timeline->delays_ms[index], &owed_ms),
-                             parts_content(parts, index));
+        for (int index = 0; index < compressed->count; index++)
+            at = write_frame(at, compressed->at[index].rect, source->scale,
+                             next_delay(source->timeline->delays_ms[index], &owed_ms),
+                             compressed_frames_content(compressed, index));
         *at = TRAILER;
     }
     buffer_free(&head);

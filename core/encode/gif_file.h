@@ -19,14 +19,14 @@ struct gif_image {
 /* For one thread. Start with {0}. */
 struct gif_compressor {
     struct lzw_encoder lzw;
-    struct room output;
+    struct scratch_buffer output;
 };
 
 /* Puts what gif_file_write() takes for a frame in `compressor->output`. Returns its size, or 0 with
  * `err`. */
 size_t gif_compress(struct gif_compressor *compressor, const struct gif_image *image,
-                    struct pace *pace, struct error *err);
+                    struct render_context *ctx, struct error *err);
 void gif_compressor_release(struct gif_compressor *compressor);
 
-bool gif_file_write(struct film *film, const struct parts *parts, const struct palette *common,
-                    struct encoded *out, struct error *err);
+bool gif_file_write(struct frame_source *source, const struct compressed_frames *compressed,
+                    const struct palette *common, struct encoded *out, struct error *err);

@@ -6,20 +6,21 @@
 
 #include "core/frames/frame_source.h"
 
-struct plate {
+struct indexed_frame {
     struct frame frame;            /* Of indices. */
     const struct palette *palette; /* The common one, or the frame's own. */
     const struct frame *exact;     /* The frame as drawn, unless colours were lost. */
 };
 
-struct plates;
+struct indexed_frames;
 
 /* Chooses the common palette from samples. Returns NULL with `err`. */
-struct plates *plates_new(struct film *film, struct error *err);
-void plates_free(struct plates *plates);
+struct indexed_frames *indexed_frames_new(struct frame_source *source, struct error *err);
+void indexed_frames_free(struct indexed_frames *indexed);
 
-const struct palette *plates_common_palette(const struct plates *plates);
+const struct palette *indexed_frames_common_palette(const struct indexed_frames *indexed);
 
-/* As film_frame_after(). For the first frame, `previous->palette` is NULL. */
-bool plates_get(struct plates *plates, int worker, int index, struct plate *plate,
-                struct plate *previous, struct error *err);
+/* As frame_source_get_pair(). For the first frame, `previous->palette` is NULL. */
+bool indexed_frames_get(struct indexed_frames *indexed, int worker, int index,
+                        struct indexed_frame *current, struct indexed_frame *previous,
+                        struct error *err);

@@ -118,25 +118,25 @@ static uint8_t *write_sub_blocks(uint8_t *out, const uint8_t *bytes, size_t size
     return out;
 }
 
-static struct dictionary *empty_dictionary(struct room *room, int index_bits, struct pace *pace,
-                                           struct error *err)
+static struct dictionary *empty_dictionary(struct scratch_buffer *scratch, int index_bits,
+                                           struct render_context *ctx, struct error *err)
 {
     size_t size = sizeof(struct dictionary) + (sizeof(uint16_t) * ROW_SLOTS << index_bits);
-    if (!room->bytes || room->size < size) {
-        if (!pace_make_room(pace, room, size, err))
+    if (!scratch->bytes || scratch->size < size) {
+        if (!scratch_buffer_grow(ctx, scratch, size, err))
             return NULL;
-        memset(room->bytes, 0, size);
+        memset(scratch->bytes, 0, size);
     }
-    return (struct dictionary *)room->bytes;
+    return (struct dictionary *)scratch->bytes;
 }
 
 size_t lzw_compress(struct lzw_encoder *encoder, const uint8_t *indices, size_t count,
-                    int index_bits, uint8_t *out, struct pace *pace, struct error *err)
+                    int index_bits, uint8_t *out, struct render_context *ctx, struct error *err)
 {
     assert(count && index_bits >= LZW_MIN_INDEX_BITS && index_bits <= LZW_MAX_INDEX_BITS);
-    struct dictionary *dictionary = empty_dictionary(&encoder->dictionary, index_bits, pace, err);
+    struct dictionary *dictionary = empty_dictionary(&encoder->dictionary, index_bits, ctx, err);
     if (!dictionary ||
-        !pace_make_room(pace, &encoder->codes, packed_bound(count) + sizeof(uint64_t), err))
+        !scratch_buffer_grow(ctx, &encoder->codes, packed_bound(count) + sizeof(uint64_t), err))
         return 0;
 
     struct bit_writer writer = {.at = encoder->codes.bytes};
@@ -144,7 +144,7 @@ size_t lzw_compress(struct lzw_encoder *encoder, const uint8_t *indices, size_t 
     const uint8_t *pixel = indices, *end = indices + count, *checked = indices;
     while (pixel < end) {
         if (pixel - checked >= PIXELS_BETWEEN_CHECKS) {
-            if (!pace_check(pace, err))
+            if (!render_checkpoint(ctx, err))
                 return 0;
             checked = pixel;
         }
@@ -158,7 +158,7 @@ size_t lzw_compress(struct lzw_encoder *encoder, const uint8_t *indices, size_t 
 
 void lzw_encoder_release(struct lzw_encoder *encoder)
 {
-    pace_free(encoder->dictionary.bytes);
-    pace_free(encoder->codes.bytes);
+    render_free(encoder->dictionary.bytes);
+    render_free(encoder->codes.bytes);
     *encoder = (struct lzw_encoder){0};
 }

@@ -7,7 +7,7 @@ enum { LZW_MIN_INDEX_BITS = 2, LZW_MAX_INDEX_BITS = 8 };
 
 /* Working memory for one thread, used again for each image. Start with {0}. */
 struct lzw_encoder {
-    struct room dictionary, codes;
+    struct scratch_buffer dictionary, codes;
 };
 
 /* The most bytes that lzw_compress() can write for `count` pixels, whatever they are. */
@@ -17,6 +17,6 @@ size_t lzw_bound(size_t count);
  * There is at least one index, and each fits in `index_bits`. `out` has lzw_bound() bytes. Returns
  * the size, or 0 with `err`. */
 size_t lzw_compress(struct lzw_encoder *encoder, const uint8_t *indices, size_t count,
-                    int index_bits, uint8_t *out, struct pace *pace, struct error *err);
+                    int index_bits, uint8_t *out, struct render_context *ctx, struct error *err);
 
 void lzw_encoder_release(struct lzw_encoder *encoder);

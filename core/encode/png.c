@@ -20,7 +20,7 @@ enum {
 static const enum filter filters[] = {FILTER_NONE, FILTER_SUB, FILTER_UP, FILTER_PAETH};
 
 struct worker {
-    struct room scanlines;
+    struct scratch_buffer scanlines;
     struct deflater deflater;
     struct colour_set colours;
 };
@@ -31,14 +31,14 @@ struct trial {
 };
 
 struct encoder {
-    struct film *film;
+    struct frame_source *source;
     struct palette palette; /* Empty for true colour. */
     struct colour_map *map;
     struct scan_format format;
     enum effort effort;
     int samples;
     struct trial trials[MAX_SAMPLES];
-    struct parts *parts;
+    struct compressed_frames *compressed;
     _Atomic size_t distinct_bytes; /* Of scanlines. */
     atomic_bool palette_lacks_a_colour;
     struct worker workers[];
@@ -50,7 +50,7 @@ static bool survey_frame(void *context, int index, int worker, struct error *err
     struct colour_set *colours = &e->workers[worker].colours;
     if (colours->too_many)
         return true;
-    const struct frame *frame = film_frame(e->film, worker, index, err);
+    const struct frame *frame = frame_source_get(e->source, worker, index, err);
     if (frame)
         colour_set_add(colours, frame->colours, frame_pixels(frame));
     return frame;
@@ -59,19 +59,19 @@ static bool survey_frame(void *context, int index, int worker, struct error *err
 static bool survey_sample(void *context, int sample, int worker, struct error *err)
 {
     struct encoder *e = context;
-    return survey_frame(e, film_sample(e->film, sample, e->samples), worker, err);
+    return survey_frame(e, frame_source_sample(e->source, sample, e->samples), worker, err);
 }
 
 /* Takes the drawing's own palette, or else the colours surveyed so far if they fit in one. */
 static bool choose_palette(struct encoder *e, struct error *err)
 {
     struct colour_set *colours = &e->workers[0].colours;
-    for (int worker = 1; worker < e->film->pace->threads; worker++)
+    for (int worker = 1; worker < e->source->ctx->threads; worker++)
         colour_set_merge(colours, &e->workers[worker].colours);
-    e->palette = e->film->drawing->palette;
+    e->palette = e->source->drawing->palette;
     e->format.map = NULL;
     if (!e->palette.count && !colours->too_many) {
-        if (!e->map && !(e->map = pace_alloc(e->film->pace, sizeof *e->map, err)))
+        if (!e->map && !(e->map = render_alloc(e->source->ctx, sizeof *e->map, err)))
             return false;
         colour_set_sorted(colours, &e->palette);
         colour_map_init(e->map, &e->palette);
@@ -82,10 +82,10 @@ static bool choose_palette(struct encoder *e, struct error *err)
     return true;
 }
 
-static bool make_room(struct encoder *e, int worker, struct rect rect, struct error *err)
+static bool grow_scanlines(struct encoder *e, int worker, struct rect rect, struct error *err)
 {
-    return pace_make_room(e->film->pace, &e->workers[worker].scanlines,
-                          scanlines_room(&e->format, rect), err);
+    return scratch_buffer_grow(e->source->ctx, &e->workers[worker].scanlines,
+                               scanlines_buffer_size(&e->format, rect), err);
 }
 
 /* Compresses the worker's scanlines. Returns the size, or 0 with `err`. */
@@ -93,7 +93,7 @@ static size_t compress(struct encoder *e, int worker, struct rect rect, enum eff
                        struct error *err)
 {
     return deflater_run(&e->workers[worker].deflater, effort, e->workers[worker].scanlines.bytes,
-                        scanlines_size(&e->format, rect), e->film->pace, err);
+                        scanlines_size(&e->format, rect), e->source->ctx, err);
 }
 
 /* Really compresses a band with each filter: no cheap estimate ranks them rightly on patterns that
@@ -101,14 +101,14 @@ static size_t compress(struct encoder *e, int worker, struct rect rect, enum eff
 static bool run_trial(void *context, int sample, int worker, struct error *err)
 {
     struct encoder *e = context;
-    const struct frame *frame =
-        film_frame(e->film, worker, film_sample(e->film, sample, e->samples), err);
+    const struct frame *frame = frame_source_get(
+        e->source, worker, frame_source_sample(e->source, sample, e->samples), err);
     if (!frame)
         return false;
     struct rect band = {.width = MIN(frame->width, TRIAL_PIXELS / 8)};
     band.height = MIN(frame->height, TRIAL_PIXELS / band.width);
     band.top = (frame->height - band.height) * (2 * sample + 1) / (2 * e->samples);
-    if (!make_room(e, worker, band, err))
+    if (!grow_scanlines(e, worker, band, err))
         return false;
 
     struct trial *trial = &e->trials[sample];
@@ -131,10 +131,10 @@ static bool run_trial(void *context, int sample, int worker, struct error *err)
 
 static bool choose_compression(struct encoder *e, struct error *err)
 {
-    struct rect whole = {0, 0, e->film->drawing->width, e->film->drawing->height};
-    size_t bytes = scanlines_size(&e->format, whole) * (size_t)e->film->timeline->count;
+    struct rect whole = {0, 0, e->source->drawing->width, e->source->drawing->height};
+    size_t bytes = scanlines_size(&e->format, whole) * (size_t)e->source->timeline->count;
     e->effort = bytes <= TIGHT_BYTES ? EFFORT_TIGHT : EFFORT_FAST;
-    if (!pace_for(e->film->pace, e->samples, 1, run_trial, e, err))
+    if (!parallel_for(e->source->ctx, e->samples, 1, run_trial, e, err))
         return false;
 
     struct trial total = {0};
@@ -153,10 +153,11 @@ static bool choose_compression(struct encoder *e, struct error *err)
     return true;
 }
 
-static bool fill_part(struct encoder *e, int index, int worker, struct error *err)
+static bool store_frame(struct encoder *e, int index, int worker, struct error *err)
 {
-    size_t size = compress(e, worker, e->parts->at[index].rect, e->effort, err);
-    return size && parts_fill(e->parts, index, e->workers[worker].deflater.output.bytes, size, err);
+    size_t size = compress(e, worker, e->compressed->at[index].rect, e->effort, err);
+    return size && compressed_frames_fill(e->compressed, index,
+                                          e->workers[worker].deflater.output.bytes, size, err);
 }
 
 static bool compress_frame(void *context, int index, int worker, struct error *err)
@@ -167,11 +168,12 @@ static bool compress_frame(void *context, int index, int worker, struct error *e
     if (e->palette_lacks_a_colour)
         return survey_frame(e, index, worker, err);
 
-    const struct frame *previous, *frame = film_frame_after(e->film, worker, index, &previous, err);
+    const struct frame *previous,
+        *frame = frame_source_get_pair(e->source, worker, index, &previous, err);
     if (!frame)
         return false;
     struct rect rect = frame_changes(frame, previous);
-    if (!make_room(e, worker, rect, err))
+    if (!grow_scanlines(e, worker, rect, err))
         return false;
     uint8_t *scanlines = e->workers[worker].scanlines.bytes;
     if (!scanlines_write(&e->format, frame, rect, scanlines)) {
@@ -179,72 +181,72 @@ static bool compress_frame(void *context, int index, int worker, struct error *e
         return survey_frame(e, index, worker, err);
     }
     size_t size = scanlines_size(&e->format, rect);
-    if (!parts_claim(e->parts, index, rect, scanlines, size))
+    if (!compressed_frames_claim(e->compressed, index, rect, scanlines, size))
         return true;
     e->distinct_bytes += size;
-    return fill_part(e, index, worker, err);
+    return store_frame(e, index, worker, err);
 }
 
 static bool compress_frame_again(void *context, int index, int worker, struct error *err)
 {
     struct encoder *e = context;
-    struct rect rect = e->parts->at[index].rect;
-    if (e->parts->at[index].owner != index)
+    struct rect rect = e->compressed->at[index].rect;
+    if (e->compressed->at[index].owner != index)
         return true;
-    const struct frame *frame = film_frame(e->film, worker, index, err);
-    if (!frame || !make_room(e, worker, rect, err))
+    const struct frame *frame = frame_source_get(e->source, worker, index, err);
+    if (!frame || !grow_scanlines(e, worker, rect, err))
         return false;
     scanlines_write(&e->format, frame, rect, e->workers[worker].scanlines.bytes);
-    return fill_part(e, index, worker, err);
+    return store_frame(e, index, worker, err);
 }
 
 static bool compress_frames(struct encoder *e, struct error *err)
 {
-    struct film *film = e->film;
-    if (!film->drawing->palette.count &&
-        !pace_for(film->pace, e->samples, 1, survey_sample, e, err))
+    struct frame_source *source = e->source;
+    if (!source->drawing->palette.count &&
+        !parallel_for(source->ctx, e->samples, 1, survey_sample, e, err))
         return false;
     /* The second time round, if there is one, every colour is known. */
     do {
-        parts_free(e->parts);
+        compressed_frames_free(e->compressed);
         e->palette_lacks_a_colour = false;
         e->distinct_bytes = 0;
-        e->parts = parts_new(film->timeline->count, film->pace, err);
-        if (!e->parts || !choose_palette(e, err) || !choose_compression(e, err) ||
-            !film_for_each(film, compress_frame, e, err))
+        e->compressed = compressed_frames_new(source->timeline->count, source->ctx, err);
+        if (!e->compressed || !choose_palette(e, err) || !choose_compression(e, err) ||
+            !frame_source_for_each(source, compress_frame, e, err))
             return false;
     } while (e->palette_lacks_a_colour);
 
     /* A film that turns out to repeat itself can afford to be compressed like a still. */
     int distinct = 0;
-    for (int index = 0; index < e->parts->count; index++)
-        distinct += e->parts->at[index].owner == index;
+    for (int index = 0; index < e->compressed->count; index++)
+        distinct += e->compressed->at[index].owner == index;
     if (e->effort == EFFORT_TIGHT || e->distinct_bytes > TIGHT_BYTES ||
-        distinct > e->parts->count / 4)
+        distinct > e->compressed->count / 4)
         return true;
     e->effort = EFFORT_TIGHT;
-    return pace_for(film->pace, e->parts->count, 1, compress_frame_again, e, err);
+    return parallel_for(source->ctx, e->compressed->count, 1, compress_frame_again, e, err);
 }
 
-static bool encode(struct film *film, struct encoded *out, struct error *err)
+static bool encode(struct frame_source *source, struct encoded *out, struct error *err)
 {
-    int threads = film->pace->threads;
+    int threads = source->ctx->threads;
     struct encoder *e =
-        pace_calloc(film->pace, sizeof *e + (size_t)threads * sizeof *e->workers, err);
+        render_calloc(source->ctx, sizeof *e + (size_t)threads * sizeof *e->workers, err);
     if (!e)
         return false;
-    e->film = film;
-    e->format.scale = film->scale;
-    e->samples = MIN(MAX_SAMPLES, 1 + film->timeline->count / FRAMES_PER_SAMPLE);
+    e->source = source;
+    e->format.scale = source->scale;
+    e->samples = MIN(MAX_SAMPLES, 1 + source->timeline->count / FRAMES_PER_SAMPLE);
     bool ok = compress_frames(e, err);
     for (int worker = 0; worker < threads; worker++) {
-        pace_free(e->workers[worker].scanlines.bytes);
-        deflater_release(&e->workers[worker].deflater, film->pace);
+        render_free(e->workers[worker].scanlines.bytes);
+        deflater_release(&e->workers[worker].deflater, source->ctx);
     }
-    ok = ok && png_file_write(film, e->parts, &e->palette, e->format.bits, out, err);
-    parts_free(e->parts);
-    pace_free(e->map);
-    pace_free(e);
+    ok = ok && png_file_write(source, e->compressed, &e->palette, e->format.bits, out, err);
+    compressed_frames_free(e->compressed);
+    render_free(e->map);
+    render_free(e);
     return ok;
 }
 

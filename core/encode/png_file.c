@@ -22,12 +22,12 @@ enum {
 };
 
 struct file {
-    const struct film *film;
-    const struct parts *parts;
+    const struct frame_source *source;
+    const struct compressed_frames *compressed;
     const struct palette *palette;
     int bits, runs;
     uint8_t *bytes;
-    size_t starts[FILM_MAX_FRAMES + 1];
+    size_t starts[TIMELINE_MAX_FRAMES + 1];
 };
 
 static void on_write(png_structp png, png_bytep data, size_t size)
@@ -50,10 +50,10 @@ static void on_error(png_structp png, const char *message)
 
 static void write_head(png_structp png, png_infop info, const struct file *file)
 {
-    const struct film *film = file->film;
+    const struct frame_source *source = file->source;
     png_set_user_limits(png, FRAME_MAX_PIXELS, FRAME_MAX_PIXELS);
-    png_set_IHDR(png, info, (png_uint_32)(film->drawing->width * film->scale),
-                 (png_uint_32)(film->drawing->height * film->scale), MIN(file->bits, 8),
+    png_set_IHDR(png, info, (png_uint_32)(source->drawing->width * source->scale),
+                 (png_uint_32)(source->drawing->height * source->scale), MIN(file->bits, 8),
                  file->palette->count ? PNG_COLOR_TYPE_PALETTE : PNG_COLOR_TYPE_RGB,
                  PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
     png_color colours[PALETTE_MAX_COLOURS];
@@ -64,10 +64,10 @@ static void write_head(png_structp png, png_infop info, const struct file *file)
     if (file->palette->count)
         png_set_PLTE(png, info, colours, file->palette->count);
     png_write_info(png, info);
-    if (file->parts->count > 1) {
+    if (file->compressed->count > 1) {
         png_byte control[ANIMATION_CONTROL_SIZE];
-        png_save_uint_32(control, (png_uint_32)file->parts->count);
-        png_save_uint_32(control + 4, (png_uint_32)film->plays);
+        png_save_uint_32(control, (png_uint_32)file->compressed->count);
+        png_save_uint_32(control + 4, (png_uint_32)source->plays);
         png_write_chunk(png, (png_const_bytep) "acTL", control, sizeof control);
     }
 }
@@ -89,16 +89,16 @@ static void save_delay(png_bytep fields, int64_t delay_ms)
 
 static void write_frame(png_structp png, const struct file *file, int index)
 {
-    const struct part *content = parts_content(file->parts, index);
-    if (file->parts->count > 1) {
+    const struct compressed_frame *content = compressed_frames_content(file->compressed, index);
+    if (file->compressed->count > 1) {
         /* The last two bytes stay 0: keep the canvas, and replace the rectangle's pixels. */
         png_byte control[FRAME_CONTROL_SIZE] = {0};
-        struct rect rect = file->parts->at[index].rect;
+        struct rect rect = file->compressed->at[index].rect;
         int fields[] = {rect.width, rect.height, rect.left, rect.top};
         png_save_uint_32(control, (png_uint_32)MAX(0, 2 * index - 1));
         for (int i = 0; i < COUNT_OF(fields); i++)
-            png_save_uint_32(control + 4 + 4 * i, (png_uint_32)(fields[i] * file->film->scale));
-        save_delay(control + 20, file->film->timeline->delays_ms[index]);
+            png_save_uint_32(control + 4 + 4 * i, (png_uint_32)(fields[i] * file->source->scale));
+        save_delay(control + 20, file->source->timeline->delays_ms[index]);
         png_write_chunk(png, (png_const_bytep) "fcTL", control, sizeof control);
     }
     if (!index) {
@@ -116,7 +116,7 @@ static void write_frame(png_structp png, const struct file *file, int index)
 
 static void write_chunks(png_structp png, png_infop info, const struct file *file, int run)
 {
-    int count = file->parts->count;
+    int count = file->compressed->count;
     int first = count * run / file->runs, end = count * (run + 1) / file->runs;
     uint8_t *cursor = file->bytes + (run ? file->starts[first] : 0);
     png_set_write_fn(png, &cursor, on_write, on_flush);
@@ -147,26 +147,28 @@ static bool write_run(void *context, int run, int worker, struct error *err)
     return written || error_out_of_memory(err);
 }
 
-bool png_file_write(struct film *film, const struct parts *parts, const struct palette *palette,
-                    int bits, struct encoded *out, struct error *err)
+bool png_file_write(struct frame_source *source, const struct compressed_frames *compressed,
+                    const struct palette *palette, int bits, struct encoded *out, struct error *err)
 {
-    struct file file = {.film = film, .parts = parts, .palette = palette, .bits = bits};
-    bool moves = parts->count > 1;
+    struct file file = {
+        .source = source, .compressed = compressed, .palette = palette, .bits = bits};
+    bool moves = compressed->count > 1;
     size_t size = SIGNATURE_SIZE + CHUNK_OVERHEAD + HEADER_SIZE;
     size += palette->count ? CHUNK_OVERHEAD + 3 * (size_t)palette->count : 0;
     size += moves ? CHUNK_OVERHEAD + ANIMATION_CONTROL_SIZE : 0;
-    for (int index = 0; index < parts->count; index++) {
+    for (int index = 0; index < compressed->count; index++) {
         file.starts[index] = size;
         size += moves ? CHUNK_OVERHEAD + FRAME_CONTROL_SIZE : 0;
-        size += CHUNK_OVERHEAD + (index ? SEQUENCE_SIZE : 0) + parts_content(parts, index)->size;
+        size += CHUNK_OVERHEAD + (index ? SEQUENCE_SIZE : 0) +
+                compressed_frames_content(compressed, index)->size;
     }
-    file.starts[parts->count] = size;
-    if (!encoded_allocate(out, size + CHUNK_OVERHEAD, film->pace, err))
+    file.starts[compressed->count] = size;
+    if (!encoded_allocate(out, size + CHUNK_OVERHEAD, source->ctx, err))
         return false;
     file.bytes = out->bytes;
-    file.runs = (int)MIN((size_t)parts->count, 1 + size / RUN_BYTES);
-    if (pace_for(film->pace, file.runs, 1, write_run, &file, err))
+    file.runs = (int)MIN((size_t)compressed->count, 1 + size / RUN_BYTES);
+    if (parallel_for(source->ctx, file.runs, 1, write_run, &file, err))
         return true;
-    encoded_discard(out, film->pace);
+    encoded_discard(out, source->ctx);
     return false;
 }

@@ -5,5 +5,6 @@
 #include "core/encode/format.h"
 
 /* Each part is a zlib stream of scanlines. `palette` is empty when `bits` is 24. */
-bool png_file_write(struct film *film, const struct parts *parts, const struct palette *palette,
-                    int bits, struct encoded *out, struct error *err);
+bool png_file_write(struct frame_source *source, const struct compressed_frames *compressed,
+                    const struct palette *palette, int bits, struct encoded *out,
+                    struct error *err);

@@ -28,7 +28,7 @@ static size_t working_rows_start(const struct scan_format *format, struct rect r
     return (scanlines_size(format, rect) / PADDING + 1) * PADDING;
 }
 
-size_t scanlines_room(const struct scan_format *format, struct rect rect)
+size_t scanlines_buffer_size(const struct scan_format *format, struct rect rect)
 {
     return working_rows_start(format, rect) + WORKING_ROWS * working_row_size(format, rect);
 }
@@ -134,11 +134,11 @@ ALSO_FOR_AVX2 static void filter_row(enum filter filter, uint8_t *restrict out,
 }
 
 bool scanlines_write(const struct scan_format *format, const struct frame *frame, struct rect rect,
-                     uint8_t *room)
+                     uint8_t *scratch)
 {
     size_t size = row_size(format, rect), stride = working_row_size(format, rect);
     size_t width = (size_t)rect.width, scaled_width = width * (size_t)format->scale;
-    uint8_t *out = room, *working = room + working_rows_start(format, rect);
+    uint8_t *out = scratch, *working = scratch + working_rows_start(format, rect);
     const uint8_t *above = NULL;
     bool colours = format->bits > 8;
 

@@ -16,8 +16,8 @@ struct scan_format {
 
 size_t scanlines_size(const struct scan_format *format, struct rect rect);
 /* The room that scanlines_write() needs: the scanlines, then working rows. */
-size_t scanlines_room(const struct scan_format *format, struct rect rect);
+size_t scanlines_buffer_size(const struct scan_format *format, struct rect rect);
 
 /* Returns false if a colour is missing from the map. */
 bool scanlines_write(const struct scan_format *format, const struct frame *frame, struct rect rect,
-                     uint8_t *room);
+                     uint8_t *scratch);

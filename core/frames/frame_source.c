@@ -4,89 +4,94 @@
  * but each begins with a frame drawn twice. */
 enum { RUNS_PER_WORKER = 8 };
 
-static bool allocate_frame(const struct film *film, struct frame *frame, struct error *err)
+static bool allocate_frame(const struct frame_source *source, struct frame *frame,
+                           struct error *err)
 {
-    *frame = (struct frame){.width = film->drawing->width, .height = film->drawing->height};
-    if (film->drawing->palette.count)
-        frame->indices = pace_alloc(film->pace, frame_pixels(frame), err);
+    *frame = (struct frame){.width = source->drawing->width, .height = source->drawing->height};
+    if (source->drawing->palette.count)
+        frame->indices = render_alloc(source->ctx, frame_pixels(frame), err);
     else
-        frame->colours = pace_alloc(film->pace, frame_pixels(frame) * sizeof(uint32_t), err);
+        frame->colours = render_alloc(source->ctx, frame_pixels(frame) * sizeof(uint32_t), err);
     return frame->indices || frame->colours;
 }
 
-const struct frame *film_frame(struct film *film, int worker, int index, struct error *err)
+const struct frame *frame_source_get(struct frame_source *source, int worker, int index,
+                                     struct error *err)
 {
-    struct reel *reel = &film->reels[worker];
-    int number = film->timeline->frames[index];
-    if (reel->numbers[reel->newest] != number + 1)
-        reel->newest = !reel->newest;
-    struct frame *frame = &reel->frames[reel->newest];
-    if (reel->numbers[reel->newest] == number + 1)
+    struct frame_cache *cache = &source->caches[worker];
+    int number = source->timeline->frames[index];
+    if (cache->numbers[cache->newest] != number + 1)
+        cache->newest = !cache->newest;
+    struct frame *frame = &cache->frames[cache->newest];
+    if (cache->numbers[cache->newest] == number + 1)
         return frame;
 
-    reel->numbers[reel->newest] = 0;
-    if (!frame->indices && !frame->colours && !allocate_frame(film, frame, err))
+    cache->numbers[cache->newest] = 0;
+    if (!frame->indices && !frame->colours && !allocate_frame(source, frame, err))
         return NULL;
-    const struct drawing *drawing = film->drawing;
-    if (!drawing->language->draw(drawing, number, frame, &reel->scratch, film->pace, err)) {
-        film->failed[number] = true;
+    const struct drawing *drawing = source->drawing;
+    if (!drawing->language->draw(drawing, number, frame, &cache->scratch, source->ctx, err)) {
+        source->failed[number] = true;
         return NULL;
     }
-    film->drawn[number] = true;
-    reel->numbers[reel->newest] = number + 1;
+    source->drawn[number] = true;
+    cache->numbers[cache->newest] = number + 1;
     return frame;
 }
 
-const struct frame *film_frame_after(struct film *film, int worker, int index,
-                                     const struct frame **previous, struct error *err)
+const struct frame *frame_source_get_pair(struct frame_source *source, int worker, int index,
+                                          const struct frame **previous, struct error *err)
 {
-    *previous = index ? film_frame(film, worker, index - 1, err) : NULL;
-    return index && !*previous ? NULL : film_frame(film, worker, index, err);
+    *previous = index ? frame_source_get(source, worker, index - 1, err) : NULL;
+    return index && !*previous ? NULL : frame_source_get(source, worker, index, err);
 }
 
-bool film_for_each(struct film *film, pace_task *task, void *context, struct error *err)
+bool frame_source_for_each(struct frame_source *source, parallel_task *task, void *context,
+                           struct error *err)
 {
-    int count = film->timeline->count, threads = film->pace->threads;
+    int count = source->timeline->count, threads = source->ctx->threads;
     int run = MAX(count / (RUNS_PER_WORKER * threads), MIN(4, (count + threads - 1) / threads));
-    return pace_for(film->pace, count, run, task, context, err);
+    return parallel_for(source->ctx, count, run, task, context, err);
 }
 
 static bool check_frame(void *context, int index, int worker, struct error *err)
 {
-    struct film *film = context;
-    return film->drawn[film->timeline->frames[index]] || film_frame(film, worker, index, err);
+    struct frame_source *source = context;
+    return source->drawn[source->timeline->frames[index]] ||
+           frame_source_get(source, worker, index, err);
 }
 
-bool film_check(struct film *film, struct error *err)
+bool frame_source_check(struct frame_source *source, struct error *err)
 {
-    return pace_for(film->pace, film->timeline->count, 1, check_frame, film, err);
+    return parallel_for(source->ctx, source->timeline->count, 1, check_frame, source, err);
 }
 
-void film_find_first_error(struct film *film, struct error *err)
+void frame_source_find_first_error(struct frame_source *source, struct error *err)
 {
     if (!err->has_cell)
         return; /* A limit or the host stopped the render; that is no frame's own fault. */
     int first = 0;
-    while (first < film->timeline->count && !film->failed[film->timeline->frames[first]])
+    while (first < source->timeline->count && !source->failed[source->timeline->frames[first]])
         first++;
-    pace_for(film->pace, first, 1, check_frame, film, err);
+    parallel_for(source->ctx, first, 1, check_frame, source, err);
 }
 
-int film_sample(const struct film *film, int sample, int samples)
+int frame_source_sample(const struct frame_source *source, int sample, int samples)
 {
     /* Even steps would land on round values of t, at which programs are often at their simplest. */
     int percent = 62 * (sample + 1) % 100;
-    return film->timeline->count * (100 * sample + percent) / (100 * samples);
+    return source->timeline->count * (100 * sample + percent) / (100 * samples);
 }
 
-void film_release(struct film *film)
+void frame_source_release(struct frame_source *source)
 {
-    for (struct reel *reel = film->reels; reel < film->reels + PACE_MAX_THREADS; reel++) {
-        pace_free(reel->scratch);
+    for (struct frame_cache *cache = source->caches; cache < source->caches + RENDER_MAX_THREADS;
+         cache++) {
+        render_free(cache->scratch);
         for (int i = 0; i < 2; i++) {
-            pace_free(reel->frames[i].indices);
-            pace_free(reel->frames[i].colours);
+            render_free(cache->frames[i].indices);
+            render_free(cache->frames[i].colours);
         }
-        *reel = (struct reel){0};
+        *cache = (struct frame_cache){0};
     }
 }

@@ -4,17 +4,17 @@
 
 #include "core/frames/language.h"
 
-enum { FILM_MAX_FRAMES = 1025 };
+enum { TIMELINE_MAX_FRAMES = 1025 };
 
 /* Which frames of a drawing are shown, in ascending order, and for how long. */
 struct timeline {
     int count;
-    int frames[FILM_MAX_FRAMES];
-    int64_t delays_ms[FILM_MAX_FRAMES];
+    int frames[TIMELINE_MAX_FRAMES];
+    int64_t delays_ms[TIMELINE_MAX_FRAMES];
 };
 
 /* A worker's two latest frames. */
-struct reel {
+struct frame_cache {
     void *scratch;
     struct frame frames[2];
     int numbers[2]; /* In the drawing, plus one; 0 for none. */
@@ -22,36 +22,39 @@ struct reel {
 };
 
 /* Set the first five members and zero the rest. The timeline may be swapped between passes. */
-struct film {
+struct frame_source {
     const struct drawing *drawing;
     const struct timeline *timeline;
     int scale;
     int plays; /* 0 is forever. */
-    struct pace *pace;
-    struct reel reels[PACE_MAX_THREADS];
-    atomic_bool drawn[FILM_MAX_FRAMES], failed[FILM_MAX_FRAMES]; /* By number in the drawing. */
+    struct render_context *ctx;
+    struct frame_cache caches[RENDER_MAX_THREADS];
+    atomic_bool drawn[TIMELINE_MAX_FRAMES],
+        failed[TIMELINE_MAX_FRAMES]; /* By number in the drawing. */
 };
 
 /* The timeline's frame `index`, unscaled. It and the one that `worker` asked for before it stay
  * valid until that worker's next call. Returns NULL with `err`. */
-const struct frame *film_frame(struct film *film, int worker, int index, struct error *err);
+const struct frame *frame_source_get(struct frame_source *source, int worker, int index,
+                                     struct error *err);
 
 /* The same with the frame before it, which is NULL for the first. */
-const struct frame *film_frame_after(struct film *film, int worker, int index,
-                                     const struct frame **previous, struct error *err);
+const struct frame *frame_source_get_pair(struct frame_source *source, int worker, int index,
+                                          const struct frame **previous, struct error *err);
 
-/* Runs `task` for every frame. A worker gets runs of neighbours, so that film_frame_after() seldom
- * has to draw two. */
-bool film_for_each(struct film *film, pace_task *task, void *context, struct error *err);
+/* Runs `task` for every frame. A worker gets runs of neighbours, so that frame_source_get_pair()
+ * seldom has to draw two. */
+bool frame_source_for_each(struct frame_source *source, parallel_task *task, void *context,
+                           struct error *err);
 
 /* Draws each frame not yet drawn, in search of the first error. */
-bool film_check(struct film *film, struct error *err);
+bool frame_source_check(struct frame_source *source, struct error *err);
 
 /* Encoders look at samples first, so the failure that they meet need not be the program's first.
  * Call this after one has failed, to make `err` the first. */
-void film_find_first_error(struct film *film, struct error *err);
+void frame_source_find_first_error(struct frame_source *source, struct error *err);
 
 /* The index of sample `sample` of `samples`, spread over the timeline. */
-int film_sample(const struct film *film, int sample, int samples);
+int frame_source_sample(const struct frame_source *source, int sample, int samples);
 
-void film_release(struct film *film);
+void frame_source_release(struct frame_source *source);

@@ -98,15 +98,16 @@ struct language {
     /* Whether it might have several frames, told at a glance. Optional if all are stills. */
     bool (*may_move)(const struct program *program);
     /* Does what is needed to know the size and the number of frames. */
-    struct drawing *(*open)(const struct program *program, struct pace *pace, struct error *err);
+    struct drawing *(*open)(const struct program *program, struct render_context *ctx,
+                            struct error *err);
     /* Called once, before any draw(), with the frames that may be drawn, ascending. Optional. */
-    bool (*prepare)(struct drawing *drawing, const int *frames, int count, struct pace *pace,
-                    struct error *err);
+    bool (*prepare)(struct drawing *drawing, const int *frames, int count,
+                    struct render_context *ctx, struct error *err);
     /* Fills every pixel of `frame` with frame `index`. Threads call this at once, each mostly in
      * ascending order, and a frame may be drawn again. `*scratch` is the calling thread's own: NULL
-     * at first, then whatever draw() left there, which is NULL or one block from pace_alloc(). */
+     * at first, then whatever draw() left there, which is NULL or one block from render_alloc(). */
     bool (*draw)(const struct drawing *drawing, int index, struct frame *frame, void **scratch,
-                 struct pace *pace, struct error *err);
+                 struct render_context *ctx, struct error *err);
     /* How long a frame shows, whether prepared or not. Cheap. Optional if all are stills. */
     int32_t (*delay_ms)(const struct drawing *drawing, int index);
     void (*close)(struct drawing *drawing);

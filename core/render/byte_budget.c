@@ -27,13 +27,14 @@ static int next_count(const struct search *search, int count, size_t size, int t
     return (int)MAX(search->fitting + 1, MIN(count * share * margin, search->failing - 1));
 }
 
-bool budget_encode(struct film *film, struct timeline *timeline, const struct format *format,
-                   size_t max_bytes, struct encoded *out, struct error *err)
+bool encode_within_budget(struct frame_source *source, struct timeline *timeline,
+                          const struct format *format, size_t max_bytes, struct encoded *out,
+                          struct error *err)
 {
     const struct timeline whole = *timeline;
-    bool ends_on_poster = whole.frames[whole.count - 1] == film->drawing->poster;
+    bool ends_on_poster = whole.frames[whole.count - 1] == source->drawing->poster;
     int64_t pixels =
-        (int64_t)film->drawing->width * film->drawing->height * film->scale * film->scale;
+        (int64_t)source->drawing->width * source->drawing->height * source->scale * source->scale;
     int most = (int)MIN(whole.count, RENDER_MAX_PIXELS / pixels);
     struct search search = {0, most + 1, most, MIN(max_bytes, ENCODED_MAX_BYTES)};
     size_t size = 0;
@@ -42,7 +43,7 @@ bool budget_encode(struct film *film, struct timeline *timeline, const struct fo
          count = next_count(&search, count, size, tries++)) {
         struct encoded attempt = {0};
         timeline_thin(timeline, &whole, count, ends_on_poster);
-        bool encoded = format->encode(film, &attempt, err);
+        bool encoded = format->encode(source, &attempt, err);
         /* A lack of memory must not drop frames: the picture depends on its URL alone. */
         bool fewer_may_fit =
             !encoded && error_is(err, ERROR_TOO_LARGE) && !err->is_memory_limit && count > 1;
@@ -52,11 +53,11 @@ bool budget_encode(struct film *film, struct timeline *timeline, const struct fo
         }
         size = encoded ? attempt.size : 2 * (size_t)ENCODED_MAX_BYTES;
         if (size <= search.max_bytes) {
-            encoded_discard(out, film->pace);
+            encoded_discard(out, source->ctx);
             *out = attempt;
             search.fitting = count;
         } else {
-            encoded_discard(&attempt, film->pace);
+            encoded_discard(&attempt, source->ctx);
             search.failing = count;
         }
     }

@@ -3,8 +3,8 @@
 #include <math.h>
 
 struct contest {
-    struct film *film;
-    double scores[FILM_MAX_FRAMES];
+    struct frame_source *source;
+    double scores[TIMELINE_MAX_FRAMES];
 };
 
 /* The entropy of a frame's colours, at three bits a channel: 0 for a flat frame or one too dark to
@@ -12,14 +12,14 @@ struct contest {
 static bool score_frame(void *context, int index, int worker, struct error *err)
 {
     struct contest *contest = context;
-    const struct frame *frame = film_frame(contest->film, worker, index, err);
+    const struct frame *frame = frame_source_get(contest->source, worker, index, err);
     if (!frame)
         return false;
     int counts[512] = {0};
     double pixels = (double)frame_pixels(frame), score = 0;
     int64_t light = 0;
     for (size_t i = 0; i < frame_pixels(frame); i++) {
-        uint32_t colour = frame_colour(frame, &contest->film->drawing->palette, i);
+        uint32_t colour = frame_colour(frame, &contest->source->drawing->palette, i);
         counts[RED_OF(colour) >> 5 << 6 | GREEN_OF(colour) >> 5 << 3 | BLUE_OF(colour) >> 5]++;
         light += RED_OF(colour) + GREEN_OF(colour) + BLUE_OF(colour);
     }
@@ -30,11 +30,11 @@ static bool score_frame(void *context, int index, int worker, struct error *err)
     return true;
 }
 
-bool poster_pick(struct film *film, struct timeline *timeline, struct error *err)
+bool poster_pick(struct frame_source *source, struct timeline *timeline, struct error *err)
 {
-    struct contest contest = {.film = film};
+    struct contest contest = {.source = source};
     if (timeline->count > 1 &&
-        !pace_for(film->pace, timeline->count, 1, score_frame, &contest, err))
+        !parallel_for(source->ctx, timeline->count, 1, score_frame, &contest, err))
         return false;
     int best = 0;
     for (int index = 1; index < timeline->count; index++)

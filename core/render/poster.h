@@ -4,4 +4,4 @@
 #include "core/frames/frame_source.h"
 
 /* Cuts `timeline`, which is the film's, down to its most varied frame. */
-bool poster_pick(struct film *film, struct timeline *timeline, struct error *err);
+bool poster_pick(struct frame_source *source, struct timeline *timeline, struct error *err);

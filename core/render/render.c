@@ -41,18 +41,19 @@ static bool keep_delays(const struct timeline *timeline, struct rendering *out, 
                           : error_out_of_memory(err);
 }
 
-static bool encode(struct film *film, struct timeline *timeline,
+static bool encode(struct frame_source *source, struct timeline *timeline,
                    const struct render_options *options, struct encoded *out, struct error *err)
 {
     if (!options->format)
-        return film_check(film, err);
+        return frame_source_check(source, err);
     if (!options->max_bytes)
-        return options->format->encode(film, out, err);
-    return budget_encode(film, timeline, options->format, (size_t)options->max_bytes, out, err);
+        return options->format->encode(source, out, err);
+    return encode_within_budget(source, timeline, options->format, (size_t)options->max_bytes, out,
+                                err);
 }
 
 static bool render_drawing(struct drawing *drawing, const struct render_options *options,
-                           struct pace *pace, struct rendering *out, struct error *err)
+                           struct render_context *ctx, struct rendering *out, struct error *err)
 {
     const struct language *language = drawing->language;
     struct timeline timeline;
@@ -62,20 +63,20 @@ static bool render_drawing(struct drawing *drawing, const struct render_options 
             options->t == T_POSTER || (options->format && options->max_bytes) ? 1 : timeline.count,
             err) ||
         (language->prepare &&
-         !language->prepare(drawing, timeline.frames, timeline.count, pace, err)))
+         !language->prepare(drawing, timeline.frames, timeline.count, ctx, err)))
         return false;
 
-    struct film film = {.drawing = drawing,
-                        .timeline = &timeline,
-                        .scale = options->scale,
-                        .plays = options->plays,
-                        .pace = pace};
-    bool ok = options->t != T_POSTER || poster_pick(&film, &timeline, err);
+    struct frame_source source = {.drawing = drawing,
+                                  .timeline = &timeline,
+                                  .scale = options->scale,
+                                  .plays = options->plays,
+                                  .ctx = ctx};
+    bool ok = options->t != T_POSTER || poster_pick(&source, &timeline, err);
     int wanted = timeline.count;
-    ok = ok && encode(&film, &timeline, options, &out->file, err);
+    ok = ok && encode(&source, &timeline, options, &out->file, err);
     if (!ok)
-        film_find_first_error(&film, err);
-    film_release(&film);
+        frame_source_find_first_error(&source, err);
+    frame_source_release(&source);
     out->width = drawing->width * options->scale;
     out->height = drawing->height * options->scale;
     out->frames = timeline.count;
@@ -84,19 +85,19 @@ static bool render_drawing(struct drawing *drawing, const struct render_options 
            (options->format || keep_delays(&timeline, out, err));
 }
 
-bool render(const struct program *program, const struct render_options *options, struct pace *pace,
-            struct rendering *out, struct error *err)
+bool render(const struct program *program, const struct render_options *options,
+            struct render_context *ctx, struct rendering *out, struct error *err)
 {
     *out = (struct rendering){0};
-    pace->max_cpu_ns = program->language->max_cpu_s * INT64_C(1000000000);
-    pace_begin(pace);
-    struct drawing *drawing = program->language->open(program, pace, err);
-    bool ok = drawing && render_drawing(drawing, options, pace, out, err);
+    ctx->max_cpu_ns = program->language->max_cpu_s * INT64_C(1000000000);
+    render_enter(ctx);
+    struct drawing *drawing = program->language->open(program, ctx, err);
+    bool ok = drawing && render_drawing(drawing, options, ctx, out, err);
     if (drawing)
         program->language->close(drawing);
-    pace_end(pace);
+    render_leave(ctx);
     if (!ok) {
-        encoded_discard(&out->file, pace);
+        encoded_discard(&out->file, ctx);
         rendering_release(out);
     }
     return ok;

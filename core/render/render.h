@@ -42,6 +42,6 @@ struct rendering {
 /* Sets the pace's CPU limit from the language. Threads may render at once, each with its own pace.
  * The file's size stays reserved from the pace's host, which can so pass it to the file's next
  * owner. On failure there is nothing to release. */
-bool render(const struct program *program, const struct render_options *options, struct pace *pace,
-            struct rendering *out, struct error *err);
+bool render(const struct program *program, const struct render_options *options,
+            struct render_context *ctx, struct rendering *out, struct error *err);
 void rendering_release(struct rendering *rendering);

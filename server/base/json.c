@@ -162,8 +162,8 @@ void json_print(struct buffer *out, cJSON *json)
     out->failed |= !text;
     cJSON_Delete(json);
     size_t size = text ? strlen(text) : 0;
-    char *room = buffer_extend(out, size + 1); /* At once, or the buffer would grow by half. */
-    if (text && room)
-        *(char *)mempcpy(room, text, size) = '\n';
+    char *added = buffer_extend(out, size + 1); /* At once, or the buffer would grow by half. */
+    if (text && added)
+        *(char *)mempcpy(added, text, size) = '\n';
     free(text);
 }

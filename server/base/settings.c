@@ -66,9 +66,10 @@ static const char *read_port(const char *text, struct settings *settings)
 static const char *read_threads(const char *text, struct settings *settings)
 {
     if (strcmp(text, "auto") != 0)
-        return read_int(text, 1, PACE_MAX_THREADS, &settings->threads) ? NULL : "1 to 64, or auto";
+        return read_int(text, 1, RENDER_MAX_THREADS, &settings->threads) ? NULL
+                                                                         : "1 to 64, or auto";
     int cores = machine_cores();
-    settings->threads = MIN(cores, PACE_MAX_THREADS);
+    settings->threads = MIN(cores, RENDER_MAX_THREADS);
     return NULL;
 }
 

@@ -131,8 +131,8 @@ static void write_card(const struct call *call, const struct request *failed,
 {
     struct request *card = request_for_card(failed, err);
     struct rendering rendering = {0};
-    if (card && render(&card->program, &card->options, &(struct pace){.threads = 1}, &rendering,
-                       &(struct error){0}))
+    if (card && render(&card->program, &card->options, &(struct render_context){.threads = 1},
+                       &rendering, &(struct error){0}))
         write_picture(call->output_path, &rendering.file);
     rendering_release(&rendering);
     request_release(card);
@@ -143,14 +143,14 @@ static enum exit_status carry_out(struct call *call)
     struct error err;
     struct rendering rendering = {0};
     struct progress progress = {.started_ns = now_ns()};
-    struct pace pace = {.threads = call->settings.threads,
-                        .host = isatty(STDERR_FILENO) ? &progress_host : NULL,
-                        .context = &progress};
+    struct render_context ctx = {.threads = call->settings.threads,
+                                 .host = isatty(STDERR_FILENO) ? &progress_host : NULL,
+                                 .context = &progress};
     struct request *request = request_new();
     bool ok = (request || error_out_of_memory(&err)) && read_program(call, &err) &&
               read_source(call, &err) && choose_format(call, &err) &&
               request_read(request, &call->arguments, &err) &&
-              render(&request->program, &request->options, &pace, &rendering, &err);
+              render(&request->program, &request->options, &ctx, &rendering, &err);
     progress_clear(&progress);
 
     enum exit_status status;

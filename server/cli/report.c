@@ -31,7 +31,7 @@ static bool show_progress(void *context, int64_t spent_ns, struct error *err)
     return true;
 }
 
-const struct pace_host progress_host = {.checkpoint = show_progress, .progress = note_progress};
+const struct render_host progress_host = {.checkpoint = show_progress, .progress = note_progress};
 
 void progress_clear(const struct progress *progress)
 {

@@ -5,7 +5,7 @@
 
 /* A host for the pace that shows a progress line once a render has taken a while. Its context is a
  * struct progress. */
-extern const struct pace_host progress_host;
+extern const struct render_host progress_host;
 
 struct progress {
     int64_t started_ns;

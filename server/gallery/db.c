@@ -161,9 +161,9 @@ void db_begin_reading(struct db *db)
 /* A long read, such as a backup's, prevents this. Later commits then overwrite the log. */
 static void erase_log(struct db *db)
 {
-    db->is_impatient = true;
+    db->has_short_timeout = true;
     sqlite3_wal_checkpoint_v2(db->handle, "main", SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
-    db->is_impatient = false;
+    db->has_short_timeout = false;
 }
 
 bool db_finish(struct db *db, struct error *err)

@@ -26,7 +26,7 @@ struct db {
     bool has_lock, keeps_lock; /* The folder's, and whether past the end of a transaction. */
     int lock;                  /* The descriptor that holds it. */
     bool erases_log;           /* Set this to have the write-ahead log emptied after the commit. */
-    bool is_impatient;
+    bool has_short_timeout;
 };
 
 /* What a connection is for. These add up. */

@@ -12,7 +12,7 @@
 static int on_busy(void *context, int tries)
 {
     const struct db *db = context;
-    return db_wait(tries, db->is_impatient ? DB_SHORT_WAIT_MS : DB_WAIT_MS);
+    return db_wait(tries, db->has_short_timeout ? DB_SHORT_WAIT_MS : DB_WAIT_MS);
 }
 
 static bool connect_to(struct db *db, const char *name, int flags)

@@ -5,129 +5,129 @@
 
 enum { MAX_WAITING = 512 };
 
-struct clerk {
+struct db_worker {
     struct db db;
     const char *data_folder;
     unsigned use;
     pthread_t thread;
     pthread_mutex_t lock; /* Guards what follows. */
     pthread_cond_t called;
-    struct errand *first, **end;
+    struct db_task *first, **end;
     int waiting;
     bool stopping;
 };
 
-static struct errand *await_errand(struct clerk *clerk, bool *stopping)
+static struct db_task *await_task(struct db_worker *worker, bool *stopping)
 {
-    pthread_mutex_lock(&clerk->lock);
-    while (!clerk->first && !clerk->stopping)
-        pthread_cond_wait(&clerk->called, &clerk->lock);
-    struct errand *errand = clerk->first;
-    if (errand) {
-        clerk->first = errand->next;
-        clerk->end = --clerk->waiting ? clerk->end : &clerk->first;
+    pthread_mutex_lock(&worker->lock);
+    while (!worker->first && !worker->stopping)
+        pthread_cond_wait(&worker->called, &worker->lock);
+    struct db_task *task = worker->first;
+    if (task) {
+        worker->first = task->next;
+        worker->end = --worker->waiting ? worker->end : &worker->first;
     }
-    *stopping = clerk->stopping;
-    pthread_mutex_unlock(&clerk->lock);
-    return errand;
+    *stopping = worker->stopping;
+    pthread_mutex_unlock(&worker->lock);
+    return task;
 }
 
-static void refuse(struct errand *errand)
+static void refuse(struct db_task *task)
 {
     struct error err;
     error_set(&err, ERROR_OVERLOADED, "The gallery cannot take more just now.");
     err.retry_after_s = 2;
-    errand->run(errand, NULL, &err);
+    task->run(task, NULL, &err);
 }
 
-bool clerk_open(struct clerk *clerk, struct error *err)
+bool db_worker_open(struct db_worker *worker, struct error *err)
 {
-    if (db_open(&clerk->db, clerk->data_folder, clerk->use, err))
+    if (db_open(&worker->db, worker->data_folder, worker->use, err))
         return true;
-    diagnosis_report(clerk->db.diagnosis, clerk->data_folder, err);
+    diagnosis_report(worker->db.diagnosis, worker->data_folder, err);
     return false;
 }
 
 /* After any trouble the database is closed, so that the next errand sees whether it was cured. */
-static void run_errand(struct clerk *clerk, struct errand *errand)
+static void run_task(struct db_worker *worker, struct db_task *task)
 {
-    struct db *db = &clerk->db;
+    struct db *db = &worker->db;
     struct error err;
     if (db->handle && db_was_replaced(db)) {
         error_set(&err, ERROR_STORAGE, "The file was deleted or replaced while it was open.");
-        diagnosis_report(DIAGNOSIS_REPLACED, clerk->data_folder, &err);
+        diagnosis_report(DIAGNOSIS_REPLACED, worker->data_folder, &err);
         db_close(db);
     }
-    if (!db->handle && !clerk_open(clerk, &err)) {
-        errand->run(errand, NULL, &err);
+    if (!db->handle && !db_worker_open(worker, &err)) {
+        task->run(task, NULL, &err);
         return;
     }
-    errand->run(errand, db, NULL);
-    diagnosis_report(db->diagnosis, clerk->data_folder, &db->error);
+    task->run(task, db, NULL);
+    diagnosis_report(db->diagnosis, worker->data_folder, &db->error);
     if (db->diagnosis != DIAGNOSIS_NONE || db->is_makeshift)
         db_close(db);
 }
 
-static void *serve_errands(void *context)
+static void *run_tasks(void *context)
 {
-    struct clerk *clerk = context;
+    struct db_worker *worker = context;
     bool stopping;
-    for (struct errand *errand; (errand = await_errand(clerk, &stopping));) {
+    for (struct db_task *task; (task = await_task(worker, &stopping));) {
         if (stopping)
-            refuse(errand);
+            refuse(task);
         else
-            run_errand(clerk, errand);
+            run_task(worker, task);
     }
     return NULL;
 }
 
-struct clerk *clerk_new(const char *data_folder, unsigned use)
+struct db_worker *db_worker_new(const char *data_folder, unsigned use)
 {
-    struct clerk *clerk = malloc(sizeof *clerk);
-    if (clerk)
-        *clerk = (struct clerk){.data_folder = data_folder,
-                                .use = use,
-                                .lock = PTHREAD_MUTEX_INITIALIZER,
-                                .called = PTHREAD_COND_INITIALIZER,
-                                .end = &clerk->first};
-    if (clerk && pthread_create(&clerk->thread, NULL, serve_errands, clerk) == 0)
-        return clerk;
-    free(clerk);
+    struct db_worker *worker = malloc(sizeof *worker);
+    if (worker)
+        *worker = (struct db_worker){.data_folder = data_folder,
+                                     .use = use,
+                                     .lock = PTHREAD_MUTEX_INITIALIZER,
+                                     .called = PTHREAD_COND_INITIALIZER,
+                                     .end = &worker->first};
+    if (worker && pthread_create(&worker->thread, NULL, run_tasks, worker) == 0)
+        return worker;
+    free(worker);
     return NULL;
 }
 
-void clerk_send(struct clerk *clerk, struct errand *errand)
+void db_worker_submit(struct db_worker *worker, struct db_task *task)
 {
-    pthread_mutex_lock(&clerk->lock);
-    bool taken = !clerk->stopping && clerk->waiting < MAX_WAITING;
+    pthread_mutex_lock(&worker->lock);
+    bool taken = !worker->stopping && worker->waiting < MAX_WAITING;
     if (taken) {
-        errand->next = NULL;
-        *clerk->end = errand;
-        clerk->end = &errand->next;
-        clerk->waiting++;
-        pthread_cond_signal(&clerk->called);
+        task->next = NULL;
+        *worker->end = task;
+        worker->end = &task->next;
+        worker->waiting++;
+        pthread_cond_signal(&worker->called);
     }
-    pthread_mutex_unlock(&clerk->lock);
+    pthread_mutex_unlock(&worker->lock);
     if (!taken)
-        refuse(errand);
+        refuse(task);
 }
 
-void clerk_stop(struct clerk *clerk)
+void db_worker_stop(struct db_worker *worker)
 {
-    pthread_mutex_lock(&clerk->lock);
-    bool was_running = !clerk->stopping;
-    clerk->stopping = true;
-    pthread_cond_signal(&clerk->called);
-    pthread_mutex_unlock(&clerk->lock);
+    pthread_mutex_lock(&worker->lock);
+    bool was_running = !worker->stopping;
+    worker->stopping = true;
+    pthread_cond_signal(&worker->called);
+    pthread_mutex_unlock(&worker->lock);
     if (was_running)
-        pthread_join(clerk->thread, NULL);
+        pthread_join(worker->thread, NULL);
 }
 
-void clerk_free(struct clerk *clerk)
+void db_worker_free(struct db_worker *worker)
 {
-    if (!clerk)
+    if (!worker)
         return;
-    clerk_stop(clerk);
-    db_close(&clerk->db);
-    free(clerk);
+    db_worker_stop(worker);
+    db_close(&worker->db);
+    free(worker);
 }

@@ -33,10 +33,10 @@ static void report_if_empty(const char *folder)
 bool gallery_open(struct gallery *gallery, const struct settings *settings, struct error *err)
 {
     report_if_empty(settings->data_folder);
-    gallery->writer = clerk_new(settings->data_folder, DB_WRITE | DB_CREATE);
-    gallery->reader = clerk_new(settings->data_folder, DB_READ | DB_CREATE);
+    gallery->writer = db_worker_new(settings->data_folder, DB_WRITE | DB_CREATE);
+    gallery->reader = db_worker_new(settings->data_folder, DB_READ | DB_CREATE);
     bool ok = gallery->writer && gallery->reader;
-    if (ok && !clerk_open(gallery->writer, err)) {
+    if (ok && !db_worker_open(gallery->writer, err)) {
         if (error_is(err, ERROR_NEWER_DATABASE))
             return false;
         log_notice(
@@ -51,14 +51,14 @@ bool gallery_open(struct gallery *gallery, const struct settings *settings, stru
 
 void gallery_stop(struct gallery *gallery)
 {
-    clerk_stop(gallery->reader);
-    clerk_stop(gallery->writer);
+    db_worker_stop(gallery->reader);
+    db_worker_stop(gallery->writer);
 }
 
 void gallery_close(struct gallery *gallery)
 {
-    clerk_free(gallery->reader);
-    clerk_free(gallery->writer);
+    db_worker_free(gallery->reader);
+    db_worker_free(gallery->writer);
     for (int action = 0; action < ACTION_COUNT; action++)
         limiter_free(gallery->limiters[action]);
 }

@@ -8,7 +8,7 @@ enum gallery_action { ACTION_POST, ACTION_LIKE, ACTION_REPORT, ACTION_GUESS, ACT
 
 /* Start with {0}. */
 struct gallery {
-    struct clerk *reader, *writer; /* Two, so that no page waits for a commit. */
+    struct db_worker *reader, *writer; /* Two, so that no page waits for a commit. */
     struct limiter *limiters[ACTION_COUNT];
 };
 

@@ -48,7 +48,7 @@ static struct span digest_of_program(const struct demo *demo, char digest[HASH_T
     return span_of(digest);
 }
 
-bool store_find_twin(struct db *db, const struct demo *demo, struct demo *out)
+bool store_find_duplicate(struct db *db, const struct demo *demo, struct demo *out)
 {
     char digest[HASH_TEXT_SIZE];
     return read_one(

@@ -7,7 +7,7 @@
 /* Each fills an empty `out` and returns true if there is such a demo, whatever its status. */
 bool store_find(struct db *db, struct span id, struct demo *out);
 /* Another demo with the same program and parameters. */
-bool store_find_twin(struct db *db, const struct demo *demo, struct demo *out);
+bool store_find_duplicate(struct db *db, const struct demo *demo, struct demo *out);
 /* Whether a moderator has removed another demo with this program, however timed or scaled. */
 bool store_was_removed(struct db *db, const struct demo *demo);
 

@@ -102,12 +102,12 @@ static bool gives_way(const struct demo *here, const struct demo *demo, const cJ
 
 static enum import_outcome import_exported(struct db *db, struct demo *demo, const cJSON *json)
 {
-    struct demo here = {0}, twin = {0};
+    struct demo here = {0}, duplicate = {0};
     bool known = store_find(db, buffer_span(&demo->id), &here) && !gives_way(&here, demo, json);
     demo->number = here.number;
-    known = known || (!demo_is(demo, STATUS_DELETED) && store_find_twin(db, demo, &twin));
+    known = known || (!demo_is(demo, STATUS_DELETED) && store_find_duplicate(db, demo, &duplicate));
     demo_free(&here);
-    demo_free(&twin);
+    demo_free(&duplicate);
     if (known)
         return IMPORT_KNOWN;
     store_save(db, demo);
@@ -144,9 +144,9 @@ static struct request *read_foreign(struct demo *demo, const cJSON *json, struct
 
 static bool is_known(struct db *db, const struct demo *demo)
 {
-    struct demo twin = {0};
-    bool found = store_find_twin(db, demo, &twin) || store_was_removed(db, demo);
-    demo_free(&twin);
+    struct demo duplicate = {0};
+    bool found = store_find_duplicate(db, demo, &duplicate) || store_was_removed(db, demo);
+    demo_free(&duplicate);
     return found;
 }
 
@@ -159,8 +159,8 @@ static bool draws(struct db *db, struct request *request, int threads, struct er
         return false;
     }
     request->options.format = NULL;
-    bool ok = render(&request->program, &request->options, &(struct pace){.threads = threads},
-                     &rendering, err);
+    bool ok = render(&request->program, &request->options,
+                     &(struct render_context){.threads = threads}, &rendering, err);
     rendering_release(&rendering);
     db_begin_writing(db);
     return ok;

@@ -51,7 +51,7 @@ static void log_reply(const struct exchange *exchange, size_t bytes, double took
     buffer_free(&path);
 }
 
-void record_reply(const struct exchange *exchange)
+void log_request(const struct exchange *exchange)
 {
     struct metrics *metrics = &exchange->service->metrics;
     int64_t took_ns = now_ns() - exchange->started_ns, took_us = took_ns / 1000;

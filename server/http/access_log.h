@@ -3,4 +3,4 @@
 
 #include "server/http/exchange.h"
 
-void record_reply(const struct exchange *exchange);
+void log_request(const struct exchange *exchange);

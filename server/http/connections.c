@@ -19,212 +19,221 @@ enum {
     MAX_WAIT_S = 120,
 };
 
-struct peers {
-    int most, patience_s;
+struct connections {
+    int most, timeout_s;
     struct scheduler *scheduler;
     pthread_t watcher;
     pthread_mutex_t lock; /* Guards what follows, and each peer's links and `dropped`. */
     pthread_cond_t changed;
-    struct peer *first;
+    struct connection *first;
     int count; /* Not dropped. */
     bool stopping;
 };
 
-static void mark_dropped(struct peers *peers, struct peer *peer)
+static void mark_dropped(struct connections *connections, struct connection *connection)
 {
-    peers->count -= !peer->dropped;
-    peer->dropped = true;
+    connections->count -= !connection->dropped;
+    connection->dropped = true;
 }
 
 /* The library then sees the connection end, and cleans up as it would for any other. */
-static void drop(struct peers *peers, struct peer *peer)
+static void drop(struct connections *connections, struct connection *connection)
 {
-    shutdown(peer->socket, SHUT_RDWR);
-    mark_dropped(peers, peer);
+    shutdown(connection->socket, SHUT_RDWR);
+    mark_dropped(connections, connection);
 }
 
-static void dismiss(struct peers *peers, struct peer *peer, const char *message)
+static void dismiss(struct connections *connections, struct connection *connection,
+                    const char *message)
 {
     struct error reason;
     error_set(&reason, ERROR_OVERLOADED, "%s", message);
     reason.retry_after_s = 5;
-    scheduler_dismiss(peers->scheduler, &peer->waiter, &reason);
+    scheduler_dismiss(connections->scheduler, &connection->waiter, &reason);
 }
 
 /* A half-close looks the same as leaving, so a quick exchange is always let finish. */
-static bool has_left(const struct peer *peer, int64_t age_ns)
+static bool has_left(const struct connection *connection, int64_t age_ns)
 {
-    struct pollfd state = {.fd = peer->socket, .events = POLLRDHUP};
+    struct pollfd state = {.fd = connection->socket, .events = POLLRDHUP};
     return age_ns > (int64_t)TICK_MS * NS_PER_MS && poll(&state, 1, 0) > 0;
 }
 
 /* The library's edge-triggered epoll misses an end of input that comes with the last bytes. This
  * discards nothing, and gives it another edge. */
-static void repeat_end_of_input(const struct peer *peer)
+static void repeat_end_of_input(const struct connection *connection)
 {
-    shutdown(peer->socket, SHUT_RD);
+    shutdown(connection->socket, SHUT_RD);
 }
 
-static void inspect(struct peers *peers, struct peer *peer, int64_t now)
+static void inspect(struct connections *connections, struct connection *connection, int64_t now)
 {
-    enum phase phase = peer->phase;
-    int64_t age_ns = now - peer->since_ns;
+    enum phase phase = connection->phase;
+    int64_t age_ns = now - connection->since_ns;
     if (phase != PHASE_WORKING) {
-        if (now > peer->deadline_ns)
-            drop(peers, peer);
-        else if (phase != PHASE_SENDING && has_left(peer, age_ns))
-            repeat_end_of_input(peer);
+        if (now > connection->deadline_ns)
+            drop(connections, connection);
+        else if (phase != PHASE_SENDING && has_left(connection, age_ns))
+            repeat_end_of_input(connection);
         return;
     }
-    if (has_left(peer, age_ns))
-        dismiss(peers, peer, "The client closed its side of the connection before the reply.");
-    else if (now > peer->deadline_ns)
-        dismiss(peers, peer, "The server is too busy to finish this within its limit of 120 s.");
+    if (has_left(connection, age_ns))
+        dismiss(connections, connection,
+                "The client closed its side of the connection before the reply.");
+    else if (now > connection->deadline_ns)
+        dismiss(connections, connection,
+                "The server is too busy to finish this within its limit of 120 s.");
 }
 
-static bool may_be_given_up(const struct peer *peer, int64_t now)
+static bool may_be_given_up(const struct connection *connection, int64_t now)
 {
-    return !peer->dropped && now - peer->since_ns > PRESSED_TRANSFER_S * NS_PER_S;
+    return !connection->dropped && now - connection->since_ns > PRESSED_TRANSFER_S * NS_PER_S;
 }
 
 /* Of the transfers, only the one that has held most for longest is closed, and the next only when
  * that is gone, so that no more are lost than it takes. */
-static void give_up_memory(struct peers *peers, int64_t now)
+static void give_up_memory(struct connections *connections, int64_t now)
 {
-    struct peer *costliest = NULL;
+    struct connection *costliest = NULL;
     double highest_cost = 0;
-    for (struct peer *peer = peers->first; peer; peer = peer->next) {
-        double cost = (double)peer->held_bytes * (double)(now - peer->since_ns);
-        if (peer->phase == PHASE_IDLE && may_be_given_up(peer, now)) {
-            drop(peers, peer);
-        } else if (peer->held_bytes > SMALL_TRANSFER_BYTES && cost > highest_cost) {
-            costliest = peer;
+    for (struct connection *connection = connections->first; connection;
+         connection = connection->next) {
+        double cost = (double)connection->held_bytes * (double)(now - connection->since_ns);
+        if (connection->phase == PHASE_IDLE && may_be_given_up(connection, now)) {
+            drop(connections, connection);
+        } else if (connection->held_bytes > SMALL_TRANSFER_BYTES && cost > highest_cost) {
+            costliest = connection;
             highest_cost = cost;
         }
     }
     if (costliest && may_be_given_up(costliest, now))
-        drop(peers, costliest);
+        drop(connections, costliest);
 }
 
 static void *watch(void *context)
 {
-    struct peers *peers = context;
-    pthread_mutex_lock(&peers->lock);
-    while (!peers->stopping) {
-        if (!peers->first) {
-            pthread_cond_wait(&peers->changed, &peers->lock);
+    struct connections *connections = context;
+    pthread_mutex_lock(&connections->lock);
+    while (!connections->stopping) {
+        if (!connections->first) {
+            pthread_cond_wait(&connections->changed, &connections->lock);
             continue;
         }
         struct timespec tick = deadline_in((int64_t)TICK_MS * NS_PER_MS);
-        pthread_cond_clockwait(&peers->changed, &peers->lock, CLOCK_MONOTONIC, &tick);
+        pthread_cond_clockwait(&connections->changed, &connections->lock, CLOCK_MONOTONIC, &tick);
         int64_t now = now_ns();
-        for (struct peer *peer = peers->first; peer; peer = peer->next)
-            inspect(peers, peer, now);
+        for (struct connection *connection = connections->first; connection;
+             connection = connection->next)
+            inspect(connections, connection, now);
         if (memory_is_tight())
-            give_up_memory(peers, now);
+            give_up_memory(connections, now);
     }
-    pthread_mutex_unlock(&peers->lock);
+    pthread_mutex_unlock(&connections->lock);
     return NULL;
 }
 
-struct peers *peers_new(int most, int patience_s, struct scheduler *scheduler)
+struct connections *connections_new(int most, int timeout_s, struct scheduler *scheduler)
 {
-    struct peers *peers = malloc(sizeof *peers);
-    if (!peers)
+    struct connections *connections = malloc(sizeof *connections);
+    if (!connections)
         return NULL;
-    *peers = (struct peers){.most = most,
-                            .patience_s = patience_s,
-                            .scheduler = scheduler,
-                            .lock = PTHREAD_MUTEX_INITIALIZER,
-                            .changed = PTHREAD_COND_INITIALIZER};
-    if (pthread_create(&peers->watcher, NULL, watch, peers) == 0)
-        return peers;
-    free(peers);
+    *connections = (struct connections){.most = most,
+                                        .timeout_s = timeout_s,
+                                        .scheduler = scheduler,
+                                        .lock = PTHREAD_MUTEX_INITIALIZER,
+                                        .changed = PTHREAD_COND_INITIALIZER};
+    if (pthread_create(&connections->watcher, NULL, watch, connections) == 0)
+        return connections;
+    free(connections);
     return NULL;
 }
 
-void peers_free(struct peers *peers)
+void connections_free(struct connections *connections)
 {
-    if (!peers)
+    if (!connections)
         return;
-    pthread_mutex_lock(&peers->lock);
-    peers->stopping = true;
-    pthread_cond_signal(&peers->changed);
-    pthread_mutex_unlock(&peers->lock);
-    pthread_join(peers->watcher, NULL);
-    free(peers);
+    pthread_mutex_lock(&connections->lock);
+    connections->stopping = true;
+    pthread_cond_signal(&connections->changed);
+    pthread_mutex_unlock(&connections->lock);
+    pthread_join(connections->watcher, NULL);
+    free(connections);
 }
 
 /* An idle connection loses nothing by being closed, unless it is so new that its request may be on
  * the way. One that waits for a render goes last. */
-static int worth(const struct peer *peer, int64_t now)
+static int eviction_rank(const struct connection *connection, int64_t now)
 {
-    if (peer->phase == PHASE_WORKING)
+    if (connection->phase == PHASE_WORKING)
         return 2;
-    return peer->phase != PHASE_IDLE || now - peer->since_ns < NS_PER_S;
+    return connection->phase != PHASE_IDLE || now - connection->since_ns < NS_PER_S;
 }
 
-static void make_room(struct peers *peers)
+static void evict_one(struct connections *connections)
 {
     int64_t now = now_ns();
-    struct peer *victim = NULL;
-    for (struct peer *peer = peers->first; peer; peer = peer->next) {
-        int difference = victim ? worth(peer, now) - worth(victim, now) : -1;
-        if (!peer->dropped &&
-            (difference < 0 || (!difference && peer->since_ns < victim->since_ns)))
-            victim = peer;
+    struct connection *victim = NULL;
+    for (struct connection *connection = connections->first; connection;
+         connection = connection->next) {
+        int difference = victim ? eviction_rank(connection, now) - eviction_rank(victim, now) : -1;
+        if (!connection->dropped &&
+            (difference < 0 || (!difference && connection->since_ns < victim->since_ns)))
+            victim = connection;
     }
     if (victim && victim->phase == PHASE_WORKING) {
-        mark_dropped(peers, victim);
-        dismiss(peers, victim, "The server is at its limit of connections.");
+        mark_dropped(connections, victim);
+        dismiss(connections, victim, "The server is at its limit of connections.");
     } else if (victim) {
-        drop(peers, victim);
+        drop(connections, victim);
     }
 }
 
-void peers_add(struct peers *peers, struct peer *peer)
+void connections_add(struct connections *connections, struct connection *connection)
 {
-    peers_enter(peers, peer, PHASE_IDLE, 0);
-    bool fits = memory_charge_connection(PEER_BYTES);
-    pthread_mutex_lock(&peers->lock);
-    if (!fits || peers->count >= peers->most)
-        make_room(peers);
-    peer->next = peers->first;
-    if (peer->next)
-        peer->next->previous = peer;
+    connections_enter(connections, connection, PHASE_IDLE, 0);
+    bool fits = memory_charge_connection(CONNECTION_BYTES);
+    pthread_mutex_lock(&connections->lock);
+    if (!fits || connections->count >= connections->most)
+        evict_one(connections);
+    connection->next = connections->first;
+    if (connection->next)
+        connection->next->previous = connection;
     else
-        pthread_cond_signal(&peers->changed);
-    peers->first = peer;
-    peers->count++;
-    pthread_mutex_unlock(&peers->lock);
+        pthread_cond_signal(&connections->changed);
+    connections->first = connection;
+    connections->count++;
+    pthread_mutex_unlock(&connections->lock);
 }
 
-void peers_remove(struct peers *peers, struct peer *peer)
+void connections_remove(struct connections *connections, struct connection *connection)
 {
-    pthread_mutex_lock(&peers->lock);
-    *(peer->previous ? &peer->previous->next : &peers->first) = peer->next;
-    if (peer->next)
-        peer->next->previous = peer->previous;
-    peers->count -= !peer->dropped;
-    pthread_mutex_unlock(&peers->lock);
-    memory_refund_connection(PEER_BYTES);
+    pthread_mutex_lock(&connections->lock);
+    *(connection->previous ? &connection->previous->next : &connections->first) = connection->next;
+    if (connection->next)
+        connection->next->previous = connection->previous;
+    connections->count -= !connection->dropped;
+    pthread_mutex_unlock(&connections->lock);
+    memory_refund_connection(CONNECTION_BYTES);
 }
 
-void peers_enter(struct peers *peers, struct peer *peer, enum phase phase, size_t bytes)
+void connections_enter(struct connections *connections, struct connection *connection,
+                       enum phase phase, size_t bytes)
 {
-    int64_t now = now_ns(), allowed_s = peers->patience_s + (int64_t)(bytes / SLOWEST_BYTES_PER_S);
-    peer->deadline_ns = now + (phase == PHASE_WORKING ? MAX_WAIT_S : allowed_s) * NS_PER_S;
-    peer->since_ns = now;
-    peer->held_bytes = phase == PHASE_SENDING ? bytes : 0;
-    peer->phase = phase;
+    int64_t now = now_ns(),
+            allowed_s = connections->timeout_s + (int64_t)(bytes / SLOWEST_BYTES_PER_S);
+    connection->deadline_ns = now + (phase == PHASE_WORKING ? MAX_WAIT_S : allowed_s) * NS_PER_S;
+    connection->since_ns = now;
+    connection->held_bytes = phase == PHASE_SENDING ? bytes : 0;
+    connection->phase = phase;
 }
 
-int peers_count(struct peers *peers, enum phase phase)
+int connections_count(struct connections *connections, enum phase phase)
 {
     int count = 0;
-    pthread_mutex_lock(&peers->lock);
-    for (const struct peer *peer = peers->first; peer; peer = peer->next)
-        count += peer->phase >= phase;
-    pthread_mutex_unlock(&peers->lock);
+    pthread_mutex_lock(&connections->lock);
+    for (const struct connection *connection = connections->first; connection;
+         connection = connection->next)
+        count += connection->phase >= phase;
+    pthread_mutex_unlock(&connections->lock);
     return count;
 }

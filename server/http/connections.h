@@ -6,7 +6,7 @@
 
 /* The most that a connection holds: the library's memory for its headers, our copy of its target,
  * and the state of a request. */
-enum { PEER_BYTES = 140 << 10 };
+enum { CONNECTION_BYTES = 140 << 10 };
 
 enum phase {
     PHASE_IDLE, /* Until a request's headers are in. */
@@ -16,29 +16,30 @@ enum phase {
 };
 
 /* The owner sets `socket` and zeroes the rest. */
-struct peer {
+struct connection {
     int socket;
     struct waiter waiter;
     _Atomic enum phase phase;
     _Atomic int64_t since_ns, deadline_ns;
     _Atomic size_t held_bytes; /* Of an upload so far, or of a reply. */
     atomic_bool dropped;       /* It has been shut down, or must close after its reply. */
-    struct peer *previous, *next;
+    struct connection *previous, *next;
 };
 
-struct peers;
+struct connections;
 
 /* A connection past `most`, or past the memory budget, ends the one that has been idle, or else
  * slow, for longest. */
-struct peers *peers_new(int most, int patience_s, struct scheduler *scheduler);
-void peers_free(struct peers *peers);
+struct connections *connections_new(int most, int timeout_s, struct scheduler *scheduler);
+void connections_free(struct connections *connections);
 
-void peers_add(struct peers *peers, struct peer *peer);
+void connections_add(struct connections *connections, struct connection *connection);
 /* Call before the socket is closed. */
-void peers_remove(struct peers *peers, struct peer *peer);
+void connections_remove(struct connections *connections, struct connection *connection);
 
 /* Starts a phase, in which `bytes` are to be moved. */
-void peers_enter(struct peers *peers, struct peer *peer, enum phase phase, size_t bytes);
+void connections_enter(struct connections *connections, struct connection *connection,
+                       enum phase phase, size_t bytes);
 
 /* How many are in `phase` or a later one. */
-int peers_count(struct peers *peers, enum phase phase);
+int connections_count(struct connections *connections, enum phase phase);

@@ -32,15 +32,15 @@ struct daemon {
     struct service *service;
     exchange_step *handler;
     struct listener *listener;
-    struct peers *peers;
+    struct connections *connections;
     struct MHD_Daemon *library;
     atomic_bool draining, closed;
 };
 
 /* The connection owns the exchange, because the library does not always say that a request ended.
  */
-struct connection {
-    struct peer peer;
+struct client {
+    struct connection connection;
     struct buffer target; /* Cut at HTTP_MAX_TARGET_BYTES. */
     size_t target_size;   /* As it was sent. */
     struct exchange exchange;
@@ -49,8 +49,8 @@ struct connection {
     struct error refusal;
 };
 
-_Static_assert(CONNECTION_MEMORY + HTTP_MAX_TARGET_BYTES + 2 * sizeof(struct connection) <
-                   PEER_BYTES,
+_Static_assert(CONNECTION_MEMORY + HTTP_MAX_TARGET_BYTES + 2 * sizeof(struct client) <
+                   CONNECTION_BYTES,
                "raise PEER_BYTES");
 
 /* Frees all but the reply, which holds what it needs, so that a slow reader holds no more. */
@@ -67,30 +67,31 @@ static void release_request(struct exchange *exchange)
     exchange->result = NULL;
 }
 
-static void end_exchange(struct connection *c)
+static void end_exchange(struct client *c)
 {
     release_request(&c->exchange);
-    result_release(c->peer.waiter.result);
-    c->peer.waiter.result = NULL;
+    result_release(c->connection.waiter.result);
+    c->connection.waiter.result = NULL;
     c->exchange = (struct exchange){0};
 }
 
-static void on_connection(void *context, struct MHD_Connection *connection, void **slot,
+static void on_connection(void *context, struct MHD_Connection *library_connection, void **slot,
                           enum MHD_ConnectionNotificationCode event)
 {
     struct daemon *daemon = context;
-    struct connection *c = *slot;
+    struct client *c = *slot;
     if (event == MHD_CONNECTION_NOTIFY_STARTED) {
         *slot = c = calloc(1, sizeof *c);
         if (!c)
             return;
-        c->peer.socket =
-            MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
-        c->peer.waiter = (struct waiter){.wake = exchange_wake, .context = &c->exchange};
-        peers_add(daemon->peers, &c->peer);
+        c->connection.socket =
+            MHD_get_connection_info(library_connection, MHD_CONNECTION_INFO_CONNECTION_FD)
+                ->connect_fd;
+        c->connection.waiter = (struct waiter){.wake = exchange_wake, .context = &c->exchange};
+        connections_add(daemon->connections, &c->connection);
         daemon->service->metrics.connections++;
     } else if (c) {
-        peers_remove(daemon->peers, &c->peer);
+        connections_remove(daemon->connections, &c->connection);
         daemon->service->metrics.connections--;
         end_exchange(c);
         buffer_free(&c->target);
@@ -98,18 +99,20 @@ static void on_connection(void *context, struct MHD_Connection *connection, void
     }
 }
 
-static void *on_target(void *context, const char *target, struct MHD_Connection *connection)
+static void *on_target(void *context, const char *target, struct MHD_Connection *library_connection)
 {
     struct daemon *daemon = context;
-    struct connection *c =
-        MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
+    struct client *c =
+        MHD_get_connection_info(library_connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)
+            ->socket_context;
     if (!c)
         return NULL;
     c->target_size = strlen(target);
     buffer_free(&c->target);
     buffer_add(&c->target, target, MIN(c->target_size, HTTP_MAX_TARGET_BYTES));
-    c->exchange =
-        (struct exchange){.service = daemon->service, .connection = connection, .peer = &c->peer};
+    c->exchange = (struct exchange){.service = daemon->service,
+                                    .library_connection = library_connection,
+                                    .connection = &c->connection};
 
     /* We read only our copy of the query, so the library's own, in its read buffer, is emptied. It
      * would split that at each &, and hang the connection if the pieces filled its memory.
@@ -131,10 +134,10 @@ static enum MHD_Result count_length_headers(void *count, enum MHD_ValueKind kind
 
 /* The library goes by the first of several such headers. A proxy that went by another would pass
  * on, as a body, what we then read as a request (RFC 9112, section 6.3). */
-static bool check_one_length(struct MHD_Connection *connection, struct error *err)
+static bool check_one_length(struct MHD_Connection *library_connection, struct error *err)
 {
     int count = 0;
-    MHD_get_connection_values(connection, MHD_HEADER_KIND, count_length_headers, &count);
+    MHD_get_connection_values(library_connection, MHD_HEADER_KIND, count_length_headers, &count);
     return count <= 1 ||
            error_bad_parameter(err, "body",
                                "A request may have one Content-Length or one Transfer-Encoding.");
@@ -149,7 +152,7 @@ static enum method method_named(const char *name)
     return strcmp(name, "HEAD") == 0 ? METHOD_GET : 0;
 }
 
-static void refuse_large_body(struct connection *c)
+static void refuse_large_body(struct client *c)
 {
     c->refused = true;
     error_set(&c->refusal, ERROR_TOO_LARGE,
@@ -158,7 +161,7 @@ static void refuse_large_body(struct connection *c)
 }
 
 /* Returns whether to read the body. If not, the request has been refused. */
-static bool begin_exchange(struct daemon *daemon, struct connection *c, const char *method)
+static bool begin_exchange(struct daemon *daemon, struct client *c, const char *method)
 {
     struct exchange *exchange = &c->exchange;
     exchange->started_ns = now_ns();
@@ -167,7 +170,7 @@ static bool begin_exchange(struct daemon *daemon, struct connection *c, const ch
     struct target target = target_parse(&c->target);
     exchange->path = target.path;
     exchange->query = target.query;
-    if (!check_one_length(exchange->connection, &c->refusal)) {
+    if (!check_one_length(exchange->library_connection, &c->refusal)) {
         c->refused = true;
         return false;
     }
@@ -188,13 +191,13 @@ static bool begin_exchange(struct daemon *daemon, struct connection *c, const ch
     else if (!c->refused)
         c->refused = !memory_check_fits((size_t)length, &c->refusal);
     size_t expected = is_declared ? (size_t)length : HTTP_MAX_BODY_BYTES;
-    peers_enter(daemon->peers, &c->peer, PHASE_UPLOADING,
-                exchange->method == METHOD_GET ? 0 : MIN(expected, HTTP_MAX_BODY_BYTES));
+    connections_enter(daemon->connections, &c->connection, PHASE_UPLOADING,
+                      exchange->method == METHOD_GET ? 0 : MIN(expected, HTTP_MAX_BODY_BYTES));
     return !c->refused ||
            (length <= MAX_DISCARDED_BYTES && !exchange_header(exchange, "Expect").data);
 }
 
-static bool receive(struct connection *c, const char *data, size_t size)
+static bool receive(struct client *c, const char *data, size_t size)
 {
     c->body_received += size;
     if (!c->refused && c->body_received > HTTP_MAX_BODY_BYTES)
@@ -203,16 +206,16 @@ static bool receive(struct connection *c, const char *data, size_t size)
         c->refused = !upload_append(&c->exchange.body, (struct span){data, size}, &c->refusal);
     if (c->refused)
         upload_free(&c->exchange.body);
-    c->peer.held_bytes = c->exchange.body.size;
+    c->connection.held_bytes = c->exchange.body.size;
     return c->body_received <= MAX_DISCARDED_BYTES;
 }
 
-static void take_step(struct daemon *daemon, struct connection *c)
+static void take_step(struct daemon *daemon, struct client *c)
 {
     struct exchange *exchange = &c->exchange;
     exchange_step *step = exchange->next_step ? exchange->next_step : daemon->handler;
     if (!exchange->next_step)
-        peers_enter(daemon->peers, &c->peer, PHASE_WORKING, 0);
+        connections_enter(daemon->connections, &c->connection, PHASE_WORKING, 0);
     if (!exchange->next_step && daemon->closed) {
         c->refused = !error_set(&c->refusal, ERROR_OVERLOADED, "The server is shutting down.");
         c->refusal.retry_after_s = 2;
@@ -222,36 +225,36 @@ static void take_step(struct daemon *daemon, struct connection *c)
     step(exchange);
 }
 
-static enum MHD_Result send_reply(struct daemon *daemon, struct connection *c)
+static enum MHD_Result send_reply(struct daemon *daemon, struct client *c)
 {
     struct exchange *exchange = &c->exchange;
     if (!exchange->response)
         return MHD_NO;
-    record_reply(exchange);
+    log_request(exchange);
     if (exchange->any_origin) {
         reply_header(exchange, "Access-Control-Allow-Origin", "*");
         reply_header(exchange, "Access-Control-Expose-Headers", "*");
     }
-    if (daemon->draining || c->peer.dropped)
+    if (daemon->draining || c->connection.dropped)
         reply_header(exchange, "Connection", "close");
-    enum MHD_Result queued =
-        MHD_queue_response(exchange->connection, (unsigned)exchange->status, exchange->response);
+    enum MHD_Result queued = MHD_queue_response(exchange->library_connection,
+                                                (unsigned)exchange->status, exchange->response);
     MHD_destroy_response(exchange->response);
     exchange->response = NULL;
     release_request(exchange);
-    peers_enter(daemon->peers, &c->peer, PHASE_SENDING, exchange->reply_size);
+    connections_enter(daemon->connections, &c->connection, PHASE_SENDING, exchange->reply_size);
     return queued;
 }
 
 /* Called once with the headers, once for each piece of the body, once at its end, and again after
  * each wake. A reply in the first call would end keep-alive. */
-static enum MHD_Result on_request(void *context, struct MHD_Connection *connection, const char *url,
-                                  const char *method, const char *version, const char *data,
-                                  size_t *size, void **slot)
+static enum MHD_Result on_request(void *context, struct MHD_Connection *library_connection,
+                                  const char *url, const char *method, const char *version,
+                                  const char *data, size_t *size, void **slot)
 {
-    (void)connection, (void)url, (void)version;
+    (void)library_connection, (void)url, (void)version;
     struct daemon *daemon = context;
-    struct connection *c = *slot;
+    struct client *c = *slot;
     if (!c)
         return MHD_NO;
     if (!c->exchange.started_ns && begin_exchange(daemon, c, method))
@@ -265,16 +268,16 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
     return c->exchange.next_step ? MHD_YES : send_reply(daemon, c);
 }
 
-static void on_completed(void *context, struct MHD_Connection *connection, void **slot,
+static void on_completed(void *context, struct MHD_Connection *library_connection, void **slot,
                          enum MHD_RequestTerminationCode how)
 {
-    (void)connection, (void)how;
+    (void)library_connection, (void)how;
     struct daemon *daemon = context;
-    struct connection *c = *slot;
+    struct client *c = *slot;
     if (!c)
         return;
     end_exchange(c);
-    peers_enter(daemon->peers, &c->peer, PHASE_IDLE, 0);
+    connections_enter(daemon->connections, &c->connection, PHASE_IDLE, 0);
 }
 
 /* Takes all the descriptors that we are allowed, and returns how many connections they and the
@@ -287,7 +290,7 @@ static int connection_allowance(void)
     if (raised.rlim_cur > limit.rlim_cur && setrlimit(RLIMIT_NOFILE, &raised) == 0)
         limit = raised;
     rlim_t usable = limit.rlim_cur - MIN(SPARE_DESCRIPTORS, limit.rlim_cur / 2);
-    size_t affordable = memory_connection_allowance() / PEER_BYTES;
+    size_t affordable = memory_connection_allowance() / CONNECTION_BYTES;
     return (int)MIN(MIN(usable, affordable), MAX_CONNECTIONS);
 }
 
@@ -305,8 +308,8 @@ static bool start_threads(struct daemon *daemon)
     unsigned threads = (unsigned)MIN(settings->threads, MAX_HTTP_THREADS);
     /* At its own limit the library turns newcomers away, so that is put out of reach. */
     unsigned library_limit = 2 * MAX_CONNECTIONS * threads;
-    daemon->peers = peers_new(most, settings->timeout_s, daemon->service->scheduler);
-    if (!daemon->peers)
+    daemon->connections = connections_new(most, settings->timeout_s, daemon->service->scheduler);
+    if (!daemon->connections)
         return false;
     /* clang-format off */
     daemon->library = MHD_start_daemon(
@@ -329,7 +332,7 @@ static void free_daemon(struct daemon *daemon)
         listener_close(daemon->listener);
     if (daemon->library)
         MHD_stop_daemon(daemon->library);
-    peers_free(daemon->peers);
+    connections_free(daemon->connections);
     free(daemon);
 }
 
@@ -357,7 +360,7 @@ struct daemon *daemon_start(struct service *service, exchange_step *handler, str
 static void await_quiet(struct daemon *daemon, enum phase phase, int64_t most_ms)
 {
     int64_t deadline_ns = now_ns() + most_ms * NS_PER_MS;
-    while (peers_count(daemon->peers, phase) && now_ns() < deadline_ns)
+    while (connections_count(daemon->connections, phase) && now_ns() < deadline_ns)
         nanosleep(&(struct timespec){.tv_nsec = 5 * NS_PER_MS}, NULL);
 }
 

@@ -11,7 +11,8 @@ enum { MAX_HOST = 260 };
 
 struct span exchange_header(const struct exchange *exchange, const char *name)
 {
-    return span_of(MHD_lookup_connection_value(exchange->connection, MHD_HEADER_KIND, name));
+    return span_of(
+        MHD_lookup_connection_value(exchange->library_connection, MHD_HEADER_KIND, name));
 }
 
 struct header_list {
@@ -31,13 +32,13 @@ static enum MHD_Result add_header_line(void *context, enum MHD_ValueKind kind, c
 
 void exchange_add_header_list(const struct exchange *exchange, const char *name, struct buffer *out)
 {
-    MHD_get_connection_values(exchange->connection, MHD_HEADER_KIND, add_header_line,
+    MHD_get_connection_values(exchange->library_connection, MHD_HEADER_KIND, add_header_line,
                               &(struct header_list){name, out});
 }
 
 static const struct sockaddr *socket_address(const struct exchange *exchange)
 {
-    return MHD_get_connection_info(exchange->connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)
+    return MHD_get_connection_info(exchange->library_connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)
         ->client_addr;
 }
 
@@ -128,20 +129,20 @@ void exchange_suspend(struct exchange *exchange, exchange_step *next)
 {
     memory_close(&exchange->scratch);
     exchange->next_step = next;
-    MHD_suspend_connection(exchange->connection);
+    MHD_suspend_connection(exchange->library_connection);
 }
 
 void exchange_wake(void *exchange)
 {
-    MHD_resume_connection(((struct exchange *)exchange)->connection);
+    MHD_resume_connection(((struct exchange *)exchange)->library_connection);
 }
 
 void exchange_set_deadline(struct exchange *exchange, int64_t ms)
 {
-    exchange->peer->deadline_ns = exchange->started_ns + ms * NS_PER_MS;
+    exchange->connection->deadline_ns = exchange->started_ns + ms * NS_PER_MS;
 }
 
 bool exchange_is_overdue(const struct exchange *exchange)
 {
-    return now_ns() > exchange->peer->deadline_ns;
+    return now_ns() > exchange->connection->deadline_ns;
 }

@@ -22,8 +22,8 @@ typedef void exchange_step(struct exchange *exchange);
 
 struct exchange {
     struct service *service;
-    struct MHD_Connection *connection;
-    struct peer *peer;
+    struct MHD_Connection *library_connection;
+    struct connection *connection;
     int64_t started_ns;
 
     const char *method_name;

@@ -15,19 +15,19 @@ enum {
     HEAVY_NS = 256 * NS_PER_MS,
 };
 
-struct turn_waiter {
-    const struct standing *standing;
+struct slot_waiter {
+    const struct priority *priority;
     pthread_cond_t granted;
-    bool has_turn;
-    struct turn_waiter *next;
+    bool has_slot;
+    struct slot_waiter *next;
 };
 
-static int class_of(const struct standing *standing)
+static int class_of(const struct priority *priority)
 {
-    if (standing->stopping)
+    if (priority->stopping)
         return -1; /* It needs only a moment, to give its memory back. */
-    int64_t spent_ns = standing->spent_ns;
-    if (standing->bytes > HEAVY_BYTES)
+    int64_t spent_ns = priority->spent_ns;
+    if (priority->bytes > HEAVY_BYTES)
         spent_ns = MAX(spent_ns, HEAVY_NS);
     int rank = (int)(MIN(spent_ns, YOUNG_NS) / YOUNG_STEP_NS);
     for (; spent_ns / 4 >= YOUNG_NS; spent_ns /= 4)
@@ -35,69 +35,69 @@ static int class_of(const struct standing *standing)
     return rank;
 }
 
-bool standing_is_better(const struct standing *a, const struct standing *b)
+bool is_higher_priority(const struct priority *a, const struct priority *b)
 {
     int difference = class_of(a) - class_of(b);
     return difference ? difference < 0 : a->arrival < b->arrival;
 }
 
-static struct turn_waiter **best_waiter(struct turns *turns)
+static struct slot_waiter **best_waiter(struct cpu_slots *slots)
 {
-    struct turn_waiter **best = &turns->waiters;
-    for (struct turn_waiter **link = best; *link; link = &(*link)->next)
-        if (standing_is_better((*link)->standing, (*best)->standing))
+    struct slot_waiter **best = &slots->waiters;
+    for (struct slot_waiter **link = best; *link; link = &(*link)->next)
+        if (is_higher_priority((*link)->priority, (*best)->priority))
             best = link;
     return best;
 }
 
-static void grant(struct turns *turns, struct turn_waiter **link)
+static void grant(struct cpu_slots *slots, struct slot_waiter **link)
 {
-    struct turn_waiter *waiter = *link;
+    struct slot_waiter *waiter = *link;
     *link = waiter->next;
-    turns->waiter_count--;
-    waiter->has_turn = true;
+    slots->waiter_count--;
+    waiter->has_slot = true;
     pthread_cond_signal(&waiter->granted);
 }
 
-static void wait_in_line(struct turns *turns, const struct standing *standing)
+static void wait_in_line(struct cpu_slots *slots, const struct priority *priority)
 {
-    struct turn_waiter waiter = {standing, PTHREAD_COND_INITIALIZER, false, turns->waiters};
-    turns->waiters = &waiter;
-    turns->waiter_count++;
-    while (!waiter.has_turn)
-        pthread_cond_wait(&waiter.granted, &turns->lock);
+    struct slot_waiter waiter = {priority, PTHREAD_COND_INITIALIZER, false, slots->waiters};
+    slots->waiters = &waiter;
+    slots->waiter_count++;
+    while (!waiter.has_slot)
+        pthread_cond_wait(&waiter.granted, &slots->lock);
     pthread_cond_destroy(&waiter.granted);
 }
 
-void turns_take(struct turns *turns, const struct standing *standing)
+void cpu_slots_acquire(struct cpu_slots *slots, const struct priority *priority)
 {
-    pthread_mutex_lock(&turns->lock);
-    if (turns->free)
-        turns->free--;
+    pthread_mutex_lock(&slots->lock);
+    if (slots->free)
+        slots->free--;
     else
-        wait_in_line(turns, standing);
-    pthread_mutex_unlock(&turns->lock);
+        wait_in_line(slots, priority);
+    pthread_mutex_unlock(&slots->lock);
 }
 
-void turns_give(struct turns *turns)
+void cpu_slots_release(struct cpu_slots *slots)
 {
-    pthread_mutex_lock(&turns->lock);
-    if (turns->waiters)
-        grant(turns, best_waiter(turns));
+    pthread_mutex_lock(&slots->lock);
+    if (slots->waiters)
+        grant(slots, best_waiter(slots));
     else
-        turns->free++;
-    pthread_mutex_unlock(&turns->lock);
+        slots->free++;
+    pthread_mutex_unlock(&slots->lock);
 }
 
-void turns_offer(struct turns *turns, const struct standing *standing)
+void cpu_slots_yield(struct cpu_slots *slots, const struct priority *priority)
 {
-    if (!turns->waiter_count)
+    if (!slots->waiter_count)
         return;
-    pthread_mutex_lock(&turns->lock);
-    struct turn_waiter **best = best_waiter(turns);
-    if (*best && standing_is_better((*best)->standing, standing)) {
-        grant(turns, best);
-        wait_in_line(turns, standing);
+    pthread_mutex_lock(&slots->lock);
+    struct slot_waiter **best = best_waiter(slots);
+    if (*best && is_higher_priority((*best)->priority, priority)) {
+        grant(slots, best);
+        wait_in_line(slots, priority);
     }
-    pthread_mutex_unlock(&turns->lock);
+    pthread_mutex_unlock(&slots->lock);
 }

@@ -9,27 +9,27 @@
 #include <stdint.h>
 
 /* What decides a render's place in line. All its threads share one. */
-struct standing {
+struct priority {
     uint64_t arrival;
     _Atomic int64_t spent_ns;
     _Atomic ptrdiff_t bytes;
     atomic_bool stopping;
 };
 
-/* Start with TURNS(count). */
-struct turns {
+/* Start with CPU_SLOTS(count). */
+struct cpu_slots {
     pthread_mutex_t lock;
     int free;
-    struct turn_waiter *waiters;
+    struct slot_waiter *waiters;
     atomic_int waiter_count;
 };
 
-#define TURNS(count) ((struct turns){.lock = PTHREAD_MUTEX_INITIALIZER, .free = (count)})
+#define CPU_SLOTS(count) ((struct cpu_slots){.lock = PTHREAD_MUTEX_INITIALIZER, .free = (count)})
 
-void turns_take(struct turns *turns, const struct standing *standing);
-void turns_give(struct turns *turns);
+void cpu_slots_acquire(struct cpu_slots *slots, const struct priority *priority);
+void cpu_slots_release(struct cpu_slots *slots);
 /* Hands the caller's turn to a waiter who stands better, if any, and waits for another. */
-void turns_offer(struct turns *turns, const struct standing *standing);
+void cpu_slots_yield(struct cpu_slots *slots, const struct priority *priority);
 
 /* Whether `a` goes before `b`. */
-bool standing_is_better(const struct standing *a, const struct standing *b);
+bool is_higher_priority(const struct priority *a, const struct priority *b);

@@ -19,7 +19,7 @@ struct job {
     struct scheduler *scheduler;
     struct request *request;
     struct key key;
-    struct standing standing;
+    struct priority priority;
     struct memory_account memory;
     int threads;
     struct address client; /* Who began it, and pays. */
@@ -40,7 +40,7 @@ struct scheduler {
     struct cache *cache;
     struct disk_cache *disk_cache;
     struct limiter *limiter;
-    struct turns turns;
+    struct cpu_slots slots;
     pthread_mutex_t lock; /* Guards what follows, and every job's waiters. */
     pthread_cond_t runner_ended;
     struct job *jobs;
@@ -58,15 +58,15 @@ static bool overloaded(struct error *err, const char *message)
     return false;
 }
 
-static void take_turn(void *context)
+static void acquire_cpu(void *context)
 {
     struct job *job = context;
-    turns_take(&job->scheduler->turns, &job->standing);
+    cpu_slots_acquire(&job->scheduler->slots, &job->priority);
 }
 
-static void give_turn(void *context)
+static void release_cpu(void *context)
 {
-    turns_give(&((struct job *)context)->scheduler->turns);
+    cpu_slots_release(&((struct job *)context)->scheduler->slots);
 }
 
 static void charge(struct job *job, int64_t spent_ns)
@@ -81,11 +81,11 @@ static void charge(struct job *job, int64_t spent_ns)
 static bool checkpoint(void *context, int64_t spent_ns, struct error *err)
 {
     struct job *job = context;
-    job->standing.spent_ns = spent_ns;
+    job->priority.spent_ns = spent_ns;
     if (spent_ns - job->charged_ns > CHARGE_STEP_NS)
         charge(job, spent_ns);
-    turns_offer(&job->scheduler->turns, &job->standing);
-    return !job->standing.stopping || overloaded(err, "Nobody waits for the render any more.");
+    cpu_slots_yield(&job->scheduler->slots, &job->priority);
+    return !job->priority.stopping || overloaded(err, "Nobody waits for the render any more.");
 }
 
 static bool reserve(void *context, size_t bytes, struct error *err)
@@ -93,7 +93,7 @@ static bool reserve(void *context, size_t bytes, struct error *err)
     struct job *job = context;
     if (!memory_charge(&job->memory, bytes, err))
         return false;
-    job->standing.bytes += (ptrdiff_t)bytes;
+    job->priority.bytes += (ptrdiff_t)bytes;
     return true;
 }
 
@@ -101,10 +101,11 @@ static void release(void *context, size_t bytes)
 {
     struct job *job = context;
     memory_refund(&job->memory, bytes);
-    job->standing.bytes -= (ptrdiff_t)bytes;
+    job->priority.bytes -= (ptrdiff_t)bytes;
 }
 
-static const struct pace_host host = {take_turn, give_turn, checkpoint, reserve, release, NULL};
+static const struct render_host host = {acquire_cpu, release_cpu, checkpoint,
+                                        reserve,     release,     NULL};
 
 static void wake(struct waiter *waiter, struct result *result)
 {
@@ -113,26 +114,27 @@ static void wake(struct waiter *waiter, struct result *result)
     waiter->wake(waiter->context);
 }
 
-static bool render_job(struct job *job, struct pace *pace, struct rendering *out, struct error *err)
+static bool render_job(struct job *job, struct render_context *ctx, struct rendering *out,
+                       struct error *err)
 {
     memory_close(&job->memory);
-    return memory_charge(&job->memory, (size_t)pace->threads * THREAD_BYTES, err) &&
-           render(&job->request->program, &job->request->options, pace, out, err);
+    return memory_charge(&job->memory, (size_t)ctx->threads * THREAD_BYTES, err) &&
+           render(&job->request->program, &job->request->options, ctx, out, err);
 }
 
 static struct result *produce(struct job *job)
 {
-    struct pace pace = {.threads = job->threads, .host = &host, .context = job};
+    struct render_context ctx = {.threads = job->threads, .host = &host, .context = job};
     struct rendering rendering = {0};
     struct error err;
     job->memory.held_elsewhere = request_memory_bytes(job->request);
-    bool ok = render_job(job, &pace, &rendering, &err);
+    bool ok = render_job(job, &ctx, &rendering, &err);
     /* Each thread has frames of its own, so only what is too much for one can never fit. */
-    if (!ok && err.is_memory_limit && pace.threads > 1) {
-        pace.threads = 1;
-        ok = render_job(job, &pace, &rendering, &err);
+    if (!ok && err.is_memory_limit && ctx.threads > 1) {
+        ctx.threads = 1;
+        ok = render_job(job, &ctx, &rendering, &err);
     }
-    charge(job, pace.spent_ns);
+    charge(job, ctx.spent_ns);
     struct result *result = result_new(job->key, &rendering, ok ? NULL : &err, &job->memory);
     memory_close(&job->memory);
     return result;
@@ -144,7 +146,7 @@ static void tell_waiters(struct job *job, struct result *result, bool was_cached
 {
     struct scheduler_totals *totals = &job->scheduler->totals;
     totals->renders += !was_cached;
-    totals->abandoned += job->standing.stopping;
+    totals->abandoned += job->priority.stopping;
     totals->spent_ns += job->charged_ns;
     for (struct waiter *waiter; (waiter = job->waiters);) {
         job->waiters = waiter->next;
@@ -265,9 +267,9 @@ static bool admit(struct scheduler *scheduler, const struct key *key, struct add
     if (own_jobs >= SCHEDULER_MAX_CLIENT_JOBS)
         return rate_limited(
             err, RETRY_AFTER_S,
-            "You are at the limit of " SPELLED(SCHEDULER_MAX_CLIENT_JOBS) " renders at once.");
+            "You are at the limit of " STRINGIFY(SCHEDULER_MAX_CLIENT_JOBS) " renders at once.");
     return scheduler->totals.jobs < SCHEDULER_MAX_JOBS ||
-           overloaded(err, "The server is at its limit of " SPELLED(
+           overloaded(err, "The server is at its limit of " STRINGIFY(
                                SCHEDULER_MAX_JOBS) " renders at once.");
 }
 
@@ -287,7 +289,7 @@ static struct job *start_job(struct scheduler *scheduler, struct request *reques
                         .request = request_retain(request),
                         .key = *key,
                         .client = client,
-                        .standing.arrival = scheduler->arrivals++,
+                        .priority.arrival = scheduler->arrivals++,
                         .threads = MAX(1, MIN(share, scheduler->threads)),
                         .next = scheduler->jobs};
     if (!call_runner(scheduler, job)) {
@@ -305,7 +307,7 @@ void scheduler_submit(struct scheduler *scheduler, struct request *request, cons
 {
     pthread_mutex_lock(&scheduler->lock);
     struct job *job = scheduler->jobs;
-    while (job && (job->standing.stopping || memcmp(&job->key, key, sizeof *key) != 0))
+    while (job && (job->priority.stopping || memcmp(&job->key, key, sizeof *key) != 0))
         job = job->next;
     /* The render may have ended since the caller looked in the cache. */
     struct result *cached = !job          ? cache_get(scheduler->cache, key)
@@ -331,7 +333,7 @@ static void dismiss(struct job *job, struct waiter *waiter, const struct error *
     while (*link && *link != waiter)
         link = &(*link)->next;
     *link = waiter->next;
-    job->standing.stopping = !job->waiters;
+    job->priority.stopping = !job->waiters;
     waiter->error = *reason;
     wake(waiter, NULL);
 }
@@ -376,7 +378,7 @@ struct scheduler *scheduler_new(int threads, struct cache *cache, struct disk_ca
                                         .cache = cache,
                                         .disk_cache = disk_cache,
                                         .limiter = limiter,
-                                        .turns = TURNS(threads),
+                                        .slots = CPU_SLOTS(threads),
                                         .lock = PTHREAD_MUTEX_INITIALIZER,
                                         .runner_ended = PTHREAD_COND_INITIALIZER};
     return scheduler;

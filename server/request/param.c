@@ -47,7 +47,8 @@ static bool read_int(const struct param *param, struct span text, struct request
     return true;
 }
 
-static bool spell_int(const struct param *param, const struct request *request, struct buffer *out)
+static bool serialize_int(const struct param *param, const struct request *request,
+                          struct buffer *out)
 {
     static const struct request defaults = {.options = RENDER_DEFAULTS};
     int value = *(const int *)((const char *)request + param->offset);
@@ -115,10 +116,11 @@ static bool read_t(const struct param *param, struct span text, struct request *
     return true;
 }
 
-static bool spell_t(const struct param *param, const struct request *request, struct buffer *out)
+static bool serialize_t(const struct param *param, const struct request *request,
+                        struct buffer *out)
 {
     if (request->options.t != T_POSTER)
-        return spell_int(param, request, out);
+        return serialize_int(param, request, out);
     buffer_add_string(out, "poster");
     return true;
 }
@@ -137,8 +139,8 @@ static bool read_frames(const struct param *param, struct span text, struct requ
     return true;
 }
 
-static bool spell_frames(const struct param *param, const struct request *request,
-                         struct buffer *out)
+static bool serialize_frames(const struct param *param, const struct request *request,
+                             struct buffer *out)
 {
     (void)param;
     struct frame_range frames = request->options.frames;
@@ -155,7 +157,8 @@ static bool read_seed(const struct param *param, struct span text, struct reques
     return read_number(param, text, &request->program.seed, err);
 }
 
-static bool spell_seed(const struct param *param, const struct request *request, struct buffer *out)
+static bool serialize_seed(const struct param *param, const struct request *request,
+                           struct buffer *out)
 {
     (void)param;
     if (request->program.seed)
@@ -187,8 +190,8 @@ static bool read_source(const struct param *param, struct span text, struct requ
     return ok && (!request->source_code.failed || error_out_of_memory(err));
 }
 
-static bool spell_source(const struct param *param, const struct request *request,
-                         struct buffer *out)
+static bool serialize_source(const struct param *param, const struct request *request,
+                             struct buffer *out)
 {
     (void)param;
     languages[0]->to_link(request->program.source_code, out);
@@ -206,16 +209,16 @@ static bool read_input(const struct param *param, struct span text, struct reque
     return !request->console.failed || error_out_of_memory(err);
 }
 
-static bool spell_input(const struct param *param, const struct request *request,
-                        struct buffer *out)
+static bool serialize_input(const struct param *param, const struct request *request,
+                            struct buffer *out)
 {
     (void)param;
     buffer_add_span(out, request->program.console);
     return request->program.console.size;
 }
 
-#define INTEGER(member, from, to)                                                     \
-    .read = read_int, .spell = spell_int, .offset = offsetof(struct request, member), \
+#define INTEGER(member, from, to)                                                             \
+    .read = read_int, .serialize = serialize_int, .offset = offsetof(struct request, member), \
     .least = (from), .most = (to)
 
 const struct param params[PARAM_COUNT] = {
@@ -225,9 +228,10 @@ const struct param params[PARAM_COUNT] = {
     [PARAM_LANG] = {"lang", "NAME", "the program's language", ROLE_PROGRAM, .read = read_lang},
     [PARAM_FORMAT] = {"format", "NAME", "the file format", ROLE_REPLY, .read = read_format},
     [PARAM_T] = {"t", "N|poster", "one frame, as a still; poster picks a telling one", ROLE_TIMING,
-                 .read = read_t, .spell = spell_t, .offset = offsetof(struct request, options.t)},
+                 .read = read_t, .serialize = serialize_t,
+                 .offset = offsetof(struct request, options.t)},
     [PARAM_FRAMES] = {"frames", "A-B", "a range of frames, inclusive", ROLE_TIMING,
-                      .read = read_frames, .spell = spell_frames},
+                      .read = read_frames, .serialize = serialize_frames},
     [PARAM_STEP] = {"step", "N", "keep every Nth frame, at the same speed", ROLE_TIMING,
                     INTEGER(options.step, 1, MAX_FRAME)},
     [PARAM_SCALE] = {"scale", "N", "pixels along a cell's side", ROLE_PICTURE,
@@ -243,7 +247,7 @@ const struct param params[PARAM_COUNT] = {
     [PARAM_X] = {"x", "N", "the cell's column", .role = ROLE_CELL},
     [PARAM_Y] = {"y", "N", "the cell's row", .role = ROLE_CELL},
     [PARAM_SEED] = {"seed", "N", "for the program's random numbers", ROLE_PROGRAM, INPUT_SEED,
-                    read_seed, spell_seed, .least = -MAX_SEED, .most = MAX_SEED},
+                    read_seed, serialize_seed, .least = -MAX_SEED, .most = MAX_SEED},
     [PARAM_U] = {"u", "N", "the first slider", ROLE_PROGRAM, INPUT_SLIDERS,
                  INTEGER(program.sliders[0], INT32_MIN, INT32_MAX)},
     [PARAM_I] = {"i", "N", "the second slider", ROLE_PROGRAM, INPUT_SLIDERS,
@@ -251,9 +255,9 @@ const struct param params[PARAM_COUNT] = {
     [PARAM_O] = {"o", "N", "the third slider", ROLE_PROGRAM, INPUT_SLIDERS,
                  INTEGER(program.sliders[2], INT32_MIN, INT32_MAX)},
     [PARAM_SOURCE] = {"source", "LINK", "a link to a program whose picture is to be filtered",
-                      ROLE_PROGRAM, INPUT_SOURCE, read_source, .spell = spell_source},
+                      ROLE_PROGRAM, INPUT_SOURCE, read_source, .serialize = serialize_source},
     [PARAM_INPUT] = {"input", "TEXT", "console input", ROLE_PROGRAM, INPUT_CONSOLE, read_input,
-                     .spell = spell_input},
+                     .serialize = serialize_input},
 };
 
 enum param_id param_find(struct span name)

@@ -19,7 +19,7 @@ struct param {
     bool (*read)(const struct param *param, struct span text, struct request *request,
                  struct error *err);
     /* Adds the value's one spelling. Returns false, adding nothing, if it is the default. */
-    bool (*spell)(const struct param *param, const struct request *request, struct buffer *out);
+    bool (*serialize)(const struct param *param, const struct request *request, struct buffer *out);
     size_t offset; /* In a request, of an integer. */
     int64_t least, most;
 };

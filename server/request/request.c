@@ -293,7 +293,7 @@ void request_add_query(const struct request *request, struct buffer *out)
     struct buffer value = {0};
     char separator = '?';
     for (const struct param *param = params; param < params + PARAM_COUNT; param++) {
-        if (!param->spell || !param->spell(param, request, &value))
+        if (!param->serialize || !param->serialize(param, request, &value))
             continue;
         buffer_printf(out, "%c%s=", separator, param->name);
         url_encode(out, buffer_span(&value));

@@ -12,17 +12,17 @@ static bool evaluate(const struct program *program, struct error *err)
 {
     static struct timeline timeline;
     const struct language *language = program->language;
-    struct pace pace = {.threads = 1};
-    pace_begin(&pace);
-    struct drawing *drawing = language->open(program, &pace, err);
+    struct render_context ctx = {.threads = 1};
+    render_enter(&ctx);
+    struct drawing *drawing = language->open(program, &ctx, err);
     if (!drawing)
         return false;
-    struct film film = {.drawing = drawing, .timeline = &timeline, .pace = &pace};
+    struct frame_source source = {.drawing = drawing, .timeline = &timeline, .ctx = &ctx};
     bool ok = timeline_choose(&timeline, drawing, &(struct render_options)RENDER_DEFAULTS, err) &&
               (!language->prepare ||
-               language->prepare(drawing, timeline.frames, timeline.count, &pace, err)) &&
-              film_check(&film, err);
-    film_release(&film);
+               language->prepare(drawing, timeline.frames, timeline.count, &ctx, err)) &&
+              frame_source_check(&source, err);
+    frame_source_release(&source);
     language->close(drawing);
     return ok;
 }

@@ -70,11 +70,11 @@ static struct buffer png_of(const struct indexed *image)
 static void assert_decodes(const struct indexed *image)
 {
     struct buffer file = png_of(image);
-    struct pace pace = {.threads = 1};
+    struct render_context ctx = {.threads = 1};
     struct picture picture;
     struct error err;
-    pace_begin(&pace);
-    assert_true(picture_decode_png(buffer_span(&file), &picture, &pace, &err));
+    render_enter(&ctx);
+    assert_true(picture_decode_png(buffer_span(&file), &picture, &ctx, &err));
     assert_int_equal(colour_type_of_rows, PNG_COLOR_TYPE_PALETTE);
     const uint8_t *pixel = picture.rgba;
     for (int y = 0; y < HEIGHT; y++)
@@ -85,8 +85,8 @@ static void assert_decodes(const struct indexed *image)
                                       index < image->alpha_count ? image->alphas[index] : 255};
             assert_memory_equal(pixel, wanted, 4);
         }
-    pace_free(picture.rgba);
-    pace_end(&pace);
+    render_free(picture.rgba);
+    render_leave(&ctx);
     buffer_free(&file);
 }
 

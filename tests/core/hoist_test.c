@@ -5,11 +5,11 @@
 static int stage_size(const char *text, int frames, int axes)
 {
     struct fxyt_code code;
-    struct pace pace = {.threads = 1};
+    struct render_context ctx = {.threads = 1};
     struct error err;
     struct tape *tape;
     fxyt_code_load(&code, span_of(text));
-    assert_true(tape_compile(&code, frames, &tape, &pace, &err));
+    assert_true(tape_compile(&code, frames, &tape, &ctx, &err));
     assert_non_null(tape);
     int count = tape->stages[axes].count;
     tape_free(tape);

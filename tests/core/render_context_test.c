@@ -11,20 +11,20 @@ static bool fail_from_40(void *context, int index, int worker, struct error *err
 TEST(the_lowest_failure_is_reported)
 {
     for (int threads = 1; threads <= 8; threads++) {
-        struct pace pace = {.threads = threads};
+        struct render_context ctx = {.threads = threads};
         struct error err;
-        pace_begin(&pace);
-        assert_false(pace_for(&pace, 200, 3, fail_from_40, NULL, &err));
+        render_enter(&ctx);
+        assert_false(parallel_for(&ctx, 200, 3, fail_from_40, NULL, &err));
         assert_string_equal(err.message, "40");
     }
 }
 
 TEST(work_stops_at_the_cpu_limit)
 {
-    struct pace pace = {.threads = 1, .max_cpu_ns = 1000000};
+    struct render_context ctx = {.threads = 1, .max_cpu_ns = 1000000};
     struct error err;
-    pace_begin(&pace);
-    while (pace_check(&pace, &err))
+    render_enter(&ctx);
+    while (render_checkpoint(&ctx, &err))
         continue;
     assert_string_equal(err.kind, ERROR_TIME_LIMIT);
 }
@@ -54,13 +54,14 @@ static void starve(const char *lang, const char *code, const struct format *form
     options.format = format;
     options.frames.last = 2;
     for (int grants = 0;; grants++) {
-        struct pace pace = {
-            .threads = 2, .host = &(struct pace_host){.reserve = grudgingly, .release = take_back}};
+        struct render_context ctx = {
+            .threads = 2,
+            .host = &(struct render_host){.reserve = grudgingly, .release = take_back}};
         struct rendering rendering;
         struct error err;
         grants_left = grants;
-        bool ok = render(&program, &options, &pace, &rendering, &err);
-        encoded_discard(&rendering.file, &pace);
+        bool ok = render(&program, &options, &ctx, &rendering, &err);
+        encoded_discard(&rendering.file, &ctx);
         rendering_release(&rendering);
         assert_int_equal(reserved, 0);
         if (ok)

@@ -21,13 +21,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     buffer_add(&file, data, size);
     if (span_starts_with(buffer_span(&file), "\x89PNG"))
         mend_checksums((uint8_t *)file.data, size);
-    struct pace pace = fuzz_pace();
+    struct render_context ctx = fuzz_context();
     struct picture picture;
     struct error err = {0};
-    pace_begin(&pace);
-    bool ok = picture_decode_photo(buffer_span(&file), &picture, &pace, &err);
+    render_enter(&ctx);
+    bool ok = picture_decode_photo(buffer_span(&file), &picture, &ctx, &err);
     assert(ok ? picture.rgba && picture.width && picture.height : !picture.rgba && *err.message);
-    pace_free(picture.rgba);
+    render_free(picture.rgba);
     buffer_free(&file);
     return 0;
 }

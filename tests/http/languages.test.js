@@ -107,8 +107,8 @@ test('ix: a multipart form, the command line, and a key for each photo', async (
 });
 
 test('ix: an animated source gives an animation with its delays, or its first error', async () => {
-  const film = await draw({ lang: 'ix', code: '<b >r', source: 'N40FXTsN255a', frames: '3-5' });
-  assert.deepEqual([film.delays, pixel(film, 2, 10, 0)], [[40, 40, 40], [15, 0, 15]]);
+  const animation = await draw({ lang: 'ix', code: '<b >r', source: 'N40FXTsN255a', frames: '3-5' });
+  assert.deepEqual([animation.delays, pixel(animation, 2, 10, 0)], [[40, 40, 40], [15, 0, 15]]);
   assertError(await ask('/render', { lang: 'ix', code: '', source: 'TN9gbWc' }), 422, { t: 10, hint: /source/, position: undefined });
   assertError(await ask('/render', { lang: 'ix', code: '', source: 'z' }), 400, { parameter: 'source' });
 });

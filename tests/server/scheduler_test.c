@@ -10,19 +10,19 @@ static atomic_int opens;
 static atomic_bool may_end;
 
 /* Seed 0 ends at once. Any other works until it may end or is stopped. */
-static struct drawing *open_program(const struct program *program, struct pace *pace,
+static struct drawing *open_program(const struct program *program, struct render_context *ctx,
                                     struct error *err)
 {
     opens++;
     sem_post(&opened);
     while (program->seed && !may_end)
-        if (!pace_check(pace, err))
+        if (!render_checkpoint(ctx, err))
             return NULL;
     error_set(err, ERROR_HALT, "done");
     return NULL;
 }
 
-static const struct language patient = {.name = "patient", .open = open_program};
+static const struct language blocking = {.name = "patient", .open = open_program};
 static struct cache *cache;
 static struct scheduler *scheduler;
 
@@ -45,7 +45,7 @@ static void start(void)
 static void submit(struct waiter *waiter, int seed)
 {
     struct request *request = request_new();
-    request->program = (struct program){.language = &patient, .seed = seed};
+    request->program = (struct program){.language = &blocking, .seed = seed};
     *waiter = (struct waiter){.wake = on_wake, .context = &woken};
     scheduler_submit(scheduler, request, &(struct key){{(uint8_t)seed}}, (struct address){0},
                      waiter);

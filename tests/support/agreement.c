@@ -9,7 +9,7 @@
 #include <string.h>
 
 static bool row_agrees(const struct canvas *canvas, const struct fxyt_cell *wanted,
-                       struct pace *pace)
+                       struct render_context *ctx)
 {
     static uint32_t colours[FXYT_SIDE * FXYT_SIDE];
     static uint8_t indices[FXYT_SIDE * FXYT_SIDE];
@@ -17,7 +17,7 @@ static bool row_agrees(const struct canvas *canvas, const struct fxyt_cell *want
     struct error err;
     struct frame frame = {FXYT_SIDE, FXYT_SIDE, indices, colours};
     int32_t *rows =
-        pace_calloc(pace, sizeof(int32_t) * FXYT_SIDE * (1 + (tape ? tape->local_rows : 0)), &err);
+        render_calloc(ctx, sizeof(int32_t) * FXYT_SIDE * (1 + (tape ? tape->local_rows : 0)), &err);
     assert(rows);
     struct band band = {wanted->t, 0, 1, &frame, rows + FXYT_SIDE, rows};
     if (tape) {
@@ -45,7 +45,7 @@ static bool row_agrees(const struct canvas *canvas, const struct fxyt_cell *want
                 canvas->code->length, canvas->code->commands, x, wanted->y, wanted->t,
                 tape ? "tape" : "machine", colour, rows[x], wanted[x].colour, wanted[x].fault);
     }
-    pace_free(rows);
+    render_free(rows);
     return agrees;
 }
 
@@ -58,14 +58,14 @@ bool kernels_agree(struct span clean_code, int y, int t)
         wanted[x] = fxyt_run_cell(&code, x, y, t, NULL);
 
     static const int frames[] = {0, 1, FXYT_SIDE}; /* 0 is the lane machine. */
-    struct pace pace = {.threads = 1};
+    struct render_context ctx = {.threads = 1};
     bool agree = true;
     for (enum cpu_level level = 0; level < CPU_LEVEL_COUNT; level++)
         for (int i = 0; agree && cpu_supports(level) && i < COUNT_OF(frames); i++) {
             struct error err;
             struct canvas canvas = {&code, kernel_for(level), NULL};
-            agree = (!frames[i] || canvas_optimise(&canvas, frames[i], &pace, &err)) &&
-                    row_agrees(&canvas, wanted, &pace);
+            agree = (!frames[i] || canvas_optimise(&canvas, frames[i], &ctx, &err)) &&
+                    row_agrees(&canvas, wanted, &ctx);
             tape_free(canvas.tape);
         }
     return agree;

@@ -27,12 +27,12 @@ static void take_back(void *context, size_t bytes)
     reserved -= bytes;
 }
 
-struct pace fuzz_pace(void)
+struct render_context fuzz_context(void)
 {
-    static const struct pace_host host = {
+    static const struct render_host host = {
         .checkpoint = stop_soon, .reserve = spare_little, .release = take_back};
     assert(reserved == 0);
-    return (struct pace){.threads = 1, .host = &host};
+    return (struct render_context){.threads = 1, .host = &host};
 }
 
 void fuzz_program(struct program program, struct span text)
@@ -49,13 +49,13 @@ void fuzz_program(struct program program, struct span text)
         assert(round_trip && span_equals(program.code, buffer_span(&again)) &&
                text_is_valid(program.code));
 
-        struct pace pace = fuzz_pace();
+        struct render_context ctx = fuzz_context();
         struct rendering rendering;
         struct render_options options = RENDER_DEFAULTS;
         options.t = T_POSTER;
-        bool ok = render(&program, &options, &pace, &rendering, &err);
+        bool ok = render(&program, &options, &ctx, &rendering, &err);
         assert(ok || (err.kind && *err.message));
-        encoded_discard(&rendering.file, &pace);
+        encoded_discard(&rendering.file, &ctx);
         rendering_release(&rendering);
     }
     buffer_free(&code);

@@ -4,7 +4,7 @@
 #include "core/render/render.h"
 
 /* Stops work after 20 ms and refuses memory past 32 MiB, so that every input is quick. */
-struct pace fuzz_pace(void);
+struct render_context fuzz_context(void);
 
 /* Cleans `text` and, if that works, checks that its link spells it and draws one frame. Aborts on a
  * broken contract. `program` gives everything but the code. */

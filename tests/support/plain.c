@@ -33,14 +33,14 @@ bool cfrs_agrees(struct span clean_code, unsigned sleeps)
 {
     static struct painter painter;
     static uint8_t stamped[CFRS_SIDE * CFRS_SIDE], walked[CFRS_SIDE * CFRS_SIDE];
-    struct pace pace = {.threads = 1};
+    struct render_context ctx = {.threads = 1};
     struct error err;
     memset(&painter, 0, sizeof painter);
     memset(walked, 0, sizeof walked);
     if (!blocks_parse(&painter.blocks, clean_code, &err) ||
         !walk_every_step(clean_code, sleeps, walked))
         return true;
-    bool prepared = painter_prepare(&painter, &pace, &err);
+    bool prepared = painter_prepare(&painter, &ctx, &err);
     painter_paint(&painter, sleeps, stamped);
     painter_release(&painter);
     return prepared && memcmp(stamped, walked, sizeof walked) == 0;
@@ -75,14 +75,14 @@ static int flood_plainly(const struct field *field, struct place start)
 }
 
 static bool params_agree_at(struct params *params, const struct field *field, const uint8_t *places,
-                            struct pace *pace)
+                            struct render_context *ctx)
 {
     for (int i = 0; i < 3; i++, places += 2) {
         struct error err;
         struct place place = {places[0] % WIDTH, places[1] / 2 % HEIGHT, places[1] % 2};
         enum group group = field_group(field, place.x, place.y);
         if (group &&
-            params_get(params, field, place, group, pace, &err) != flood_plainly(field, place))
+            params_get(params, field, place, group, ctx, &err) != flood_plainly(field, place))
             return false;
     }
     return true;
@@ -92,10 +92,10 @@ bool floater_params_agree(struct span bytes)
 {
     static const enum group inks[] = {GROUP_PUSH, GROUP_NOTHING, GROUP_FLOW};
     const uint8_t *data = (const uint8_t *)bytes.data;
-    struct pace pace = {.threads = 1};
+    struct render_context ctx = {.threads = 1};
     struct error err;
-    struct picture picture = {WIDTH, HEIGHT, pace_alloc(&pace, 4 * WIDTH * HEIGHT, &err)};
-    struct params *params = pace_calloc(&pace, sizeof *params, &err);
+    struct picture picture = {WIDTH, HEIGHT, render_alloc(&ctx, 4 * WIDTH * HEIGHT, &err)};
+    struct params *params = render_calloc(&ctx, sizeof *params, &err);
     assert(picture.rgba && params);
     for (int i = 0; i < WIDTH * HEIGHT; i++)
         memcpy(picture.rgba + 4 * i, &group_colours[GROUP_PUSH], 4);
@@ -106,12 +106,12 @@ bool floater_params_agree(struct span bytes)
     bool agree = true;
     for (size_t at = 6; agree && at + 2 <= bytes.size; at += 2) {
         int x = data[at] % (WIDTH + MARGIN), y = data[at + 1] % (HEIGHT + MARGIN);
-        agree = field_reach(&field, x, y, &pace, &err);
+        agree = field_reach(&field, x, y, &ctx, &err);
         params_paint(params, &field, x, y, group_colours[inks[data[at + 1] / 16 % 3]]);
-        agree = agree && params_agree_at(params, &field, data, &pace);
+        agree = agree && params_agree_at(params, &field, data, &ctx);
     }
     areas_release(&params->areas);
-    pace_free(params);
-    pace_free(field.cells);
+    render_free(params);
+    render_free(field.cells);
     return agree;
 }

@@ -17,12 +17,13 @@ static bool fits_a_palette(const struct frame *frame)
     return !colours.too_many;
 }
 
-static bool frame_matches(const struct film *film, const struct frame *frame, const uint32_t *got)
+static bool frame_matches(const struct frame_source *source, const struct frame *frame,
+                          const uint32_t *got)
 {
-    for (int y = 0; y < frame->height * film->scale; y++)
-        for (int x = 0; x < frame->width * film->scale; x++, got++) {
-            size_t pixel = (size_t)(y / film->scale) * frame->width + x / film->scale;
-            uint32_t wanted = frame_colour(frame, &film->drawing->palette, pixel);
+    for (int y = 0; y < frame->height * source->scale; y++)
+        for (int x = 0; x < frame->width * source->scale; x++, got++) {
+            size_t pixel = (size_t)(y / source->scale) * frame->width + x / source->scale;
+            uint32_t wanted = frame_colour(frame, &source->drawing->palette, pixel);
             if (*got != wanted) {
                 printf("# (%d, %d) is %06x, not %06x\n", x, y, *got, wanted);
                 return false;
@@ -31,17 +32,18 @@ static bool frame_matches(const struct film *film, const struct frame *frame, co
     return true;
 }
 
-static bool file_matches(struct film *film, const struct format *format, struct encoded file)
+static bool file_matches(struct frame_source *source, const struct format *format,
+                         struct encoded file)
 {
     struct decoded got = read_back(format, file);
-    bool matches = got.width == film->drawing->width * film->scale &&
-                   got.height == film->drawing->height * film->scale &&
-                   got.frames == film->timeline->count;
+    bool matches = got.width == source->drawing->width * source->scale &&
+                   got.height == source->drawing->height * source->scale &&
+                   got.frames == source->timeline->count;
     for (int index = 0; matches && index < got.frames; index++) {
-        const struct frame *frame = film_frame(film, 0, index, &(struct error){0});
+        const struct frame *frame = frame_source_get(source, 0, index, &(struct error){0});
         assert(frame);
         if (format == &png_format || fits_a_palette(frame))
-            matches = frame_matches(film, frame, got.colours + index * got.width * got.height);
+            matches = frame_matches(source, frame, got.colours + index * got.width * got.height);
     }
     if (!matches)
         printf("# in a %s of %d frames of %d by %d\n", format->name, got.frames, got.width,
@@ -55,18 +57,18 @@ static bool shows_program(struct encoded file, const struct program *program,
                           const struct render_options *options)
 {
     const struct language *language = program->language;
-    struct pace pace = {.threads = 1};
+    struct render_context ctx = {.threads = 1};
     struct timeline timeline;
     struct error err;
-    struct drawing *drawing = language->open(program, &pace, &err);
+    struct drawing *drawing = language->open(program, &ctx, &err);
     bool ready = drawing && timeline_choose(&timeline, drawing, options, &err) &&
                  (!language->prepare ||
-                  language->prepare(drawing, timeline.frames, timeline.count, &pace, &err));
+                  language->prepare(drawing, timeline.frames, timeline.count, &ctx, &err));
     assert(ready);
-    struct film film = {
-        .drawing = drawing, .timeline = &timeline, .scale = options->scale, .pace = &pace};
-    bool matches = file_matches(&film, options->format, file);
-    film_release(&film);
+    struct frame_source source = {
+        .drawing = drawing, .timeline = &timeline, .scale = options->scale, .ctx = &ctx};
+    bool matches = file_matches(&source, options->format, file);
+    frame_source_release(&source);
     language->close(drawing);
     return matches;
 }
@@ -78,7 +80,7 @@ bool program_round_trips(const struct program *program, struct render_options op
     for (; matches && formats[tried]; tried++) {
         struct rendering rendering;
         options.format = formats[tried];
-        if (render(program, &options, &(struct pace){.threads = threads}, &rendering,
+        if (render(program, &options, &(struct render_context){.threads = threads}, &rendering,
                    &(struct error){0}))
             matches = shows_program(rendering.file, program, &options);
         else
@@ -130,11 +132,11 @@ static int choose_colour(const struct recipe *recipe, int index, int pixel)
     }
 }
 
-static struct drawing *open_recipe(const struct program *program, struct pace *pace,
+static struct drawing *open_recipe(const struct program *program, struct render_context *ctx,
                                    struct error *err)
 {
     const struct recipe *recipe = ((const struct recipe_program *)program)->recipe;
-    struct recipe_drawing *opened = pace_alloc(pace, sizeof *opened, err);
+    struct recipe_drawing *opened = render_alloc(ctx, sizeof *opened, err);
     assert(opened);
     *opened = (struct recipe_drawing){
         {program->language, recipe->width, recipe->height, .frames = recipe->frames}, recipe};
@@ -146,9 +148,9 @@ static struct drawing *open_recipe(const struct program *program, struct pace *p
 }
 
 static bool draw_recipe(const struct drawing *drawing, int index, struct frame *frame,
-                        void **scratch, struct pace *pace, struct error *err)
+                        void **scratch, struct render_context *ctx, struct error *err)
 {
-    (void)scratch, (void)pace, (void)err;
+    (void)scratch, (void)ctx, (void)err;
     const struct recipe *recipe = ((const struct recipe_drawing *)drawing)->recipe;
     for (int pixel = 0; pixel < frame->width * frame->height; pixel++) {
         int number = choose_colour(recipe, index, pixel);
@@ -168,7 +170,7 @@ static int32_t delay_of_recipe(const struct drawing *drawing, int index)
 
 static void close_recipe(struct drawing *drawing)
 {
-    pace_free(drawing);
+    render_free(drawing);
 }
 
 bool pixels_round_trip(const struct recipe *recipe, int scale, int threads)
@@ -185,8 +187,8 @@ bool pixels_round_trip(const struct recipe *recipe, int scale, int threads)
     for (int i = 0; matches && formats[i]; i++) {
         struct rendering rendering;
         options.format = formats[i];
-        matches = render(&program.program, &options, &(struct pace){.threads = threads}, &rendering,
-                         &(struct error){0}) &&
+        matches = render(&program.program, &options, &(struct render_context){.threads = threads},
+                         &rendering, &(struct error){0}) &&
                   shows_program(rendering.file, &program.program, &options);
         rendering_release(&rendering);
     }

@@ -98,10 +98,10 @@ static int height_of(enum style style)
                                                         : 23;
 }
 
-static struct drawing *open_card(const struct program *program, struct pace *pace,
+static struct drawing *open_card(const struct program *program, struct render_context *ctx,
                                  struct error *err)
 {
-    struct card *card = pace_alloc(pace, sizeof *card, err);
+    struct card *card = render_alloc(ctx, sizeof *card, err);
     if (!card)
         return NULL;
     *card = (struct card){
@@ -136,9 +136,9 @@ static void write_text(struct frame *frame, int top, struct span text, int dot, 
 }
 
 static bool draw(const struct drawing *base, int index, struct frame *frame, void **scratch,
-                 struct pace *pace, struct error *err)
+                 struct render_context *ctx, struct error *err)
 {
-    (void)index, (void)scratch, (void)pace, (void)err;
+    (void)index, (void)scratch, (void)ctx, (void)err;
     fill(frame, (struct rect){0, 0, frame->width, frame->height}, INK_PAPER);
     int top = MARGIN;
     for (struct span rest = ((const struct card *)base)->lines; rest.size;) {
@@ -157,7 +157,7 @@ static bool draw(const struct drawing *base, int index, struct frame *frame, voi
 
 static void close_card(struct drawing *card)
 {
-    pace_free(card);
+    render_free(card);
 }
 
 const struct language card_language = {

@@ -30,12 +30,12 @@ static bool may_move(const struct program *program)
     return span_find(program->code, "S");
 }
 
-static struct drawing *open_program(const struct program *program, struct pace *pace,
+static struct drawing *open_program(const struct program *program, struct render_context *ctx,
                                     struct error *err)
 {
-    struct cfrs_drawing *drawing = pace_calloc(pace, sizeof *drawing, err);
+    struct cfrs_drawing *drawing = render_calloc(ctx, sizeof *drawing, err);
     if (!drawing || !blocks_parse(&drawing->painter.blocks, program->code, err)) {
-        pace_free(drawing);
+        render_free(drawing);
         return NULL;
     }
     int sleep_frames = (int)MIN(drawing->painter.blocks.whole.sleeps, MAX_SLEEP_FRAMES);
@@ -48,17 +48,17 @@ static struct drawing *open_program(const struct program *program, struct pace *
     return &drawing->base;
 }
 
-static bool prepare(struct drawing *base, const int *frames, int count, struct pace *pace,
+static bool prepare(struct drawing *base, const int *frames, int count, struct render_context *ctx,
                     struct error *err)
 {
     (void)frames, (void)count;
-    return painter_prepare(&((struct cfrs_drawing *)base)->painter, pace, err);
+    return painter_prepare(&((struct cfrs_drawing *)base)->painter, ctx, err);
 }
 
 static bool draw(const struct drawing *base, int index, struct frame *frame, void **scratch,
-                 struct pace *pace, struct error *err)
+                 struct render_context *ctx, struct error *err)
 {
-    (void)scratch, (void)pace, (void)err;
+    (void)scratch, (void)ctx, (void)err;
     const struct painter *painter = &((const struct cfrs_drawing *)base)->painter;
     sleep_count all = painter->blocks.whole.sleeps, until = all + 1;
     unsigned shown = (unsigned)base->frames - 1, nth = (unsigned)index + 1;
@@ -76,7 +76,7 @@ static int32_t delay_ms(const struct drawing *base, int index)
 static void close_drawing(struct drawing *base)
 {
     painter_release(&((struct cfrs_drawing *)base)->painter);
-    pace_free(base);
+    render_free(base);
 }
 
 static const struct command_help reference[] = {

@@ -89,10 +89,10 @@ static void walk_block(struct walk *walk, const struct block *block)
 
 /* A figure soon stops changing as it is doubled, and then the outer blocks share one stamp. */
 static uint8_t *make_stamp(struct painter *painter, const struct block *block, uint8_t heading,
-                           struct pace *pace, struct error *err)
+                           struct render_context *ctx, struct error *err)
 {
     struct walk walk = {painter,
-                        pace_calloc(pace, CELLS, err),
+                        render_calloc(ctx, CELLS, err),
                         {.heading = heading},
                         .sleeps_left = ~(sleep_count)0};
     if (!walk.canvas)
@@ -100,13 +100,13 @@ static uint8_t *make_stamp(struct painter *painter, const struct block *block, u
     walk_block(&walk, block);
     if (!walk.last_stamp || memcmp(walk.canvas, walk.last_stamp, CELLS) != 0)
         return painter->owned[painter->owned_count++] = walk.canvas;
-    pace_free(walk.canvas);
+    render_free(walk.canvas);
     return walk.last_stamp;
 }
 
 /* Makes the stamps that a pass through `block` from `heading` presses, inner ones first. */
 static bool make_stamps(struct painter *painter, const struct block *block, uint8_t heading,
-                        struct pace *pace, struct error *err)
+                        struct render_context *ctx, struct error *err)
 {
     struct turtle turtle = {.heading = heading};
     for (int at = block->first; at < block->end; at++) {
@@ -118,8 +118,9 @@ static bool make_stamps(struct painter *painter, const struct block *block, uint
             uint8_t **stamp = &painter->stamps[at][turtle.heading];
             if (*stamp || inner->cost < MIN_STAMP_COST)
                 continue;
-            if (!make_stamps(painter, inner, turtle.heading, pace, err) || !pace_check(pace, err) ||
-                !(*stamp = make_stamp(painter, inner, turtle.heading, pace, err)))
+            if (!make_stamps(painter, inner, turtle.heading, ctx, err) ||
+                !render_checkpoint(ctx, err) ||
+                !(*stamp = make_stamp(painter, inner, turtle.heading, ctx, err)))
                 return false;
         }
         at = inner->end;
@@ -127,15 +128,15 @@ static bool make_stamps(struct painter *painter, const struct block *block, uint
     return true;
 }
 
-bool painter_prepare(struct painter *painter, struct pace *pace, struct error *err)
+bool painter_prepare(struct painter *painter, struct render_context *ctx, struct error *err)
 {
-    return make_stamps(painter, &painter->blocks.whole, first_turtle.heading, pace, err);
+    return make_stamps(painter, &painter->blocks.whole, first_turtle.heading, ctx, err);
 }
 
 void painter_release(struct painter *painter)
 {
     while (painter->owned_count)
-        pace_free(painter->owned[--painter->owned_count]);
+        render_free(painter->owned[--painter->owned_count]);
 }
 
 void painter_paint(const struct painter *painter, sleep_count sleeps, uint8_t *canvas)

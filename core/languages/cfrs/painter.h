@@ -14,7 +14,7 @@ struct painter {
 };
 
 /* Makes the stamps. Afterwards threads may share the painter. */
-bool painter_prepare(struct painter *painter, struct pace *pace, struct error *err);
+bool painter_prepare(struct painter *painter, struct render_context *ctx, struct error *err);
 void painter_release(struct painter *painter);
 
 /* Fills `canvas` with each cell's colour at the `sleeps`-th sleep, or at the end if there are

@@ -32,7 +32,7 @@ static void put(const struct areas *areas, uint64_t *plane, int x, int y, bool v
 
 void areas_release(struct areas *areas)
 {
-    pace_free(areas->pushes);
+    render_free(areas->pushes);
     *areas = (struct areas){0};
 }
 
@@ -41,13 +41,13 @@ static bool is_current(const struct areas *areas, const struct field *field)
     return areas->stride == field->stride && areas->rows == field->rows;
 }
 
-static bool make_planes(struct areas *areas, const struct field *field, struct pace *pace,
+static bool make_planes(struct areas *areas, const struct field *field, struct render_context *ctx,
                         struct error *err)
 {
     areas_release(areas);
     size_t row_words = (size_t)field->stride / 64 + 3,
            words = row_words * ((size_t)field->rows + 2);
-    uint64_t *block = pace_calloc(pace, (3 + AREA_SLOTS) * words * sizeof *block, err);
+    uint64_t *block = render_calloc(ctx, (3 + AREA_SLOTS) * words * sizeof *block, err);
     if (!block)
         return false;
     *areas = (struct areas){field->stride, field->rows,   row_words,
@@ -63,7 +63,7 @@ static bool make_planes(struct areas *areas, const struct field *field, struct p
 
 /* Takes the fenced pixels out of the plane of pushes, or puts them back. */
 static void set_fences(struct areas *areas, const struct field *field, struct place place,
-                       bool standing)
+                       bool priority)
 {
     for (int ahead = -1; ahead <= 1; ahead += 2)
         for (int way = -1; way <= 1; way += 2)
@@ -71,7 +71,7 @@ static void set_fences(struct areas *areas, const struct field *field, struct pl
                                 field_group_at(field, place, 0, aside) == GROUP_PUSH;
                  aside += way) {
                 struct place fenced = place_offset(place, ahead, aside);
-                put(areas, areas->pushes, fenced.x, fenced.y, !standing);
+                put(areas, areas->pushes, fenced.x, fenced.y, !priority);
             }
 }
 
@@ -102,13 +102,14 @@ static void widen_span(struct area *area, size_t word)
     area->end_word = MAX(area->end_word, word + 1);
 }
 
-static bool flood(struct areas *areas, struct area *area, struct pace *pace, struct error *err)
+static bool flood(struct areas *areas, struct area *area, struct render_context *ctx,
+                  struct error *err)
 {
     size_t waiting = 0, start = word_of(areas, area->place.x, area->place.y);
     area->first_word = area->end_word = start;
     seed(areas, area, &waiting, start, bit_of(area->place.x));
     for (size_t done = 1; waiting; done++) {
-        if (done % WORDS_BETWEEN_CHECKS == 0 && !pace_check(pace, err))
+        if (done % WORDS_BETWEEN_CHECKS == 0 && !render_checkpoint(ctx, err))
             return false;
         size_t word = areas->worklist[--waiting];
         uint64_t open = areas->pushes[word] & ~area->bits[word];
@@ -134,9 +135,9 @@ static int run_length(const struct field *field, struct place place, int way)
 }
 
 int areas_measure(struct areas *areas, const struct field *field, struct place place,
-                  struct pace *pace, struct error *err)
+                  struct render_context *ctx, struct error *err)
 {
-    if (!is_current(areas, field) && !make_planes(areas, field, pace, err))
+    if (!is_current(areas, field) && !make_planes(areas, field, ctx, err))
         return 0;
     for (const struct area *known = areas->slots; known < areas->slots + AREA_SLOTS; known++)
         if (known->followed && known->place.x == place.x && known->place.y == place.y &&
@@ -149,13 +150,13 @@ int areas_measure(struct areas *areas, const struct field *field, struct place p
     *area = (struct area){false, place, run_length(field, place, -1), run_length(field, place, 1),
                           .bits = area->bits};
     set_fences(areas, field, place, true);
-    bool flooded = flood(areas, area, pace, err);
+    bool flooded = flood(areas, area, ctx, err);
     set_fences(areas, field, place, false);
     if (area->count >= MIN_FOLLOWED) {
         area->followed = true;
         areas->spare = (areas->spare + 1) % AREA_SLOTS;
         areas->slots[areas->spare].followed = false;
-        flooded = flooded && pace_check(pace, err);
+        flooded = flooded && render_checkpoint(ctx, err);
     }
     return flooded ? area->count : 0;
 }

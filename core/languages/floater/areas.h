@@ -29,7 +29,7 @@ struct areas {
 
 /* The param of a PUSH, or 0 with `err`. */
 int areas_measure(struct areas *areas, const struct field *field, struct place place,
-                  struct pace *pace, struct error *err);
+                  struct render_context *ctx, struct error *err);
 
 /* Call after a pixel has joined or left GROUP_PUSH. */
 void areas_note_change(struct areas *areas, const struct field *field, int x, int y);

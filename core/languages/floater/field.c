@@ -19,7 +19,8 @@ static int room_for(int needed, int room)
     return needed <= room ? room : needed + needed / 4 + 32;
 }
 
-bool field_reach(struct field *field, int64_t x, int64_t y, struct pace *pace, struct error *err)
+bool field_reach(struct field *field, int64_t x, int64_t y, struct render_context *ctx,
+                 struct error *err)
 {
     int64_t width = MAX(field->width, x + 1), height = MAX(field->height, y + 1);
     if (width > FRAME_MAX_SIDE || height > FRAME_MAX_SIDE || width * height > FRAME_MAX_PIXELS)
@@ -30,14 +31,14 @@ bool field_reach(struct field *field, int64_t x, int64_t y, struct pace *pace, s
     struct field grown = {(int)width, (int)height, room_for((int)width, field->stride),
                           room_for((int)height, field->rows), field->cells};
     if (grown.stride != field->stride || grown.rows != field->rows) {
-        grown.cells =
-            pace_calloc(pace, sizeof *grown.cells * (size_t)grown.stride * (size_t)grown.rows, err);
+        grown.cells = render_calloc(
+            ctx, sizeof *grown.cells * (size_t)grown.stride * (size_t)grown.rows, err);
         if (!grown.cells)
             return false;
         for (int row = 0; row < field->height; row++)
             memcpy(field_cell(&grown, 0, row), field_cell(field, 0, row),
                    sizeof *grown.cells * (size_t)field->width);
-        pace_free(field->cells);
+        render_free(field->cells);
     }
     *field = grown;
     return true;

@@ -4,7 +4,7 @@
 #include "core/decode/decode.h"
 #include "core/languages/floater/colours.h"
 
-/* Release `cells` with pace_free(). */
+/* Release `cells` with render_free(). */
 struct field {
     int width, height;
     int stride, rows; /* The room that it has. What lies outside the picture is black. */
@@ -21,7 +21,8 @@ struct place {
 void field_init(struct field *field, struct picture *picture);
 
 /* Grows the picture to hold (x, y). Fails with `too_large` past its limits. */
-bool field_reach(struct field *field, int64_t x, int64_t y, struct pace *pace, struct error *err);
+bool field_reach(struct field *field, int64_t x, int64_t y, struct render_context *ctx,
+                 struct error *err);
 
 static inline bool field_holds(const struct field *field, int64_t x, int64_t y)
 {

@@ -9,7 +9,7 @@ struct floater_drawing {
     struct drawing base;
     struct field field;
     struct console console;
-    struct pace *pace;
+    struct render_context *ctx;
 };
 
 /* For what is kept in plain buffers: the program's file, and then the output as it grows. */
@@ -47,14 +47,15 @@ static bool from_link(struct span link, struct buffer *text, struct error *err)
     return ok;
 }
 
-static bool load(struct field *field, struct span code, struct pace *pace, struct error *err)
+static bool load(struct field *field, struct span code, struct render_context *ctx,
+                 struct error *err)
 {
     /* Empty code is valid in every language. Here it is one black pixel. */
     struct picture picture = {1, 1, NULL};
     struct buffer file = {0};
-    bool ok = !code.size ? (picture.rgba = pace_calloc(pace, 4, err)) != NULL
+    bool ok = !code.size ? (picture.rgba = render_calloc(ctx, 4, err)) != NULL
               : base64url_decode(&file, code)
-                  ? picture_decode_png(buffer_span(&file), &picture, pace, err)
+                  ? picture_decode_png(buffer_span(&file), &picture, ctx, err)
                   : error_out_of_memory(err);
     buffer_free(&file);
     if (ok)
@@ -65,24 +66,24 @@ static bool load(struct field *field, struct span code, struct pace *pace, struc
 static void close_drawing(struct drawing *base)
 {
     struct floater_drawing *drawing = (struct floater_drawing *)base;
-    pace_free(drawing->field.cells);
+    render_free(drawing->field.cells);
     buffer_free(&drawing->console.output);
-    pace_release(drawing->pace, BUFFER_BYTES);
-    pace_free(drawing);
+    render_unreserve(drawing->ctx, BUFFER_BYTES);
+    render_free(drawing);
 }
 
-static struct drawing *open_program(const struct program *program, struct pace *pace,
+static struct drawing *open_program(const struct program *program, struct render_context *ctx,
                                     struct error *err)
 {
-    struct floater_drawing *drawing = pace_calloc(pace, sizeof *drawing, err);
-    if (!drawing || !pace_reserve(pace, BUFFER_BYTES, err)) {
-        pace_free(drawing);
+    struct floater_drawing *drawing = render_calloc(ctx, sizeof *drawing, err);
+    if (!drawing || !render_reserve(ctx, BUFFER_BYTES, err)) {
+        render_free(drawing);
         return NULL;
     }
-    drawing->pace = pace;
+    drawing->ctx = ctx;
     drawing->console.input = program->console;
-    if (!load(&drawing->field, program->code, pace, err) ||
-        !floater_run(&drawing->field, &drawing->console, program->seed, pace, err)) {
+    if (!load(&drawing->field, program->code, ctx, err) ||
+        !floater_run(&drawing->field, &drawing->console, program->seed, ctx, err)) {
         close_drawing(&drawing->base);
         return NULL;
     }
@@ -96,9 +97,9 @@ static struct drawing *open_program(const struct program *program, struct pace *
 }
 
 static bool draw(const struct drawing *base, int index, struct frame *frame, void **scratch,
-                 struct pace *pace, struct error *err)
+                 struct render_context *ctx, struct error *err)
 {
-    (void)index, (void)scratch, (void)pace, (void)err;
+    (void)index, (void)scratch, (void)ctx, (void)err;
     const struct field *field = &((const struct floater_drawing *)base)->field;
     uint32_t *colour = frame->colours;
     for (int y = 0; y < field->height; y++)

@@ -9,7 +9,7 @@ enum { STEPS_BETWEEN_CHECKS = 8192, FIRST_STACK_ROOM = 1024 };
 struct machine {
     struct field *field;
     struct console *console;
-    struct pace *pace;
+    struct render_context *ctx;
     struct error *err;
     bool failed;
     double *stack;
@@ -30,7 +30,7 @@ static bool grow_stack(struct machine *m)
         return error_set(m->err, "stack_overflow", "The stack grew past its limit of %d values.",
                          FLOATER_MAX_STACK);
     int64_t room = MAX(FIRST_STACK_ROOM, 2 * m->room);
-    double *stack = pace_realloc(m->pace, m->stack, (size_t)room * sizeof *stack, m->err);
+    double *stack = render_realloc(m->ctx, m->stack, (size_t)room * sizeof *stack, m->err);
     if (!stack)
         return false;
     m->stack = stack;
@@ -77,7 +77,7 @@ static void set_pixel(struct machine *m)
     int64_t y = pop_integer(m), x = pop_integer(m), number = pop_integer(m);
     if (x < 1 || y < 1 || !is_graphics_mode(m->graphics_mode))
         return;
-    if (field_holds(m->field, x - 1, y - 1) || field_reach(m->field, x - 1, y - 1, m->pace, m->err))
+    if (field_holds(m->field, x - 1, y - 1) || field_reach(m->field, x - 1, y - 1, m->ctx, m->err))
         params_paint(&m->params, m->field, (int)x - 1, (int)y - 1,
                      colour_of_number(m->graphics_mode, number));
     else
@@ -180,13 +180,13 @@ static bool walk(struct machine *m)
                 m->err, ERROR_STEP_LIMIT,
                 "The program was still running, at pixel (%d, %d), after its limit of %d steps.",
                 p.x + 1, p.y + 1, FLOATER_MAX_STEPS);
-        if (steps % STEPS_BETWEEN_CHECKS == 0 && !pace_check(m->pace, m->err))
+        if (steps % STEPS_BETWEEN_CHECKS == 0 && !render_checkpoint(m->ctx, m->err))
             return false;
         enum group group = field_group(field, p.x, p.y);
         if (group == GROUP_NOTHING)
             continue;
         int param = params_get(&m->params, field, (struct place){p.x, p.y, p.dy != 0}, group,
-                               m->pace, m->err);
+                               m->ctx, m->err);
         if (group == GROUP_PUSH)
             push(m, param);
         else
@@ -197,22 +197,22 @@ static bool walk(struct machine *m)
     return !m->console->output.failed || error_out_of_memory(m->err);
 }
 
-bool floater_run(struct field *field, struct console *console, int64_t seed, struct pace *pace,
-                 struct error *err)
+bool floater_run(struct field *field, struct console *console, int64_t seed,
+                 struct render_context *ctx, struct error *err)
 {
-    struct machine *m = pace_calloc(pace, sizeof *m, err);
+    struct machine *m = render_calloc(ctx, sizeof *m, err);
     if (!m)
         return false;
     m->field = field;
     m->console = console;
-    m->pace = pace;
+    m->ctx = ctx;
     m->err = err;
     m->log_base = m->angle_unit = 1;
     m->random = (uint64_t)seed;
     params_init(&m->params);
     bool ended = walk(m);
     areas_release(&m->params.areas);
-    pace_free(m->stack);
-    pace_free(m);
+    render_free(m->stack);
+    render_free(m);
     return ended;
 }

@@ -63,11 +63,11 @@ static int measure_small(const struct field *field, struct place place, enum gro
 }
 
 int params_measure(struct params *params, const struct field *field, struct place place,
-                   struct pace *pace, struct error *err)
+                   struct render_context *ctx, struct error *err)
 {
     enum group group = field_group(field, place.x, place.y);
     int param = measure_small(field, place, group);
     return group == GROUP_PUSH && param == PARAM_TOO_HIGH
-               ? areas_measure(&params->areas, field, place, pace, err)
+               ? areas_measure(&params->areas, field, place, ctx, err)
                : param;
 }

@@ -26,17 +26,17 @@ void params_paint(struct params *params, struct field *field, int x, int y, uint
 
 /* Returns 0 with `err`. */
 int params_measure(struct params *params, const struct field *field, struct place place,
-                   struct pace *pace, struct error *err);
+                   struct render_context *ctx, struct error *err);
 
 /* The same, but from memory if possible. `group` is the pixel's. */
 static inline int params_get(struct params *params, const struct field *field, struct place place,
-                             enum group group, struct pace *pace, struct error *err)
+                             enum group group, struct render_context *ctx, struct error *err)
 {
     uint32_t cell = (uint32_t)place.y << 16 | (uint32_t)place.x;
     uint32_t version = params->versions[group] | place.vertical;
     struct param_memo *memo =
         &params->memos[(cell * 0x9e3779b1U >> (32 - PARAM_MEMO_BITS)) ^ place.vertical];
     if (memo->cell != cell || memo->version != version)
-        *memo = (struct param_memo){cell, version, params_measure(params, field, place, pace, err)};
+        *memo = (struct param_memo){cell, version, params_measure(params, field, place, ctx, err)};
     return memo->param;
 }

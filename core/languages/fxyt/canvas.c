@@ -21,7 +21,7 @@ struct sweep {
     int axes, t, band_rows;
     struct frame *frame;
     struct workspace *workspace;
-    bool started[PACE_MAX_THREADS];
+    bool started[RENDER_MAX_THREADS];
 };
 
 const struct kernel *kernel_for(enum cpu_level level)
@@ -45,15 +45,15 @@ static int32_t *failures_of(const struct sweep *sweep, int worker)
 }
 
 static struct workspace *find_workspace(const struct canvas *canvas, void **scratch,
-                                        struct pace *pace, struct error *err)
+                                        struct render_context *ctx, struct error *err)
 {
     struct workspace *workspace = *scratch;
-    int workers = pace_workers(pace);
+    int workers = parallel_workers(ctx);
     if (workspace && workspace->workers >= workers)
         return workspace;
-    pace_free(workspace);
+    render_free(workspace);
     size_t size = sizeof *workspace + (size_t)workers * values_per_worker(canvas) * sizeof(int32_t);
-    *scratch = workspace = pace_alloc(pace, size, err);
+    *scratch = workspace = render_alloc(ctx, size, err);
     if (workspace)
         workspace->workers = workers;
     return workspace;
@@ -84,33 +84,34 @@ static bool run_band(void *context, int index, int worker, struct error *err)
 }
 
 /* Runs one stage, or the lane machine, for every y. */
-static bool sweep_rows(struct sweep *sweep, struct pace *pace, struct error *err)
+static bool sweep_rows(struct sweep *sweep, struct render_context *ctx, struct error *err)
 {
     const struct tape *tape = sweep->canvas->tape;
     int row_work = tape ? tape->stages[sweep->axes].count : BAND_WORK;
     sweep->band_rows = FXYT_SIDE;
     while (sweep->band_rows > MIN_BAND_ROWS && sweep->band_rows * row_work > BAND_WORK)
         sweep->band_rows /= 2;
-    return pace_for(pace, FXYT_SIDE / sweep->band_rows, 1, run_band, sweep, err);
+    return parallel_for(ctx, FXYT_SIDE / sweep->band_rows, 1, run_band, sweep, err);
 }
 
-bool canvas_optimise(struct canvas *canvas, int frames, struct pace *pace, struct error *err)
+bool canvas_optimise(struct canvas *canvas, int frames, struct render_context *ctx,
+                     struct error *err)
 {
-    if (!tape_compile(canvas->code, frames, &canvas->tape, pace, err))
+    if (!tape_compile(canvas->code, frames, &canvas->tape, ctx, err))
         return false;
     if (!canvas->tape)
         return true;
     void *scratch = NULL;
     struct sweep planes = {.canvas = canvas,
                            .axes = ON_X | ON_Y,
-                           .workspace = find_workspace(canvas, &scratch, pace, err)};
+                           .workspace = find_workspace(canvas, &scratch, ctx, err)};
     if (!planes.workspace)
         return false;
     struct band once = {.end_y = 1, .local = failures_of(&planes, 0) + FXYT_SIDE};
     for (int axis = ON_X; axis <= ON_T; axis *= 2)
         canvas->kernel->run_stage(canvas->tape, axis, &once);
-    bool ok = sweep_rows(&planes, pace, err);
-    pace_free(scratch);
+    bool ok = sweep_rows(&planes, ctx, err);
+    render_free(scratch);
     return ok;
 }
 
@@ -124,14 +125,14 @@ static bool explain_column(const struct fxyt_code *code, int x, int t, struct er
 }
 
 bool canvas_draw(const struct canvas *canvas, int t, struct frame *frame, void **scratch,
-                 struct pace *pace, struct error *err)
+                 struct render_context *ctx, struct error *err)
 {
     struct sweep sweep = {.canvas = canvas,
                           .axes = ON_ALL,
                           .t = t,
                           .frame = frame,
-                          .workspace = find_workspace(canvas, scratch, pace, err)};
-    if (!sweep.workspace || !sweep_rows(&sweep, pace, err))
+                          .workspace = find_workspace(canvas, scratch, ctx, err)};
+    if (!sweep.workspace || !sweep_rows(&sweep, ctx, err))
         return false;
 
     /* The original goes column by column, so its first error is in the leftmost failing one. */

@@ -14,8 +14,9 @@ const struct kernel *kernel_for(enum cpu_level level);
 
 /* Gives the canvas a tape for about `frames` frames, if the program unrolls, and runs the stages
  * that no frame changes. If the tape has a palette, frames must then take indices. */
-bool canvas_optimise(struct canvas *canvas, int frames, struct pace *pace, struct error *err);
+bool canvas_optimise(struct canvas *canvas, int frames, struct render_context *ctx,
+                     struct error *err);
 
 /* As draw() in language.h. Threads may share a canvas. */
 bool canvas_draw(const struct canvas *canvas, int t, struct frame *frame, void **scratch,
-                 struct pace *pace, struct error *err);
+                 struct render_context *ctx, struct error *err);

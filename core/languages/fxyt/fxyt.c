@@ -14,10 +14,10 @@ static bool may_move(const struct program *program)
     return span_find(program->code, "T");
 }
 
-static struct drawing *open_program(const struct program *program, struct pace *pace,
+static struct drawing *open_program(const struct program *program, struct render_context *ctx,
                                     struct error *err)
 {
-    struct fxyt_drawing *drawing = pace_calloc(pace, sizeof *drawing, err);
+    struct fxyt_drawing *drawing = render_calloc(ctx, sizeof *drawing, err);
     if (!drawing)
         return NULL;
     fxyt_code_load(&drawing->code, program->code);
@@ -31,12 +31,12 @@ static struct drawing *open_program(const struct program *program, struct pace *
     return &drawing->base;
 }
 
-static bool prepare(struct drawing *base, const int *frames, int count, struct pace *pace,
+static bool prepare(struct drawing *base, const int *frames, int count, struct render_context *ctx,
                     struct error *err)
 {
     (void)frames;
     struct canvas *canvas = &((struct fxyt_drawing *)base)->canvas;
-    if (!canvas_optimise(canvas, count, pace, err))
+    if (!canvas_optimise(canvas, count, ctx, err))
         return false;
     if (canvas->tape)
         base->palette = canvas->tape->palette;
@@ -44,9 +44,9 @@ static bool prepare(struct drawing *base, const int *frames, int count, struct p
 }
 
 static bool draw(const struct drawing *base, int t, struct frame *frame, void **scratch,
-                 struct pace *pace, struct error *err)
+                 struct render_context *ctx, struct error *err)
 {
-    return canvas_draw(&((const struct fxyt_drawing *)base)->canvas, t, frame, scratch, pace, err);
+    return canvas_draw(&((const struct fxyt_drawing *)base)->canvas, t, frame, scratch, ctx, err);
 }
 
 static int32_t delay_ms(const struct drawing *base, int t)
@@ -60,7 +60,7 @@ static int32_t delay_ms(const struct drawing *base, int t)
 static void close_drawing(struct drawing *base)
 {
     tape_free(((struct fxyt_drawing *)base)->canvas.tape);
-    pace_free(base);
+    render_free(base);
 }
 
 static bool trace_cell(struct span clean, int x, int y, int t, struct trace *trace,

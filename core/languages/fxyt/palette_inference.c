@@ -49,8 +49,8 @@ static int narrowest_passage(const struct graph *graph, const struct outputs *ou
     return best;
 }
 
-bool find_shades(struct graph *graph, const struct outputs *outputs, struct palette *palette,
-                 node_id *index)
+bool infer_palette(struct graph *graph, const struct outputs *outputs, struct palette *palette,
+                   node_id *index)
 {
     bool seen[GRAPH_MAX_NODES];
     memset(seen, 0, (size_t)graph->count);

@@ -140,7 +140,7 @@ static bool lay_out(struct compiler *c, const struct fxyt_code *code, int frames
     if (!unroll(code, &c->graph, &outputs))
         return false;
     node_id roots[4] = {outputs.failure};
-    bool indexed = find_shades(&c->graph, &outputs, palette, &roots[1]);
+    bool indexed = infer_palette(&c->graph, &outputs, palette, &roots[1]);
     if (!indexed)
         memcpy(&roots[1], outputs.channels, sizeof outputs.channels);
     if (c->graph.full)
@@ -175,20 +175,20 @@ static void fill_in_leaves(const struct compiler *c, int32_t *shared)
     }
 }
 
-bool tape_compile(const struct fxyt_code *code, int frames, struct tape **out, struct pace *pace,
-                  struct error *err)
+bool tape_compile(const struct fxyt_code *code, int frames, struct tape **out,
+                  struct render_context *ctx, struct error *err)
 {
     struct palette palette = {0};
     int ends[ON_ALL + 1] = {0};
     struct tape *tape = *out = NULL;
-    struct compiler *c = pace_alloc(pace, sizeof *c, err);
+    struct compiler *c = render_alloc(ctx, sizeof *c, err);
     bool ok = c != NULL;
     if (!ok || !lay_out(c, code, frames, &palette, ends))
         goto done;
 
     size_t size = (size_t)c->count * sizeof *c->instructions;
-    tape = pace_calloc(pace, sizeof *tape + size, err);
-    ok = tape && (tape->shared = pace_alloc(pace, c->shared_size * sizeof(int32_t), err));
+    tape = render_calloc(ctx, sizeof *tape + size, err);
+    ok = tape && (tape->shared = render_alloc(ctx, c->shared_size * sizeof(int32_t), err));
     if (!ok)
         goto done;
     memcpy(tape->instructions, c->instructions, size);
@@ -202,13 +202,13 @@ bool tape_compile(const struct fxyt_code *code, int frames, struct tape **out, s
 done:
     if (!ok)
         tape_free(tape);
-    pace_free(c);
+    render_free(c);
     return ok;
 }
 
 void tape_free(struct tape *tape)
 {
     if (tape)
-        pace_free(tape->shared);
-    pace_free(tape);
+        render_free(tape->shared);
+    render_free(tape);
 }

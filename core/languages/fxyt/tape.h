@@ -50,6 +50,6 @@ struct tape {
 
 /* Compiles `code` to draw about `frames` frames. Leaves `*tape` NULL for a program too branchy to
  * unroll. Fails only for want of memory. */
-bool tape_compile(const struct fxyt_code *code, int frames, struct tape **tape, struct pace *pace,
-                  struct error *err);
+bool tape_compile(const struct fxyt_code *code, int frames, struct tape **tape,
+                  struct render_context *ctx, struct error *err);
 void tape_free(struct tape *tape);

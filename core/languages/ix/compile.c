@@ -139,28 +139,28 @@ static void emit_forms(struct compiler *c, struct forms *forms, int *starts)
             instruction->jump = starts[instruction->jump];
 }
 
-struct ix_code *ix_compile(struct span text, struct pace *pace, struct error *err)
+struct ix_code *ix_compile(struct span text, struct render_context *ctx, struct error *err)
 {
-    struct forms *forms = forms_parse(text, pace, err);
+    struct forms *forms = forms_parse(text, ctx, err);
     if (!forms)
         return NULL;
     /* No byte of text makes more than two instructions, or names more than one variable. */
     struct compiler c = {
-        .code = pace_calloc(
-            pace, sizeof *c.code + (2 * text.size + 1) * sizeof(struct ix_instruction), err),
-        .names = pace_alloc(pace, (FIRST_OWN_SLOT + text.size) * sizeof *c.names, err)};
-    int *starts = pace_alloc(pace, ((size_t)forms->count + 1) * sizeof *starts, err);
+        .code = render_calloc(
+            ctx, sizeof *c.code + (2 * text.size + 1) * sizeof(struct ix_instruction), err),
+        .names = render_alloc(ctx, (FIRST_OWN_SLOT + text.size) * sizeof *c.names, err)};
+    int *starts = render_alloc(ctx, ((size_t)forms->count + 1) * sizeof *starts, err);
     if (c.code && c.names && starts) {
 #define AS_NAME(name) c.names[c.code->slot_count++] = span_of(#name);
         IX_SLOTS(AS_NAME)
         c.code->flags = forms->flags;
         emit_forms(&c, forms, starts);
     } else {
-        pace_free(c.code);
+        render_free(c.code);
         c.code = NULL;
     }
-    pace_free(starts);
-    pace_free(c.names);
-    pace_free(forms);
+    render_free(starts);
+    render_free(c.names);
+    render_free(forms);
     return c.code;
 }

@@ -53,5 +53,5 @@ struct ix_code {
     struct ix_instruction instructions[];
 };
 
-/* The result points into `text`, which must end in a NUL. Release it with pace_free(). */
-struct ix_code *ix_compile(struct span text, struct pace *pace, struct error *err);
+/* The result points into `text`, which must end in a NUL. Release it with render_free(). */
+struct ix_code *ix_compile(struct span text, struct render_context *ctx, struct error *err);

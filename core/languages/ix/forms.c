@@ -96,20 +96,20 @@ static bool link_braced_tests(struct forms *forms, struct span code, struct pair
     return !depth || refuse(code, &forms->at[pairs[depth - 1].open], "This { is never closed", err);
 }
 
-struct forms *forms_parse(struct span code, struct pace *pace, struct error *err)
+struct forms *forms_parse(struct span code, struct render_context *ctx, struct error *err)
 {
     struct forms *forms =
-        pace_alloc(pace, sizeof *forms + (code.size + 1) * sizeof *forms->at, err);
-    struct pair *pairs = forms ? pace_alloc(pace, code.size * sizeof *pairs, err) : NULL;
+        render_alloc(ctx, sizeof *forms + (code.size + 1) * sizeof *forms->at, err);
+    struct pair *pairs = forms ? render_alloc(ctx, code.size * sizeof *pairs, err) : NULL;
     if (forms)
         forms->flags = forms->count = 0;
     bool ok = pairs && read_forms(forms, code, err);
     if (ok)
         link_unbraced_tests(forms);
     if (!ok || !link_braced_tests(forms, code, pairs, err)) {
-        pace_free(forms);
+        render_free(forms);
         forms = NULL;
     }
-    pace_free(pairs);
+    render_free(pairs);
     return forms;
 }

@@ -47,8 +47,8 @@ struct forms {
     struct form at[]; /* With a blank one at the end. */
 };
 
-/* The spans point into `code`. Release with pace_free(). Returns NULL with a `syntax` error. */
-struct forms *forms_parse(struct span code, struct pace *pace, struct error *err);
+/* The spans point into `code`. Release with render_free(). Returns NULL with a `syntax` error. */
+struct forms *forms_parse(struct span code, struct render_context *ctx, struct error *err);
 
 /* Reads the lexeme at `*offset`, and moves past it. `code` must end in a NUL. */
 bool lex(struct span code, size_t *offset, struct form *lexeme, struct error *err);

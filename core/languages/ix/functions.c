@@ -162,9 +162,9 @@ FUNCTION(run_copyline)
 }
 
 /* clang-format off */
-static double sine(double turns)    { return sin(TAU * turns); }
-static double cosine(double turns)  { return cos(TAU * turns); }
-static double tangent(double turns) { return tan(TAU * turns); }
+static double sine(double slots)    { return sin(TAU * slots); }
+static double cosine(double slots)  { return cos(TAU * slots); }
+static double tangent(double slots) { return tan(TAU * slots); }
 static double square(double value)  { return value * value; }
 static double cube(double value)    { return value * value * value; }
 /* clang-format on */

@@ -54,34 +54,34 @@ static void close_drawing(struct drawing *base)
     struct ix_drawing *drawing = (struct ix_drawing *)base;
     if (drawing->source)
         drawing->source->language->close(drawing->source);
-    pace_free(drawing->picture.rgba);
-    pace_free(drawing->code);
-    pace_free(drawing);
+    render_free(drawing->picture.rgba);
+    render_free(drawing->code);
+    render_free(drawing);
 }
 
-static bool open_source(struct ix_drawing *drawing, struct pace *pace, struct error *err)
+static bool open_source(struct ix_drawing *drawing, struct render_context *ctx, struct error *err)
 {
     const struct program *program = drawing->program;
     if (program->source_file.data)
-        return picture_decode_photo(program->source_file, &drawing->picture, pace, err);
+        return picture_decode_photo(program->source_file, &drawing->picture, ctx, err);
     if (!program->source_code.data) {
         drawing->picture = (struct picture){TEST_CARD_SIDE, TEST_CARD_SIDE, NULL};
         return true;
     }
     drawing->source_program = source_of(program);
-    drawing->source = drawing->source_program.language->open(&drawing->source_program, pace, err);
+    drawing->source = drawing->source_program.language->open(&drawing->source_program, ctx, err);
     return drawing->source || blame_source(err);
 }
 
-static struct drawing *open_program(const struct program *program, struct pace *pace,
+static struct drawing *open_program(const struct program *program, struct render_context *ctx,
                                     struct error *err)
 {
-    struct ix_drawing *drawing = pace_calloc(pace, sizeof *drawing, err);
+    struct ix_drawing *drawing = render_calloc(ctx, sizeof *drawing, err);
     if (!drawing)
         return NULL;
     drawing->program = program;
-    drawing->code = ix_compile(program->code, pace, err);
-    if (!drawing->code || !open_source(drawing, pace, err)) {
+    drawing->code = ix_compile(program->code, ctx, err);
+    if (!drawing->code || !open_source(drawing, ctx, err)) {
         close_drawing(&drawing->base);
         return NULL;
     }
@@ -94,16 +94,16 @@ static struct drawing *open_program(const struct program *program, struct pace *
     return &drawing->base;
 }
 
-static bool prepare(struct drawing *base, const int *frames, int count, struct pace *pace,
+static bool prepare(struct drawing *base, const int *frames, int count, struct render_context *ctx,
                     struct error *err)
 {
     struct drawing *source = ((struct ix_drawing *)base)->source;
-    return !source || source->language->prepare(source, frames, count, pace, err);
+    return !source || source->language->prepare(source, frames, count, ctx, err);
 }
 
 /* `spare` is room for as many pixels, which the source's frame may pass through. */
 static bool draw_source(const struct drawing *source, int index, uint32_t *rgba, uint32_t *spare,
-                        struct pace *pace, struct error *err)
+                        struct render_context *ctx, struct error *err)
 {
     struct frame frame = {.width = source->width, .height = source->height};
     if (source->palette.count)
@@ -111,24 +111,24 @@ static bool draw_source(const struct drawing *source, int index, uint32_t *rgba,
     else
         frame.colours = spare;
     void *scratch = NULL;
-    bool drawn = source->language->draw(source, index, &frame, &scratch, pace, err);
-    pace_free(scratch);
+    bool drawn = source->language->draw(source, index, &frame, &scratch, ctx, err);
+    render_free(scratch);
     for (size_t i = 0; drawn && i < frame_pixels(&frame); i++)
         rgba[i] = frame_colour(&frame, &source->palette, i) | OPAQUE;
     return drawn || blame_source(err);
 }
 
 static bool draw(const struct drawing *base, int index, struct frame *frame, void **scratch,
-                 struct pace *pace, struct error *err)
+                 struct render_context *ctx, struct error *err)
 {
     const struct ix_drawing *drawing = (const struct ix_drawing *)base;
     size_t values = (size_t)drawing->code->slot_count + IX_MAX_STACK, pixels = frame_pixels(frame);
     size_t size = values * sizeof(double) + (drawing->source ? pixels * sizeof(uint32_t) : 0);
-    if (!*scratch && !(*scratch = pace_alloc(pace, size, err)))
+    if (!*scratch && !(*scratch = render_alloc(ctx, size, err)))
         return false;
     uint32_t *drawn_source = (void *)((double *)*scratch + values);
     if (drawing->source &&
-        !draw_source(drawing->source, index, drawn_source, frame->colours, pace, err))
+        !draw_source(drawing->source, index, drawn_source, frame->colours, ctx, err))
         return false;
 
     struct ix_machine machine = {
@@ -141,7 +141,7 @@ static bool draw(const struct drawing *base, int index, struct frame *frame, voi
         .out = (uint8_t *)frame->colours,
         .slots = *scratch,
         .random = (uint64_t)drawing->program->seed + ((uint64_t)index << 53),
-        .pace = pace,
+        .ctx = ctx,
         .err = err,
     };
     if (!ix_run(&machine, drawing->program->sliders))

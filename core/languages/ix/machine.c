@@ -23,10 +23,10 @@ void ix_overflow(struct ix_machine *m)
     m->state = IX_FAILED;
 }
 
-void ix_check_pace(struct ix_machine *m)
+void ix_checkpoint(struct ix_machine *m)
 {
     m->work_left = WORK_BETWEEN_CHECKS;
-    if (m->state != IX_FAILED && !pace_check(m->pace, m->err))
+    if (m->state != IX_FAILED && !render_checkpoint(m->ctx, m->err))
         m->state = IX_FAILED;
 }
 

@@ -20,7 +20,7 @@ struct ix_machine {
     uint8_t *out;
     double *slots; /* Room for the code's slot_count, then for the stack. */
     uint64_t random;
-    struct pace *pace;
+    struct render_context *ctx;
     struct error *err;
 
     enum ix_state state;
@@ -28,7 +28,7 @@ struct ix_machine {
     double *stack;
     int depth;
     int blend;         /* A row of blend.c's table. */
-    int64_t work_left; /* Until the next pace_check(). */
+    int64_t work_left; /* Until the next render_checkpoint(). */
     /* Sines are slow, and are mostly asked of the same few values in every row. */
     struct curve_memo {
         double (*curve)(double);
@@ -42,7 +42,7 @@ bool ix_run(struct ix_machine *m, const int32_t sliders[3]);
 /* For functions.c. */
 
 void ix_overflow(struct ix_machine *m);
-void ix_check_pace(struct ix_machine *m);
+void ix_checkpoint(struct ix_machine *m);
 
 /* Nothing can tell a NaN or a -0 on the stack from the 0 that it is popped as. */
 static inline double ix_as_popped(double value)
@@ -72,7 +72,7 @@ static inline double ix_pop(struct ix_machine *m)
 static inline bool ix_work(struct ix_machine *m, int64_t amount)
 {
     if ((m->work_left -= amount) < 0)
-        ix_check_pace(m);
+        ix_checkpoint(m);
     return m->state == IX_RUNNING;
 }
 

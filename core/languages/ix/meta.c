@@ -69,8 +69,8 @@ static double place_value(const double *v, enum slot slot)
     double y = (v[SLOT_y] - v[SLOT_h] / 2) / (v[SLOT_h] / 2);
     if (slot == SLOT_dst)
         return sqrt((x * x + y * y) / 2);
-    double turns = atan2(y, x) / TAU;
-    return turns < 0 ? turns + 1 : turns;
+    double slots = atan2(y, x) / TAU;
+    return slots < 0 ? slots + 1 : slots;
 }
 
 double meta_value(const struct ix_machine *m, enum slot slot)

@@ -41,7 +41,7 @@ bool step_read_request(struct exchange *exchange, struct arguments *arguments, s
 
 static void on_render_done(struct exchange *exchange)
 {
-    struct waiter *waiter = &exchange->peer->waiter;
+    struct waiter *waiter = &exchange->connection->waiter;
     exchange->result = waiter->result;
     exchange->was_cached = waiter->was_cached;
     waiter->result = NULL;
@@ -71,7 +71,7 @@ void step_get_result(struct exchange *exchange, exchange_step *next)
     exchange->with_result = next;
     exchange_suspend(exchange, on_render_done);
     scheduler_submit(service->scheduler, exchange->request, &key, exchange_client(exchange),
-                     &exchange->peer->waiter);
+                     &exchange->connection->waiter);
 }
 
 void step_get_description(struct exchange *exchange, exchange_step *next)
@@ -128,7 +128,7 @@ cJSON *json_of_params(const struct request *request)
     cJSON *json = cJSON_CreateObject();
     for (const struct param *param = params; param < params + PARAM_COUNT; param++) {
         struct buffer value = {0};
-        if (param->spell && param->spell(param, request, &value))
+        if (param->serialize && param->serialize(param, request, &value))
             json_add_text(json, param->name, buffer_span(&value));
         buffer_free(&value);
     }

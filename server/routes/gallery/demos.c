@@ -78,7 +78,7 @@ static bool refuse_if_removed(struct db *db, const struct demo *demo)
 /* Leaves the new demo in the visit with its token as the text, or else its public twin. */
 static void insert_demo(struct visit *visit, struct db *db)
 {
-    if (store_find_twin(db, &visit->draft, &visit->demo)) {
+    if (store_find_duplicate(db, &visit->draft, &visit->demo)) {
         if (!demo_is(&visit->demo, STATUS_PUBLIC))
             visit_refuse(db, ERROR_DUPLICATE,
                          "This program was sent in before, and is not on show.");
@@ -126,7 +126,7 @@ static void update_demo(struct visit *visit, struct db *db)
     if (!demo_read_labels(demo, visit->body, &err) ||
         !demo_set_program(demo, visit->exchange->request, &err))
         db_fail(db, &err);
-    if (store_find_twin(db, demo, &visit->other))
+    if (store_find_duplicate(db, demo, &visit->other))
         visit_refuse(db, ERROR_DUPLICATE, "Another demo has this program already.");
     if (is_moderated(visit))
         buffer_set(&demo->status, span_of(STATUS_PENDING));

@@ -192,9 +192,9 @@ static void charge_page(struct visit *visit, struct db *db)
     db_fail(db, &err);
 }
 
-static void run_task(struct errand *errand, struct db *db, const struct error *why_not)
+static void run_task(struct db_task *db_task, struct db *db, const struct error *why_not)
 {
-    struct visit *visit = (struct visit *)errand;
+    struct visit *visit = (struct visit *)db_task;
     if (db) {
         (visit->writes ? db_begin_writing : db_begin_reading)(db);
         if (visit->guess != GUESS_NONE)
@@ -225,12 +225,12 @@ static void after_task(struct exchange *exchange)
 static void send_task(struct visit *visit, bool writes, visit_task *task, exchange_step *then)
 {
     const struct gallery *gallery = &visit->exchange->service->gallery;
-    visit->errand.run = run_task;
+    visit->db_task.run = run_task;
     visit->writes = writes;
     visit->task = task;
     visit->then = then;
     exchange_suspend(visit->exchange, after_task);
-    clerk_send(writes ? gallery->writer : gallery->reader, &visit->errand);
+    db_worker_submit(writes ? gallery->writer : gallery->reader, &visit->db_task);
 }
 
 void visit_read(struct visit *visit, visit_task *task, exchange_step *then)

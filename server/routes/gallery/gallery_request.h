@@ -11,7 +11,7 @@ struct visit;
 typedef void visit_task(struct visit *visit, struct db *db);
 
 struct visit {
-    struct errand errand;
+    struct db_task db_task;
     struct exchange *exchange;
     visit_task *task;
     exchange_step *then;

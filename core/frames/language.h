@@ -1,5 +1,5 @@
-/* The one interface behind which every language stands. A new language is a folder that defines a
- * `struct language`, and a row in the table in language.c. */
+/* The one interface behind which every language stands. A render calls open(), then prepare(), then
+ * draw() for each frame that it wants, from several threads, and then close(). */
 #pragma once
 
 #include "core/base/buffer.h"
@@ -22,8 +22,11 @@ struct program {
     int64_t seed;
     int32_t sliders[3];      /* u, i and o */
     struct span source_file; /* An uploaded picture; absent for none. */
-    struct span source_code; /* Or else clean code in the default language; absent for none. */
-    struct span console;     /* Console input. */
+    /* Or else clean code whose picture is the source, and its language; absent and NULL for none.
+     */
+    struct span source_code;
+    const struct language *source_language;
+    struct span console; /* Console input. */
 };
 
 enum { POSTER_UNKNOWN = -1 };
@@ -69,8 +72,8 @@ struct language {
     const char *title; /* For people. */
     const char *author;
     const char *summary; /* One sentence. */
-    /* The original's pages, without a scheme, whose fragment is a link. Ends with NULL. Optional.
-     */
+    /* The original's pages, without a scheme, whose fragment is a link. Optional; it ends
+     * with NULL. */
     const char *const *original_pages;
     const struct command_help *reference; /* Ends with a row of NULLs. */
     const uint32_t *command_colours; /* Where commands are colours: one for each row of that. */
@@ -79,9 +82,9 @@ struct language {
     size_t max_code;      /* The longest clean code, in bytes. */
     int max_cpu_s;        /* For one render, encoding included. */
     unsigned inputs;      /* Of enum language_input. */
-    bool spaces_matter;
-    bool
-        code_is_picture; /* The code is a PNG file in base64url, and may be uploaded as the file. */
+    bool spaces_matter;   /* Whether white space can change what the code means. */
+    /* The code is a PNG file in base64url, and may be uploaded as the file. */
+    bool code_is_picture;
 
     /* Adds the program as understood (valid UTF-8 without NULs, unchanged by a second cleaning) to
      * `code`, and what was dropped from `text`, which may be any bytes, to `dropped`. This and the
@@ -115,12 +118,6 @@ struct language {
     /* Runs one cell, reporting each step. Returns false with the cell's error. Optional. */
     bool (*trace)(struct span code, int x, int y, int t, struct trace *trace, struct error *err);
 };
-
-/* Every language, the default first. Ends with NULL. */
-extern const struct language *const languages[];
-
-/* Returns NULL for an unknown name. Case does not matter. */
-const struct language *language_find(struct span name);
 
 bool language_may_move(const struct program *program);
 

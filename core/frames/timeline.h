@@ -1,7 +1,8 @@
 /* Which frames a request keeps, and how long each shows. */
 #pragma once
 
-#include "core/render/render.h"
+#include "core/frames/frame_source.h"
+#include "core/frames/render_options.h"
 
 /* Applies t, frames, step and interval. A poster is one of the frames kept; if the drawing names
  * none, the timeline holds the candidates. Fails with `bad_parameter` for a frame that the drawing

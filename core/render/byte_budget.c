@@ -3,6 +3,7 @@
 #include "core/render/byte_budget.h"
 
 #include "core/frames/timeline.h"
+#include "core/render/render.h"
 
 enum { PROBE_FRAMES = 12, ENOUGH_TRIES = 5 };
 

@@ -2,25 +2,10 @@
 #pragma once
 
 #include "core/encode/png.h"
-
-enum { RENDER_MAX_SCALE = 8, UNSET = -1, T_POSTER = -2 };
+#include "core/frames/render_options.h"
 
 /* Pixels times frames, after scaling. It admits 256 frames at scale 8, and 1,025 at scale 4. */
 #define RENDER_MAX_PIXELS INT64_C(1100000000)
-
-struct frame_range {
-    int first, last; /* Inclusive. `last` may be UNSET, for the end. */
-};
-
-struct render_options {
-    const struct format *format; /* NULL to draw every frame but make no file. */
-    int t;                       /* One frame, T_POSTER, or UNSET for an animation. */
-    struct frame_range frames;
-    int step, scale;
-    int interval_ms; /* Or UNSET. */
-    int plays;       /* 0 is forever. */
-    int max_bytes;   /* 0 for no budget. */
-};
 
 #define RENDER_DEFAULTS                                                                 \
     {                                                                                   \

@@ -1,6 +1,7 @@
 /* fxytd render */
 #include "core/base/text.h"
 #include "core/decode/decode.h"
+#include "core/languages/languages.h"
 #include "server/base/clock.h"
 #include "server/cli/cli.h"
 #include "server/cli/report.h"

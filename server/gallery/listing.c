@@ -1,6 +1,7 @@
 #include "server/gallery/listing.h"
 
 #include "core/base/text.h"
+#include "core/languages/languages.h"
 #include "server/gallery/search.h"
 #include "server/request/query.h"
 

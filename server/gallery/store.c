@@ -1,5 +1,6 @@
 #include "server/gallery/store.h"
 
+#include "core/languages/languages.h"
 #include "server/base/json.h"
 #include "server/gallery/search.h"
 

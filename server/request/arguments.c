@@ -1,5 +1,6 @@
 #include "server/request/arguments.h"
 
+#include "core/languages/languages.h"
 #include "server/request/param.h"
 
 /* The list is a courtesy, and must not grow with a hostile request. */
@@ -57,7 +58,7 @@ bool arguments_have_program(const struct arguments *arguments)
 const struct language *arguments_language(const struct arguments *arguments)
 {
     const struct language *named = language_find(span_trim(arguments_get(arguments, PARAM_LANG)));
-    return named ? named : languages[0];
+    return named ? named : default_language;
 }
 
 bool arguments_out_of_memory(const struct arguments *arguments)

@@ -1,6 +1,6 @@
 #include "server/request/link.h"
 
-#include "core/frames/language.h"
+#include "core/languages/languages.h"
 #include "server/request/query.h"
 
 #include <string.h>
@@ -69,7 +69,7 @@ bool link_read(struct span link, struct arguments *inner, struct error *err)
         query_read(inner, query);
     if (fragment.data && !arguments_have_program(inner))
         read_fragment(fragment, inner);
-    arguments_offer(inner, PARAM_LANG, span_of(languages[0]->name));
+    arguments_offer(inner, PARAM_LANG, span_of(default_language->name));
     if (arguments_have_program(inner))
         return true;
     error_bad_parameter(err, "link", "The link holds no program.");

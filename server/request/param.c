@@ -1,6 +1,7 @@
 #include "server/request/param.h"
 
 #include "core/base/text.h"
+#include "core/languages/languages.h"
 
 #include <inttypes.h>
 #include <stddef.h>
@@ -175,15 +176,16 @@ static bool read_source(const struct param *param, struct span text, struct requ
     bool ok = source && request_read_code(source, &arguments, err);
     if (!source)
         error_out_of_memory(err);
-    else if (ok && source->program.language != languages[0])
+    else if (ok && source->program.language != source_language)
         ok = error_bad_parameter(err, param->name, "The source must be a link to a program in %s.",
-                                 languages[0]->title);
+                                 source_language->title);
     else if (!ok)
         error_bad_parameter(err, param->name, "The source must be a link to a program in %s. %s",
-                            languages[0]->title, err->message);
+                            source_language->title, err->message);
     if (ok) {
         buffer_add_span(&request->source_code, source->program.code);
         request->program.source_code = buffer_span(&request->source_code);
+        request->program.source_language = source_language;
     }
     arguments_free(&arguments);
     request_release(source);
@@ -194,7 +196,7 @@ static bool serialize_source(const struct param *param, const struct request *re
                              struct buffer *out)
 {
     (void)param;
-    languages[0]->to_link(request->program.source_code, out);
+    source_language->to_link(request->program.source_code, out);
     return request->program.source_code.data;
 }
 

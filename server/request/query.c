@@ -1,7 +1,7 @@
 #include "server/request/query.h"
 
 #include "core/base/text.h"
-#include "core/frames/language.h"
+#include "core/languages/languages.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -60,7 +60,7 @@ void entities_decode(struct buffer *out, struct span text)
 /* The language may be named after the code, so the query is cut up by the default one's rules. */
 static bool is_command(char character)
 {
-    return character && strchr(languages[0]->commands, toupper((unsigned char)character));
+    return character && strchr(default_language->commands, toupper((unsigned char)character));
 }
 
 static void guess(struct arguments *arguments, enum guess guess)

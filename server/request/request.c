@@ -3,6 +3,7 @@
 #include "core/base/text.h"
 #include "core/decode/decode.h"
 #include "core/languages/card/card.h"
+#include "core/languages/languages.h"
 #include "server/request/link.h"
 #include "server/request/param.h"
 #include "server/request/query.h"
@@ -228,7 +229,7 @@ bool request_read_code(struct request *request, struct arguments *arguments, str
     if (arguments_out_of_memory(arguments))
         return error_out_of_memory(err);
     request->guesses = arguments->guesses;
-    request->program.language = languages[0];
+    request->program.language = default_language;
     return read_param(request, arguments, PARAM_LANG, err) && read_code(request, arguments, err);
 }
 

@@ -3,6 +3,7 @@
  * usage: evaluate KERNEL LANG CODE    Prints the best of several runs, in milliseconds. */
 #include "core/base/cpu.h"
 #include "core/frames/timeline.h"
+#include "core/languages/languages.h"
 #include "server/base/clock.h"
 
 #include <stdio.h>

@@ -1,4 +1,5 @@
 /* A render's limits, and what it leaves behind when it meets one. */
+#include "core/languages/languages.h"
 #include "core/render/render.h"
 #include "tests/support/unit.h"
 

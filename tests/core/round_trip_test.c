@@ -2,6 +2,7 @@
  * which is quick enough for valgrind. */
 #include "core/base/random.h"
 #include "core/encode/lzw.h"
+#include "core/languages/languages.h"
 #include "tests/support/agreement.h"
 #include "tests/support/round_trip.h"
 #include "tests/support/unit.h"

@@ -1,5 +1,6 @@
 /* Every encoder against an independent decoder. The first bytes choose a recipe of pixels or a
  * language, and the rest are the pixels or the program. */
+#include "core/languages/languages.h"
 #include "tests/support/round_trip.h"
 
 #include <stdlib.h>

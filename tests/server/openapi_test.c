@@ -1,4 +1,5 @@
 /* openapi.json against the tables of routes, parameters, languages and formats. */
+#include "core/languages/languages.h"
 #include "server/base/json.h"
 #include "server/pages/assets.h"
 #include "server/request/param.h"

@@ -31,7 +31,7 @@ static bool clean(struct span text, struct buffer *code, struct buffer *dropped,
 
 static struct program source_of(const struct program *program)
 {
-    return (struct program){.language = languages[0], .code = program->source_code};
+    return (struct program){.language = program->source_language, .code = program->source_code};
 }
 
 static bool may_move(const struct program *program)

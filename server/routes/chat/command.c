@@ -2,6 +2,7 @@
 
 #include "core/base/excerpt.h"
 #include "core/base/text.h"
+#include "core/languages/languages.h"
 #include "server/http/reply.h"
 #include "server/request/link.h"
 #include "server/routes/common/call.h"

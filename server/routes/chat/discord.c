@@ -1,5 +1,6 @@
 /* /hooks/discord */
 #include "core/base/text.h"
+#include "core/languages/languages.h"
 #include "server/base/json.h"
 #include "server/http/reply.h"
 #include "server/routes/chat/command.h"

@@ -1,6 +1,7 @@
 /* /gallery, /d/{id} and /feed.xml, all readable without JavaScript. */
 #include "core/base/text.h"
 #include "core/encode/gif.h"
+#include "core/languages/languages.h"
 #include "server/base/clock.h"
 #include "server/http/reply.h"
 #include "server/request/query.h"

@@ -1,4 +1,5 @@
 /* The playground, and what it loads. */
+#include "core/languages/languages.h"
 #include "server/base/json.h"
 #include "server/http/reply.h"
 #include "server/pages/assets.h"

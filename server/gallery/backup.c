@@ -12,7 +12,7 @@
 
 static void check_integrity(struct db *db)
 {
-    sqlite3_stmt *findings = db_query(db, "PRAGMA integrity_check(1)", "");
+    sqlite3_stmt *findings = db_query(db, "PRAGMA integrity_check(1)", SQL_NO_VALUES);
     while (db_next(db, findings))
         if (!span_is(db_text(findings, 0), "ok"))
             db_fail_storage(db, DIAGNOSIS_DAMAGED, "SQLite's integrity check fails.");
@@ -42,7 +42,7 @@ static bool write_scrubbed(struct db *db, const char *path, struct error *err)
     /* FTS5 deletes a row by adding to its index, which then has the row's terms twice. */
     db_script(&scratch, "INSERT INTO search (search) VALUES ('rebuild')");
     /* This copies rows, and so leaves behind whatever lies in free pages and between rows. */
-    db_run(&scratch, "VACUUM INTO ?", "t", span_of(path));
+    db_run(&scratch, "VACUUM INTO ?", SQL_VALUES(sql_text(span_of(path))));
     bool ok = db_finish(&scratch, err);
     db_close(&scratch);
     sqlite3_free(sqlite3_temp_directory);

@@ -1,8 +1,8 @@
 #include "server/gallery/db.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <sys/file.h>
 #include <unistd.h>
@@ -80,34 +80,25 @@ void db_unlock_folder(struct db *db)
     db->has_lock = false;
 }
 
-void db_bind_text(struct db *db, sqlite3_stmt *statement, int index, struct span text)
+static int bind_value(sqlite3_stmt *statement, int index, struct sql_value value)
 {
+    if (!value.is_text)
+        return sqlite3_bind_int64(statement, index, value.integer);
+    /* SQLite would take a null pointer for NULL, and not for an empty text. */
+    const char *text = value.text.data ? value.text.data : "";
     /* NOLINTNEXTLINE(performance-no-int-to-ptr): SQLite's own constant. */
-    db_check(db, sqlite3_bind_text64(statement, index, text.data ? text.data : "", text.size,
-                                     SQLITE_TRANSIENT, SQLITE_UTF8));
+    sqlite3_destructor_type make_a_copy = SQLITE_TRANSIENT;
+    return sqlite3_bind_text64(statement, index, text, value.text.size, make_a_copy, SQLITE_UTF8);
 }
 
-static sqlite3_stmt *prepare(struct db *db, const char *sql, const char *types, va_list values)
+sqlite3_stmt *db_query(struct db *db, const char *sql, struct sql_values values)
 {
     sqlite3_stmt *statement = NULL;
     if (db->failed || !db_check(db, sqlite3_prepare_v2(db->handle, sql, -1, &statement, NULL)))
         return NULL;
-    /* A statement that is put together from pieces need not use its last values. */
-    for (int index = 1; types[index - 1] && index <= sqlite3_bind_parameter_count(statement);
-         index++)
-        if (types[index - 1] == 't')
-            db_bind_text(db, statement, index, va_arg(values, struct span));
-        else
-            db_check(db, sqlite3_bind_int64(statement, index, va_arg(values, int64_t)));
-    return statement;
-}
-
-sqlite3_stmt *db_query(struct db *db, const char *sql, const char *types, ...)
-{
-    va_list values;
-    va_start(values, types);
-    sqlite3_stmt *statement = prepare(db, sql, types, values);
-    va_end(values);
+    assert(values.count == sqlite3_bind_parameter_count(statement));
+    for (int i = 0; i < values.count; i++)
+        db_check(db, bind_value(statement, i + 1, values.at[i]));
     return statement;
 }
 
@@ -121,12 +112,9 @@ bool db_next(struct db *db, sqlite3_stmt *statement)
     return false;
 }
 
-int64_t db_run(struct db *db, const char *sql, const char *types, ...)
+int64_t db_run(struct db *db, const char *sql, struct sql_values values)
 {
-    va_list values;
-    va_start(values, types);
-    sqlite3_stmt *statement = prepare(db, sql, types, values);
-    va_end(values);
+    sqlite3_stmt *statement = db_query(db, sql, values);
     int64_t value = 0;
     while (db_next(db, statement))
         value = sqlite3_column_int64(statement, 0);

@@ -41,17 +41,42 @@ bool db_open_copy(struct db *db, const char *path, struct error *err);
 bool db_was_replaced(const struct db *db);
 void db_close(struct db *db);
 
-/* `types` has a letter for each value: `t` a struct span, `i` an int64_t. The spans are copied.
- * Returns NULL after a failure, which the other calls accept. */
-sqlite3_stmt *db_query(struct db *db, const char *sql, const char *types, ...);
+/* A value for one of a statement's parameters. Make it with sql_text() or sql_integer(). */
+struct sql_value {
+    struct span text;
+    int64_t integer;
+    bool is_text;
+};
+
+static inline struct sql_value sql_text(struct span text)
+{
+    return (struct sql_value){.text = text, .is_text = true};
+}
+
+/* _Generic refuses a pointer or a double, which a function would convert with at most a warning. */
+#define sql_integer(n) ((struct sql_value){.integer = _Generic((n), int : (n), int64_t : (n))})
+
+/* One value for each parameter, in order: SQL_VALUES(sql_text(id), sql_integer(count)). */
+struct sql_values {
+    const struct sql_value *at;
+    int count;
+};
+
+#define SQL_VALUES(...)                                     \
+    ((struct sql_values){(struct sql_value[]){__VA_ARGS__}, \
+                         COUNT_OF(((struct sql_value[]){__VA_ARGS__}))})
+#define SQL_NO_VALUES ((struct sql_values){0})
+
+/* Prepares a statement and binds `values`, whose texts are copied. Returns NULL after a failure,
+ * which the other calls accept. */
+sqlite3_stmt *db_query(struct db *db, const char *sql, struct sql_values values);
 /* Steps to the next row. After the last it finalises the statement and returns false. */
 bool db_next(struct db *db, sqlite3_stmt *statement);
 /* Runs a statement to its end. Returns the first column of its last row, or 0. */
-int64_t db_run(struct db *db, const char *sql, const char *types, ...);
+int64_t db_run(struct db *db, const char *sql, struct sql_values values);
 /* Runs several statements, without values. */
 void db_script(struct db *db, const char *sql);
 struct span db_text(sqlite3_stmt *statement, int column);
-void db_bind_text(struct db *db, sqlite3_stmt *statement, int index, struct span text);
 
 void db_begin_writing(struct db *db);
 void db_begin_reading(struct db *db);

@@ -129,7 +129,8 @@ static bool has_non_ascii_author(const struct listing *listing)
     return utf8_count(buffer_span(&listing->author)) < listing->author.size;
 }
 
-/* Only fixed pieces go into the text. What a visitor gave is bound. */
+/* Only fixed pieces go into the text. What a visitor gave is bound, by listing_fetch(). The
+ * limit has the highest number, so that there are eight parameters whichever filters are used. */
 static void write_sql(struct buffer *sql, const struct listing *listing, bool from_index)
 {
     static const char *const ranks[ORDER_COUNT] = {"number", "liked_rank", "short_rank"};
@@ -142,23 +143,23 @@ static void write_sql(struct buffer *sql, const struct listing *listing, bool fr
     buffer_printf(sql, " WHERE status = ?1 AND %s < ?2", rank);
     /* A + keeps the planner to the index of the narrower filter. */
     if (listing->lang.size)
-        buffer_printf(sql, " AND %slang = lower(?4)",
+        buffer_printf(sql, " AND %slang = lower(?3)",
                       listing->author.size || listing->parent.size ? "+" : "");
     if (has_non_ascii_author(listing)) /* An index has the words, which spares reading most rows. */
-        buffer_add_string(sql, " AND has_words(words, fold(?5)) AND fold(author) = fold(?5)");
+        buffer_add_string(sql, " AND has_words(words, fold(?4)) AND fold(author) = fold(?4)");
     else if (listing->author.size)
-        buffer_add_string(sql, " AND author = ?5");
-    buffer_add_string(sql, listing->parent.size ? " AND parent = ?6" : "");
+        buffer_add_string(sql, " AND author = ?4");
+    buffer_add_string(sql, listing->parent.size ? " AND parent = ?5" : "");
     buffer_add_string(sql, listing->reported ? " AND reports > 0" : "");
-    buffer_add_string(sql, listing->search.size ? " AND has_words(words, ?7)" : "");
-    buffer_add_string(sql, from_index ? " AND search MATCH ?8" : "");
-    buffer_printf(sql, " ORDER BY %s DESC LIMIT ?3", rank);
+    buffer_add_string(sql, listing->search.size ? " AND has_words(words, ?6)" : "");
+    buffer_add_string(sql, from_index ? " AND search MATCH ?7" : "");
+    buffer_printf(sql, " ORDER BY %s DESC LIMIT ?8", rank);
 }
 
 static bool has_few_matches(struct db *db, struct span terms)
 {
     return db_run(db, "SELECT count(*) FROM (SELECT 1 FROM search WHERE search MATCH ? LIMIT ?)",
-                  "ti", terms, (int64_t)MANY_MATCHES) < MANY_MATCHES;
+                  SQL_VALUES(sql_text(terms), sql_integer(MANY_MATCHES))) < MANY_MATCHES;
 }
 
 void listing_fetch(struct db *db, const struct listing *listing, struct demos *out)
@@ -177,9 +178,11 @@ void listing_fetch(struct db *db, const struct listing *listing, struct demos *o
     *out = (struct demos){.at = calloc((size_t)listing->limit, sizeof *out->at)};
     db_check_memory(db, !out->at || sql.failed || terms.failed || words.failed);
     sqlite3_stmt *rows = db_query(
-        db, buffer_span(&sql).data, "tiittttt", span_of(listing->status), listing->below,
-        (int64_t)listing->limit + 1, buffer_span(&listing->lang), buffer_span(&listing->author),
-        buffer_span(&listing->parent), buffer_span(&words), buffer_span(&terms));
+        db, buffer_span(&sql).data,
+        SQL_VALUES(sql_text(span_of(listing->status)), sql_integer(listing->below),
+                   sql_text(buffer_span(&listing->lang)), sql_text(buffer_span(&listing->author)),
+                   sql_text(buffer_span(&listing->parent)), sql_text(buffer_span(&words)),
+                   sql_text(buffer_span(&terms)), sql_integer(listing->limit + 1)));
     while (db_next(db, rows))
         if (out->count < listing->limit)
             store_read_row(db, rows, &out->at[out->count++]);

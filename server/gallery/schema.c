@@ -51,7 +51,7 @@ static int64_t checked_version(struct db *db, bool may_be_empty)
     sqlite3_stmt *row = db_query(db,
                                  "SELECT (SELECT user_version FROM pragma_user_version), count(*), "
                                  "total(name IN ('demos', 'likes', 'reports')) FROM sqlite_master",
-                                 "");
+                                 SQL_NO_VALUES);
     while (db_next(db, row)) {
         version = sqlite3_column_int64(row, 0);
         objects = sqlite3_column_int64(row, 1);

@@ -31,7 +31,9 @@ static bool read_one(struct db *db, sqlite3_stmt *query, struct demo *out)
 
 bool store_find(struct db *db, struct span id, struct demo *out)
 {
-    return read_one(db, db_query(db, "SELECT " DEMO_COLUMNS ", 0 FROM demos WHERE id = ?", "t", id),
+    return read_one(db,
+                    db_query(db, "SELECT " DEMO_COLUMNS ", 0 FROM demos WHERE id = ?",
+                             SQL_VALUES(sql_text(id))),
                     out);
 }
 
@@ -54,8 +56,8 @@ bool store_find_duplicate(struct db *db, const struct demo *demo, struct demo *o
     char digest[HASH_TEXT_SIZE];
     return read_one(
         db,
-        db_query(db, "SELECT " DEMO_COLUMNS ", 0 FROM demos WHERE digest = ? AND number != ?", "ti",
-                 digest_of_program(demo, digest), demo->number),
+        db_query(db, "SELECT " DEMO_COLUMNS ", 0 FROM demos WHERE digest = ? AND number != ?",
+                 SQL_VALUES(sql_text(digest_of_program(demo, digest)), sql_integer(demo->number))),
         out);
 }
 
@@ -75,8 +77,8 @@ bool store_was_removed(struct db *db, const struct demo *demo)
                  "WHERE status = '" STATUS_REMOVED "' AND lang = ?1 "
                  "AND short_rank <= -(?2 << 32) AND short_rank > -((?2 + 1) << 32) "
                  "AND code = ?3 AND number != ?4",
-                 "titi", buffer_span(&demo->lang), size_of_code(demo), buffer_span(&demo->code),
-                 demo->number);
+                 SQL_VALUES(sql_text(buffer_span(&demo->lang)), sql_integer(size_of_code(demo)),
+                            sql_text(buffer_span(&demo->code)), sql_integer(demo->number)));
     struct demo removed = {0};
     bool found = false;
     while (db_next(db, rows)) {
@@ -90,7 +92,7 @@ bool store_was_removed(struct db *db, const struct demo *demo)
 /* Only public demos are in the index. */
 static void index_for_search(struct db *db, const struct demo *demo, struct span words)
 {
-    db_run(db, "DELETE FROM search WHERE rowid = ?", "i", demo->number);
+    db_run(db, "DELETE FROM search WHERE rowid = ?", SQL_VALUES(sql_integer(demo->number)));
     if (!demo_is(demo, STATUS_PUBLIC))
         return;
     struct buffer terms = {0};
@@ -98,8 +100,8 @@ static void index_for_search(struct db *db, const struct demo *demo, struct span
     search_add_facet(&terms, FACET_LANG, buffer_span(&demo->lang));
     search_add_facet(&terms, FACET_AUTHOR, buffer_span(&demo->author));
     db_check_memory(db, terms.failed);
-    db_run(db, "INSERT INTO search (rowid, terms) VALUES (?, ?)", "it", demo->number,
-           buffer_span(&terms));
+    db_run(db, "INSERT INTO search (rowid, terms) VALUES (?, ?)",
+           SQL_VALUES(sql_integer(demo->number), sql_text(buffer_span(&terms))));
     buffer_free(&terms);
 }
 
@@ -112,13 +114,13 @@ void store_save(struct db *db, struct demo *demo)
     search_fold(&words, buffer_span(&demo->author));
     db_check_memory(db, words.failed || demo_out_of_memory(demo));
     demo->size = size_of_code(demo);
+    struct span unique_digest =
+        demo_is(demo, STATUS_DELETED) ? span_of("") : digest_of_program(demo, digest);
 
 #define AS_PLACE(name) "?, "
 #define AS_UPDATE(name) #name " = excluded." #name ", "
-#define AS_TEXT_TYPE(name) "t"
-#define AS_NUMBER_TYPE(name) "i"
-#define AS_TEXT(name) buffer_span(&demo->name),
-#define AS_NUMBER(name) demo->name,
+#define AS_TEXT(name) sql_text(buffer_span(&demo->name)),
+#define AS_NUMBER(name) sql_integer(demo->name),
     /* clang-format off */
     demo->number = db_run(db,
         "INSERT INTO demos (" DEMO_TEXTS(AS_COLUMN) DEMO_NUMBERS(AS_COLUMN) "size, words, digest) "
@@ -126,9 +128,9 @@ void store_save(struct db *db, struct demo *demo)
         "ON CONFLICT (id) DO UPDATE SET " DEMO_TEXTS(AS_UPDATE) DEMO_NUMBERS(AS_UPDATE)
         "size = excluded.size, words = excluded.words, digest = excluded.digest "
         "WHERE number = ? RETURNING number",
-        DEMO_TEXTS(AS_TEXT_TYPE) DEMO_NUMBERS(AS_NUMBER_TYPE) "itti",
-        DEMO_TEXTS(AS_TEXT) DEMO_NUMBERS(AS_NUMBER) demo->size, buffer_span(&words),
-        demo_is(demo, STATUS_DELETED) ? span_of("") : digest_of_program(demo, digest), demo->number);
+        SQL_VALUES(DEMO_TEXTS(AS_TEXT) DEMO_NUMBERS(AS_NUMBER) sql_integer(demo->size),
+                   sql_text(buffer_span(&words)), sql_text(unique_digest),
+                   sql_integer(demo->number)));
     /* clang-format on */
     /* A new id that was already taken saves nothing. It is so unlikely that a retry will do. */
     db_check_memory(db, !demo->number);
@@ -140,7 +142,7 @@ void store_save(struct db *db, struct demo *demo)
  * pages in the log until that is reused. */
 static void purge_deleted_text(struct db *db)
 {
-    if (db_run(db, "SELECT max(number) FROM demos", "") <= MAX_DEMOS_TO_PURGE)
+    if (db_run(db, "SELECT max(number) FROM demos", SQL_NO_VALUES) <= MAX_DEMOS_TO_PURGE)
         db_script(db, "INSERT INTO search (search) VALUES ('optimize')");
     db->erases_log = true;
 }
@@ -157,11 +159,11 @@ void store_set_status(struct db *db, struct demo *demo, const char *status)
         for (int i = 0; i < COUNT_OF(erased); i++)
             buffer_truncate(erased[i], 0);
         demo->likes = 0;
-        db_run(db, "DELETE FROM likes WHERE demo = ?", "i", demo->number);
+        db_run(db, "DELETE FROM likes WHERE demo = ?", SQL_VALUES(sql_integer(demo->number)));
     }
-    db_run(db, "DELETE FROM reports WHERE demo = ?", "i", demo->number);
-    db_run(db, "UPDATE demos SET reports = 0, likes = ? WHERE number = ?", "ii", demo->likes,
-           demo->number);
+    db_run(db, "DELETE FROM reports WHERE demo = ?", SQL_VALUES(sql_integer(demo->number)));
+    db_run(db, "UPDATE demos SET reports = 0, likes = ? WHERE number = ?",
+           SQL_VALUES(sql_integer(demo->likes), sql_integer(demo->number)));
     store_save(db, demo);
     if (demo_is(demo, STATUS_DELETED))
         purge_deleted_text(db);
@@ -172,35 +174,35 @@ void store_like(struct db *db, struct demo *demo, struct span visitor, bool like
     int64_t change = db_run(db,
                             likes ? "INSERT OR IGNORE INTO likes VALUES (?, ?) RETURNING 1"
                                   : "DELETE FROM likes WHERE demo = ? AND visitor = ? RETURNING -1",
-                            "it", demo->number, visitor);
+                            SQL_VALUES(sql_integer(demo->number), sql_text(visitor)));
     if (change)
         demo->likes =
-            db_run(db, "UPDATE demos SET likes = likes + ? WHERE number = ? RETURNING likes", "ii",
-                   change, demo->number);
+            db_run(db, "UPDATE demos SET likes = likes + ? WHERE number = ? RETURNING likes",
+                   SQL_VALUES(sql_integer(change), sql_integer(demo->number)));
 }
 
 bool store_has_liked(struct db *db, const struct demo *demo, struct span visitor)
 {
-    return db_run(db, "SELECT 1 FROM likes WHERE demo = ? AND visitor = ?", "it", demo->number,
-                  visitor);
+    return db_run(db, "SELECT 1 FROM likes WHERE demo = ? AND visitor = ?",
+                  SQL_VALUES(sql_integer(demo->number), sql_text(visitor)));
 }
 
 void store_report(struct db *db, struct demo *demo, struct span visitor, struct span reason)
 {
     if (demo->reports < MAX_REPORTS &&
-        db_run(db, "INSERT OR IGNORE INTO reports VALUES (?, ?, ?) RETURNING 1", "itt",
-               demo->number, visitor, reason))
+        db_run(db, "INSERT OR IGNORE INTO reports VALUES (?, ?, ?) RETURNING 1",
+               SQL_VALUES(sql_integer(demo->number), sql_text(visitor), sql_text(reason))))
         demo->reports =
             db_run(db, "UPDATE demos SET reports = reports + 1 WHERE number = ? RETURNING reports",
-                   "i", demo->number);
+                   SQL_VALUES(sql_integer(demo->number)));
 }
 
 void store_add_reports(struct db *db, const struct demo *demo, bool with_visitors, cJSON *array)
 {
-    sqlite3_stmt *rows =
-        demo->reports
-            ? db_query(db, "SELECT reason, visitor FROM reports WHERE demo = ?", "i", demo->number)
-            : NULL;
+    sqlite3_stmt *rows = demo->reports
+                             ? db_query(db, "SELECT reason, visitor FROM reports WHERE demo = ?",
+                                        SQL_VALUES(sql_integer(demo->number)))
+                             : NULL;
     while (db_next(db, rows)) {
         cJSON *report = cJSON_CreateObject();
         json_add_text(report, "reason", db_text(rows, 0));

@@ -18,9 +18,9 @@ static void export_demo(struct db *db, const struct demo *demo, FILE *out)
     DEMO_TEXTS(WRITE_TEXT)
     DEMO_NUMBERS(WRITE_NUMBER)
     struct buffer visitors = {0}, line = {0};
-    sqlite3_stmt *likes =
-        demo->likes ? db_query(db, "SELECT visitor FROM likes WHERE demo = ?", "i", demo->number)
-                    : NULL;
+    sqlite3_stmt *likes = demo->likes ? db_query(db, "SELECT visitor FROM likes WHERE demo = ?",
+                                                 SQL_VALUES(sql_integer(demo->number)))
+                                      : NULL;
     while (db_next(db, likes))
         buffer_printf(&visitors, "%s%.*s", visitors.size ? " " : "", SPAN_ARGS(db_text(likes, 0)));
     json_add_text(json, "liked_by", buffer_span(&visitors));
@@ -35,7 +35,8 @@ static void export_demo(struct db *db, const struct demo *demo, FILE *out)
 void transfer_export(struct db *db, FILE *out)
 {
     struct demo demo = {0};
-    sqlite3_stmt *rows = db_query(db, "SELECT " DEMO_COLUMNS ", 0 FROM demos ORDER BY number", "");
+    sqlite3_stmt *rows =
+        db_query(db, "SELECT " DEMO_COLUMNS ", 0 FROM demos ORDER BY number", SQL_NO_VALUES);
     while (db_next(db, rows)) {
         store_read_row(db, rows, &demo);
         export_demo(db, &demo, out);

@@ -1,3 +1,6 @@
+/* A frame is cut into bands of rows, which parallel_for() shares among workers. Each worker has its
+ * own failure flags and local rows, so none takes a lock. The kernels only flag the columns in
+ * which a cell failed; the interpreter then runs the leftmost again to find the error. */
 #include "core/languages/fxyt/canvas.h"
 
 #include "core/languages/fxyt/interpreter.h"
@@ -11,16 +14,19 @@
 enum { BAND_WORK = 4096, MIN_BAND_ROWS = 2 };
 
 struct workspace {
-    int workers;
+    int workers; /* How many it has memory for. */
     /* For each worker: its failures, then its local rows. */
     alignas(64) int32_t rows[];
 };
 
+/* One pass over every y: a frame, or the filling of the planes. */
 struct sweep {
     const struct canvas *canvas;
-    int axes, t, band_rows;
-    struct frame *frame;
+    int axes; /* The stage of the tape to run. */
+    int t, band_rows;
+    struct frame *frame; /* NULL when filling the planes. */
     struct workspace *workspace;
+    /* By worker: it has cleared its failures and, for a frame, run the once-a-frame stages. */
     bool started[RENDER_MAX_THREADS];
 };
 
@@ -53,7 +59,8 @@ static struct workspace *find_workspace(const struct canvas *canvas, void **scra
         return workspace;
     render_free(workspace);
     size_t size = sizeof *workspace + (size_t)workers * values_per_worker(canvas) * sizeof(int32_t);
-    *scratch = workspace = render_alloc(ctx, size, err);
+    workspace = render_alloc(ctx, size, err);
+    *scratch = workspace;
     if (workspace)
         workspace->workers = workers;
     return workspace;
@@ -65,7 +72,11 @@ static bool run_band(void *context, int index, int worker, struct error *err)
     struct sweep *sweep = context;
     const struct canvas *canvas = sweep->canvas;
     int32_t *failures = failures_of(sweep, worker);
-    struct band band = {sweep->t, 0, 1, sweep->frame, failures + FXYT_SIDE, failures};
+    struct band band = {.t = sweep->t,
+                        .end_y = 1,
+                        .frame = sweep->frame,
+                        .local = failures + FXYT_SIDE,
+                        .failures = failures};
     if (!sweep->started[worker]) {
         sweep->started[worker] = true;
         memset(failures, 0, FXYT_SIDE * sizeof *failures);

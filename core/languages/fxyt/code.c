@@ -2,6 +2,7 @@
 
 #include "core/base/text.h"
 
+#include <assert.h>
 #include <ctype.h>
 #include <string.h>
 
@@ -11,6 +12,7 @@ static const char letters[] = "bcsdpqrelgixao";
 
 void fxyt_code_load(struct fxyt_code *code, struct span clean)
 {
+    assert(clean.size <= FXYT_MAX_COMMANDS);
     uint16_t open[FXYT_MAX_COMMANDS];
     int open_count = 0;
     code->length = (int)clean.size;

@@ -1,4 +1,10 @@
-/* Cheaper division. No vector unit divides integers, and doubles take eight times an addition. */
+/* Strength reduction of division and remainder. The kernels have no vector instruction that divides
+ * integers, and going through doubles costs eight times an addition. So, where ranges allow:
+ *
+ *     a % 8            a & 7
+ *     a / 8, a >= 0    a >> 3
+ *     a / 8            (a + (a < 0 ? 7 : 0)) >> 3
+ *     a / b, a small   a division of floats, which lanes.h shows to be exact */
 #include "core/languages/fxyt/graph.h"
 
 void cheapen_division(struct graph *graph, struct node *node)

@@ -1,8 +1,9 @@
-/* A program as a graph of pure values, in which nothing is computed twice.
+/* The optimiser's intermediate representation: a directed acyclic graph of pure values, which is
+ * static single assignment (SSA) form with selects in the place of branches and phi nodes.
  *
  * The passes run as each node is asked for: fold.c looks for a simpler node, range.c bounds the
  * value, divide.c picks a cheaper division, and graph.c finds an equal node. So a node's inputs
- * always come before it.
+ * always come before it: ids are in topological order.
  *
  * A node's range, and so every rewrite, holds in the cells that reach its command without having
  * failed or ended. Elsewhere it may hold anything: unroll.c never lets that reach a result. */
@@ -17,15 +18,17 @@ typedef uint16_t node_id;
 /* Every graph starts with these. Unused inputs are NODE_ZERO. */
 enum { NODE_ZERO, NODE_ONE, NODE_X, NODE_Y, NODE_T };
 
+/* A set of the coordinates x, y and t. */
 enum axes { ON_X = 1, ON_Y = 2, ON_T = 4, ON_ALL = 7 };
 
+/* Both ends are included. */
 struct range {
     int64_t low, high;
 };
 
 struct node {
-    uint8_t op;
-    uint8_t axes; /* What the value depends on. */
+    uint8_t op;   /* An enum op. */
+    uint8_t axes; /* The coordinates that the value depends on. */
     node_id inputs[3];
     struct range range; /* Within 32 bits. A constant's value is either end. */
 };
@@ -33,11 +36,15 @@ struct node {
 struct graph {
     int count;
     bool full; /* A node was refused, so the graph is of no use. */
+    /* A hash table, at most half full. A slot holds an id plus one, or zero if it is free. */
     node_id by_hash[2 * GRAPH_MAX_NODES];
     struct node nodes[GRAPH_MAX_NODES];
 };
 
 void graph_init(struct graph *graph);
+
+/* Each returns a node with the value asked for, which may be an old or a simpler one. When there is
+ * no space for a new node, they set `full` and return NODE_ZERO. */
 node_id graph_constant(struct graph *graph, int32_t value);
 node_id graph_binary(struct graph *graph, enum op op, node_id a, node_id b);
 node_id graph_select(struct graph *graph, node_id condition, node_id chosen, node_id otherwise);

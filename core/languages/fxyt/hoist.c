@@ -1,5 +1,9 @@
-/* Hoisting. A value that does not depend on an axis is the same all along it, so it can be
- * computed once and read back. Checks are values too, and move with the rest. */
+/* Loop-invariant code motion, where the loops are those over x, y and t. A value that does not
+ * depend on an axis is the same all along it, so it can be computed once and read back. Checks are
+ * values too, and move with the rest.
+ *
+ * In `XX*Y+T+`, x * x is kept as a row of 256 values. x * x + y could be kept as a plane of 256 by
+ * 256, but one addition is cheaper than reading that back, so each frame computes it again. */
 #include "core/languages/fxyt/hoist.h"
 
 #include "core/base/util.h"
@@ -10,6 +14,8 @@
  * filling it costs page faults that a few frames do not repay. */
 enum { PLANE_MIN_COST = 3, PLANE_MIN_FRAMES = 4, ON_XY = ON_X | ON_Y };
 
+/* Liveness analysis, backward from the roots. A live value is kept if its reader depends on more
+ * axes, and so runs in a later stage, or if it is a leaf: a constant, x, y or t. */
 static void keep_what_is_read_later(const struct graph *graph, const node_id *roots, int root_count,
                                     bool *kept)
 {
@@ -49,7 +55,12 @@ void hoist(const struct graph *graph, const node_id *roots, int root_count, int 
 
     /* The latest nodes have the most work behind them, so they get the planes. */
     int planes_left = frames >= PLANE_MIN_FRAMES ? HOIST_MAX_PLANES : 0;
-    for (int id = graph->count - 1; id >= 0; id--)
-        if (kept[id] && graph->nodes[id].axes == ON_XY)
-            kept[id] = cost[id] == PLANE_MIN_COST && planes_left-- > 0;
+    for (int id = graph->count - 1; id >= 0; id--) {
+        if (!kept[id] || graph->nodes[id].axes != ON_XY)
+            continue;
+        if (cost[id] == PLANE_MIN_COST && planes_left > 0)
+            planes_left--;
+        else
+            kept[id] = false;
+    }
 }

@@ -7,12 +7,12 @@
 struct run {
     const struct fxyt_code *code;
     struct fxyt_cell cell;
-    int next; /* The index of the command to run. */
-    int mode;
-    bool painted; /* A division by zero has ended the cell. */
-    int loop_count;
+    int next;       /* The index of the command to run. */
+    int mode;       /* How many times M has run: see FXYT_MODE_BLACK. */
+    bool painted;   /* A division by zero has ended the cell. */
+    int loop_count; /* How many of `loops` are open; the innermost is last. */
     struct {
-        int body;
+        int body; /* The index of the command after its `[`. */
         int32_t rounds_left;
     } loops[FXYT_MAX_LOOPS];
 };
@@ -71,59 +71,62 @@ static enum fxyt_fault close_round(struct run *run)
 {
     if (!run->loop_count)
         return FAULT_UNMATCHED_BRACKET;
-    if (--run->loops[run->loop_count - 1].rounds_left)
+    run->loops[run->loop_count - 1].rounds_left--;
+    if (run->loops[run->loop_count - 1].rounds_left)
         run->next = run->loops[run->loop_count - 1].body;
     else
         run->loop_count--;
     return FAULT_NONE;
 }
 
-/* `v` is the deepest value that the command pops, and where its results go. */
-static enum fxyt_fault execute(struct run *run, char command, int32_t *v)
+/* `operands` is the deepest value that the command pops, and where its results go. */
+static enum fxyt_fault execute(struct run *run, char command, int32_t *operands)
 {
     int32_t moved;
     switch (command) {
     case 'X':
-        return store(run, v, run->cell.x);
+        return store(run, operands, run->cell.x);
     case 'Y':
-        return store(run, v, run->cell.y);
+        return store(run, operands, run->cell.y);
     case 'T':
-        return store(run, v, run->cell.t);
+        return store(run, operands, run->cell.t);
     case 'N':
-        return store(run, v, 0);
+        return store(run, operands, 0);
     case '!':
-        return store(run, v, !v[0]);
+        return store(run, operands, !operands[0]);
     case 'C':
-        return store(run, v, MAX(0, MIN(v[0], 255)));
+        return store(run, operands, MAX(0, MIN(operands[0], 255)));
     case 'D':
-        return store(run, v + 1, v[0]);
+        return store(run, operands + 1, operands[0]);
     case 'P':
         return FAULT_NONE;
     case 'S':
-        moved = v[0];
-        v[0] = v[1];
-        return store(run, v + 1, moved);
+        moved = operands[0];
+        operands[0] = operands[1];
+        return store(run, operands + 1, moved);
     case 'R':
-        moved = v[0];
-        v[0] = v[1];
-        v[1] = v[2];
-        return store(run, v + 2, moved);
+        moved = operands[0];
+        operands[0] = operands[1];
+        operands[1] = operands[2];
+        return store(run, operands + 2, moved);
     case '[':
-        return open_loop(run, v[0]);
+        return open_loop(run, operands[0]);
     case ']':
         return close_round(run);
     case 'F':
-        return v[0] < 0 ? FAULT_NEGATIVE_INTERVAL : store(run, &run->cell.interval_ms, v[0]);
+        return operands[0] < 0 ? FAULT_NEGATIVE_INTERVAL
+                               : store(run, &run->cell.interval_ms, operands[0]);
     case 'M':
-        return ++run->mode > FXYT_MODE_RED ? FAULT_BAD_MODE : FAULT_NONE;
+        run->mode++;
+        return run->mode > FXYT_MODE_RED ? FAULT_BAD_MODE : FAULT_NONE;
     case 'W':
         return FAULT_HALT;
     default:
         if (isdigit((unsigned char)command))
-            return store(run, v, INT64_C(10) * v[0] + (command - '0'));
-        if ((command == '/' || command == '%') && !v[1])
+            return store(run, operands, INT64_C(10) * operands[0] + (command - '0'));
+        if ((command == '/' || command == '%') && !operands[1])
             return divide_by_zero(run);
-        return store(run, v, binary_result(command, v[0], v[1]));
+        return store(run, operands, binary_result(command, operands[0], operands[1]));
     }
 }
 

@@ -75,10 +75,12 @@ LANE_FUNCTION lanes divide_small(lanes a, lanes b, bool same_b)
     return CONVERT(narrow / CONVERT(b, float_lanes), lanes);
 }
 
+/* x >> 31 is the mask of the negative lanes. A negative remainder has |b| added to it. */
 LANE_FUNCTION lanes modulo(lanes a, lanes b, lanes quotient)
 {
-    lanes rest = subtract(a, multiply(quotient, b)), size = subtract(b ^ b >> 31, b >> 31);
-    return add(rest, size & rest >> 31);
+    lanes rest = subtract(a, multiply(quotient, b));
+    lanes abs_b = subtract(b ^ (b >> 31), b >> 31);
+    return add(rest, abs_b & (rest >> 31));
 }
 
 /* A product that wrapped is a multiple of 2^32 away from the true one, which floats can tell. */
@@ -94,8 +96,8 @@ LANE_FUNCTION lanes top_bit(lanes a)
     return (lanes)((unsigned_lanes)a >> 31);
 }
 
-/* `op` and `same_b` are constants wherever this is used, so only one case is left of it. A shift
- * count is always a constant of the program. */
+/* `same_b` says that every lane of `b` holds one value. It and `op` are constants wherever this is
+ * inlined, so only one case is compiled. A shift count is always a constant of the program. */
 LANE_FUNCTION lanes apply(enum op op, lanes a, lanes b, bool same_b)
 {
     /* clang-format off */

@@ -1,8 +1,13 @@
-/* Most programs compute one number and then shade it. If every way from x, y and t to the three
- * channels passes through one node, the colour is a function of that node, and a table of it is a
- * palette in gradient order. The shading is then never run for a cell, unless a check needs it. */
+/* Palette inference, by dominators. Most programs compute one number and then map it to a colour.
+ * If every path from the three channels back to x, y and t passes through one node, that node
+ * dominates them: the colour is a function of it alone. Evaluating that function on each value in
+ * the node's range gives a palette in gradient order, and the tape need only compute the index.
+ *
+ * `XY^DN2/N0` has red v, green v / 2 and blue 0, where v is x ^ y. Entry v of its palette is
+ * (v, v / 2, 0), and no cell divides. A node that a check reads is still computed for each cell. */
 #include "core/languages/fxyt/palette_inference.h"
 
+#include <assert.h>
 #include <string.h>
 
 enum { NO_NODE = -1 };
@@ -17,33 +22,42 @@ static struct range useful_range(const struct graph *graph, const struct outputs
     return range;
 }
 
-/* Walks back from the channels, replacing the latest node by its inputs. Whenever a single node is
- * left, all ways pass through it. Returns the one with the fewest values, and marks what it saw. */
-static int narrowest_passage(const struct graph *graph, const struct outputs *outputs, bool *seen)
+/* Marks a node as seen. Returns whether it is new to the frontier, which constants never join. */
+static bool visit(const struct graph *graph, node_id id, bool *seen)
 {
-    int waiting = 0, best = NO_NODE;
+    bool is_new = !seen[id] && !node_is_constant(&graph->nodes[id]);
+    seen[id] = true;
+    return is_new;
+}
+
+/* Walks back from the channels, replacing the latest node of the frontier by its inputs. Whenever
+ * the frontier is a single node, that is a dominator. Returns the one with the fewest values, or
+ * NO_NODE if none fits a palette, or NODE_ZERO if the colour is constant. */
+static int narrowest_dominator(const struct graph *graph, const struct outputs *outputs, bool *seen)
+{
+    int frontier_size = 0, best = NO_NODE;
     int64_t best_size = PALETTE_MAX_COLOURS + 1;
     for (int i = 0; i < 3; i++) {
-        node_id id = outputs->channels[i];
-        waiting += !seen[id] && !node_is_constant(&graph->nodes[id]);
-        seen[id] = true;
+        if (visit(graph, outputs->channels[i], seen))
+            frontier_size++;
     }
-    if (!waiting)
+    if (!frontier_size)
         return NODE_ZERO;
-    for (int id = graph->count - 1; waiting; id--) {
+    for (int id = graph->count - 1; frontier_size; id--) {
         const struct node *node = &graph->nodes[id];
         if (!seen[id] || node_is_constant(node))
             continue;
         struct range range = useful_range(graph, outputs, id);
-        if (--waiting == 0 && range.high - range.low + 1 < best_size) {
+        frontier_size--;
+        if (frontier_size == 0 && range.high - range.low + 1 < best_size) {
             best = id;
             best_size = range.high - range.low + 1;
         }
         if (!op_inputs(node->op))
             break;
         for (int i = 0; i < op_inputs(node->op); i++) {
-            waiting += !seen[node->inputs[i]] && !node_is_constant(&graph->nodes[node->inputs[i]]);
-            seen[node->inputs[i]] = true;
+            if (visit(graph, node->inputs[i], seen))
+                frontier_size++;
         }
     }
     return best;
@@ -54,26 +68,29 @@ bool infer_palette(struct graph *graph, const struct outputs *outputs, struct pa
 {
     bool seen[GRAPH_MAX_NODES];
     memset(seen, 0, (size_t)graph->count);
-    int passage = narrowest_passage(graph, outputs, seen);
-    if (passage == NO_NODE)
+    int dominator = narrowest_dominator(graph, outputs, seen);
+    if (dominator == NO_NODE)
         return false;
-    struct range range = useful_range(graph, outputs, passage);
+    struct range range = useful_range(graph, outputs, dominator);
 
+    /* Constants get their values here. The nodes between the dominator and the channels are listed,
+     * to be evaluated for each entry. */
     int32_t values[GRAPH_MAX_NODES];
-    node_id shading[GRAPH_MAX_NODES];
-    int shading_count = 0;
+    node_id colour_nodes[GRAPH_MAX_NODES];
+    int colour_node_count = 0;
     for (int id = 0; id < graph->count; id++)
         values[id] = (int32_t)graph->nodes[id].range.low;
-    for (int id = passage + 1; id < graph->count; id++)
+    for (int id = dominator + 1; id < graph->count; id++)
         if (seen[id] && op_inputs(graph->nodes[id].op))
-            shading[shading_count++] = (node_id)id;
+            colour_nodes[colour_node_count++] = (node_id)id;
 
     palette->count = (int)(range.high - range.low + 1);
+    assert(palette->count >= 1 && palette->count <= PALETTE_MAX_COLOURS);
     for (int entry = 0; entry < palette->count; entry++) {
-        values[passage] = (int32_t)(range.low + entry);
-        for (int i = 0; i < shading_count; i++) {
-            const struct node *node = &graph->nodes[shading[i]];
-            values[shading[i]] =
+        values[dominator] = (int32_t)(range.low + entry);
+        for (int i = 0; i < colour_node_count; i++) {
+            const struct node *node = &graph->nodes[colour_nodes[i]];
+            values[colour_nodes[i]] =
                 (int32_t)op_apply(node->op, values[node->inputs[0]], values[node->inputs[1]],
                                   values[node->inputs[2]]);
         }
@@ -82,6 +99,6 @@ bool infer_palette(struct graph *graph, const struct outputs *outputs, struct pa
             RGB(values[channels[0]] & 255, values[channels[1]] & 255, values[channels[2]] & 255);
     }
     *index =
-        graph_binary(graph, OP_SUB, (node_id)passage, graph_constant(graph, (int32_t)range.low));
+        graph_binary(graph, OP_SUB, (node_id)dominator, graph_constant(graph, (int32_t)range.low));
     return true;
 }

@@ -1,4 +1,5 @@
-/* Value ranges, by interval arithmetic in 64 bits, where no product of two inputs can overflow.
+/* Range analysis, by interval arithmetic in 64 bits, where no product of two inputs can overflow.
+ * x and y are in 0..255, so x * y is in 0..65025, and "x * y overflows" is in 0..0.
  *
  * A check is a node like any other, so one whose range is 0..0 becomes a constant and disappears:
  * that is the only way in which a check is ever dropped. A result is cut to 32 bits, and a divisor
@@ -14,12 +15,13 @@ static struct range hull(struct range a, struct range b)
     return (struct range){MIN(a.low, b.low), MAX(a.high, b.high)};
 }
 
+/* The range of a condition: 1..1, 0..0, or 0..1 if it may go either way. */
 static struct range truth(bool always, bool never)
 {
-    return (struct range){always, !never};
+    return (struct range){always ? 1 : 0, never ? 0 : 1};
 }
 
-/* For an operation that only rises or only falls in each input while the other is held. */
+/* For an operation that is monotonic in each input, whose extremes are at the inputs' ends. */
 static struct range corners(enum op op, struct range a, struct range b)
 {
     int64_t p = op_apply(op, a.low, b.low, 0), q = op_apply(op, a.low, b.high, 0);
@@ -30,8 +32,10 @@ static struct range corners(enum op op, struct range a, struct range b)
 static struct range product(struct range a, struct range b, bool square)
 {
     struct range range = corners(OP_MUL, a, b);
-    if (square)
-        range.low = a.low > 0 ? a.low * a.low : a.high < 0 ? a.high * a.high : 0;
+    if (square) {
+        int64_t nearest_zero = MAX(a.low, MIN(a.high, 0));
+        range.low = nearest_zero * nearest_zero;
+    }
     return range;
 }
 
@@ -39,7 +43,9 @@ static struct range quotient(struct range a, struct range b)
 {
     struct range by_positive = corners(OP_DIV, a, (struct range){MAX(b.low, 1), MAX(b.high, 1)});
     struct range by_negative = corners(OP_DIV, a, (struct range){MIN(b.low, -1), MIN(b.high, -1)});
-    return b.low >= 0 ? by_positive : b.high <= 0 ? by_negative : hull(by_positive, by_negative);
+    if (b.low >= 0)
+        return by_positive;
+    return b.high <= 0 ? by_negative : hull(by_positive, by_negative);
 }
 
 static struct range remainder_of(struct range a, struct range b)
@@ -50,8 +56,11 @@ static struct range remainder_of(struct range a, struct range b)
 
 static struct range bitwise(enum op op, struct range a, struct range b)
 {
-    if (op == OP_AND && (a.low >= 0 || b.low >= 0))
-        return (struct range){0, a.low < 0 ? b.high : b.low < 0 ? a.high : MIN(a.high, b.high)};
+    /* An AND lies between zero and any input that is not negative. */
+    if (op == OP_AND && a.low >= 0)
+        return (struct range){0, b.low >= 0 ? MIN(a.high, b.high) : a.high};
+    if (op == OP_AND && b.low >= 0)
+        return (struct range){0, b.high};
     /* Above the bits that the inputs need, every bit repeats the sign, and so does the result's. */
     struct range both = hull(a, b);
     int64_t size = 1;

@@ -1,9 +1,13 @@
 /* The body of a kernel's run_machine(): the lane machine, for programs too branchy to unroll.
  *
- * It runs the commands themselves on a block of neighbouring cells. The cells at the current
- * command are grouped by stack depth, with a mask for each depth; a command runs once for each
- * depth in use and changes only the lanes of that mask, so all groups share one stack. A loop goes
- * round until its last cell leaves. As on a tape, a failing cell is flagged and may run on. */
+ * This is masked SIMT execution, as on a GPU. The commands themselves run on a block of
+ * neighbouring cells, one cell to a lane. A loop goes round until its last cell leaves, and those
+ * that left earlier are masked off until all reconverge after the `]`.
+ *
+ * Loops can leave cells with different stack depths: after `XN2%[N]`, odd columns hold one value
+ * and even ones none. So the running cells are grouped by depth, with a mask for each. A command
+ * runs once for each depth in use and changes only the lanes of that mask, so all groups share one
+ * stack. As on a tape, a failing cell is flagged and may run on. */
 #pragma once
 
 #include "core/languages/fxyt/kernel.h"
@@ -15,25 +19,35 @@
 enum { BLOCK_CELLS = 64, BLOCK_VECTORS = BLOCK_CELLS / LANES };
 
 #define EACH_IN_BLOCK(i) for (int(i) = 0; (i) < BLOCK_VECTORS; (i)++)
+/* Runs with `depth` as the index of each bit of `set`, which is read once. */
 #define EACH_DEPTH(depth, set) \
     for (int left_ = (set), depth; left_ && ((depth) = __builtin_ctz(left_), 1); left_ &= left_ - 1)
 
 typedef lanes block[BLOCK_VECTORS];
 
+/* A power of two above FXYT_MAX_STACK, so that an index into `masks` wraps with an AND. */
+enum { MASK_COUNT = 16 };
+
 struct machine {
-    block x, stack[FXYT_MAX_STACK], mode, steps, failed, red;
-    /* The mask for a depth is masks[(depth - shift) mod 16]. Every group's depth moves alike, so a
-     * push or a pop changes `shift` and copies no mask. */
-    block masks[16];
+    block x;                     /* Each cell's column. */
+    block stack[FXYT_MAX_STACK]; /* From the bottom. */
+    block mode;                  /* How many times each cell has run M. */
+    block steps;                 /* Commands run by each cell, apart from `more_steps`. */
+    block failed;                /* Not zero in the cells that have a fault. */
+    block red;                   /* A mask of the cells that a division by zero ended in red. */
+    /* A ring, read through mask_at(). Every group's depth moves alike, so a push or a pop changes
+     * `shift` and copies no mask. */
+    block masks[MASK_COUNT];
     const struct fxyt_code *code;
-    int y, t, shift;
+    int y, t;
+    int shift;      /* How far the ring has rotated: pushes less pops. */
     int depths;     /* A bit for each depth in use. */
     int more_steps; /* Taken by every running cell, and not yet added to `steps`. */
 };
 
 LANE_FUNCTION lanes *mask_at(struct machine *m, int depth)
 {
-    return m->masks[(depth - m->shift) & 15];
+    return m->masks[(depth - m->shift) & (MASK_COUNT - 1)];
 }
 
 LANE_FUNCTION bool any_in_block(const lanes *mask)
@@ -64,10 +78,10 @@ static void fail_depths(struct machine *m, int depths)
     m->depths &= ~depths;
 }
 
-LANE_FUNCTION void machine_binary(struct machine *m, enum op op, lanes *mask, block *v)
+LANE_FUNCTION void machine_binary(struct machine *m, enum op op, lanes *mask, block *operands)
 {
     EACH_IN_BLOCK (i) {
-        lanes a = v[0][i], b = v[1][i], fails = {0};
+        lanes a = operands[0][i], b = operands[1][i], fails = {0};
         if (op == OP_DIV || op == OP_MOD) {
             lanes zero = mask[i] & (b == 0);
             m->failed[i] |=
@@ -84,12 +98,13 @@ LANE_FUNCTION void machine_binary(struct machine *m, enum op op, lanes *mask, bl
         if (op == OP_MUL)
             fails = apply(OP_MUL_OVERFLOWS, a, b, false);
         m->failed[i] |= mask[i] & fails;
-        v[0][i] = blend(mask[i], apply(op, a, b, false), a);
+        operands[0][i] = blend(mask[i], apply(op, a, b, false), a);
     }
 }
 
 LANE_FUNCTION void machine_digit(struct machine *m, const lanes *mask, lanes *a, int digit)
 {
+    /* The values for which 10a + digit fits in 32 bits. */
     int32_t least = (int32_t)(((int64_t)INT32_MIN - digit) / 10), most = (INT32_MAX - digit) / 10;
     EACH_IN_BLOCK (i) {
         m->failed[i] |= mask[i] & ((a[i] < least) | (a[i] > most));
@@ -106,39 +121,39 @@ LANE_FUNCTION void machine_swap(const lanes *mask, lanes *a, lanes *b)
     }
 }
 
-/* `v` is the deepest value that the command pops, and where its results go. */
-LANE_FUNCTION void machine_execute(struct machine *m, char command, lanes *mask, block *v)
+/* `operands` is the deepest value that the command pops, and where its results go. */
+LANE_FUNCTION void machine_execute(struct machine *m, char command, lanes *mask, block *operands)
 {
 #define SET(slot, value) \
     EACH_IN_BLOCK (i)    \
     (slot)[i] = blend(mask[i], (value), (slot)[i])
     /* clang-format off */
     switch (command) {
-    case 'X': SET(v[0], m->x[i]); break;
-    case 'Y': SET(v[0], splat(m->y)); break;
-    case 'T': SET(v[0], splat(m->t)); break;
-    case 'N': SET(v[0], splat(0)); break;
-    case '+': machine_binary(m, OP_ADD, mask, v); break;
-    case '-': machine_binary(m, OP_SUB, mask, v); break;
-    case '*': machine_binary(m, OP_MUL, mask, v); break;
-    case '/': machine_binary(m, OP_DIV, mask, v); break;
-    case '%': machine_binary(m, OP_MOD, mask, v); break;
-    case '=': machine_binary(m, OP_EQUAL, mask, v); break;
-    case '<': machine_binary(m, OP_LESS, mask, v); break;
-    case '^': machine_binary(m, OP_XOR, mask, v); break;
-    case '&': machine_binary(m, OP_AND, mask, v); break;
-    case '|': machine_binary(m, OP_OR, mask, v); break;
-    case '>': SET(v[0], apply(OP_LESS, v[1][i], v[0][i], false)); break;
-    case '!': SET(v[0], apply(OP_EQUAL, v[0][i], splat(0), true)); break;
-    case 'C': SET(v[0], apply(OP_CLIP, v[0][i], splat(255), true)); break;
-    case 'D': SET(v[1], v[0][i]); break;
+    case 'X': SET(operands[0], m->x[i]); break;
+    case 'Y': SET(operands[0], splat(m->y)); break;
+    case 'T': SET(operands[0], splat(m->t)); break;
+    case 'N': SET(operands[0], splat(0)); break;
+    case '+': machine_binary(m, OP_ADD, mask, operands); break;
+    case '-': machine_binary(m, OP_SUB, mask, operands); break;
+    case '*': machine_binary(m, OP_MUL, mask, operands); break;
+    case '/': machine_binary(m, OP_DIV, mask, operands); break;
+    case '%': machine_binary(m, OP_MOD, mask, operands); break;
+    case '=': machine_binary(m, OP_EQUAL, mask, operands); break;
+    case '<': machine_binary(m, OP_LESS, mask, operands); break;
+    case '^': machine_binary(m, OP_XOR, mask, operands); break;
+    case '&': machine_binary(m, OP_AND, mask, operands); break;
+    case '|': machine_binary(m, OP_OR, mask, operands); break;
+    case '>': SET(operands[0], apply(OP_LESS, operands[1][i], operands[0][i], false)); break;
+    case '!': SET(operands[0], apply(OP_EQUAL, operands[0][i], splat(0), true)); break;
+    case 'C': SET(operands[0], apply(OP_CLIP, operands[0][i], splat(255), true)); break;
+    case 'D': SET(operands[1], operands[0][i]); break;
     case 'P': break;
-    case 'S': machine_swap(mask, v[0], v[1]); break;
-    case 'R': machine_swap(mask, v[0], v[1]); machine_swap(mask, v[1], v[2]); break;
-    case 'F': SET(m->failed, m->failed[i] | (v[0][i] < 0)); break;
+    case 'S': machine_swap(mask, operands[0], operands[1]); break;
+    case 'R': machine_swap(mask, operands[0], operands[1]); machine_swap(mask, operands[1], operands[2]); break;
+    case 'F': SET(m->failed, m->failed[i] | (operands[0][i] < 0)); break;
     case 'M': SET(m->failed, m->failed[i] | (m->mode[i] == FXYT_MODE_RED));
               SET(m->mode, m->mode[i] + 1); break;
-    default:  machine_digit(m, mask, v[0], command - '0');
+    default:  machine_digit(m, mask, operands[0], command - '0');
     }
     /* clang-format on */
 #undef SET
@@ -151,6 +166,7 @@ static void machine_loop(struct machine *m, int open, int nesting)
 {
     int close = m->code->closer[open], waiting_depths = 0;
     bool closed = close < m->code->length;
+    /* `waiting` masks, by depth, the cells that have left the loop. */
     block count = {0}, waiting[FXYT_MAX_STACK + 1] = {0};
     EACH_DEPTH (depth, m->depths)
         EACH_IN_BLOCK (i)
@@ -161,7 +177,8 @@ static void machine_loop(struct machine *m, int open, int nesting)
         EACH_DEPTH (depth, m->depths) {
             lanes *mask = mask_at(m, depth);
             EACH_IN_BLOCK (i) {
-                lanes again = count[i] > (closed || !round ? round : INT32_MAX);
+                /* A loop with no `]` runs at most once. */
+                lanes again = count[i] > (closed || round == 0 ? round : INT32_MAX);
                 /* Cells past the step limit leave too, and are flagged when they end. */
                 again &= m->steps[i] <= FXYT_MAX_STEPS;
                 waiting[depth][i] |= mask[i] & ~again;
@@ -174,7 +191,7 @@ static void machine_loop(struct machine *m, int open, int nesting)
         if (nesting == FXYT_MAX_LOOPS)
             fail_depths(m, ~0);
         machine_run(m, open + 1, close, nesting + 1);
-        m->more_steps += closed;
+        m->more_steps += closed ? 1 : 0; /* The `]`. */
     }
 
     m->more_steps = 0;
@@ -191,14 +208,17 @@ static void machine_run(struct machine *m, int from, int to, int nesting)
         char command = m->code->commands[at];
         struct stack_effect effect = fxyt_stack_effect(command);
         int change = effect.pushes - effect.pops;
-        int workable = (2 << (FXYT_MAX_STACK - MAX(change, 0))) - (1 << effect.pops);
+        /* A bit for each depth, from `pops` to `deepest`, at which the stack allows the command. */
+        int deepest = FXYT_MAX_STACK - MAX(change, 0);
+        int valid_depths = (2 << deepest) - (1 << effect.pops);
         if (command == 'W' || command == ']') /* A loop's own `]` is not run here. */
-            workable = 0;
-        if (m->depths & ~workable)
-            fail_depths(m, ~workable);
+            valid_depths = 0;
+        if (m->depths & ~valid_depths)
+            fail_depths(m, ~valid_depths);
         if (command != '[')
             EACH_DEPTH (depth, m->depths)
                 machine_execute(m, command, mask_at(m, depth), m->stack + depth - effect.pops);
+        /* No command changes the depth by more than one. */
         m->depths = change < 0 ? m->depths >> 1 : m->depths << change;
         m->shift += change;
         m->more_steps++;

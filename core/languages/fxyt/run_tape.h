@@ -1,5 +1,6 @@
-/* The body of a kernel's run_stage(). Each instruction covers a whole row before the next starts,
- * so choosing it is paid once for 256 cells. */
+/* The body of a kernel's run_stage(): a vectorised bytecode interpreter. Each instruction covers a
+ * whole row before the next starts, so its dispatch is paid once for 256 cells. An operand is a row
+ * or a single value, and each mix of the two gets a loop of its own by inlining. */
 #pragma once
 
 #include "core/languages/fxyt/kernel.h"
@@ -121,7 +122,7 @@ LANE_FUNCTION void run_instruction(const struct instruction *instruction, int32_
     case OP_PUT_COLOUR:
         put_colours(band->frame->colours + row_start, a, b, locate(bases, instruction->inputs[2]));
         break;
-    default:
+    default: /* OP_PUT_FAILURE */
         run_binary(OP_OR, (lanes *)band->failures, (struct input){band->failures, true}, a);
     }
 }

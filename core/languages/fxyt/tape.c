@@ -1,8 +1,17 @@
+/* The optimiser's driver and back end. It runs the passes, and then turns the graph into bytecode:
+ *
+ *  1. Each value that hoist() keeps gets memory of its own.
+ *  2. Each stage gets the kept nodes with its axes, and the temporaries that they need, in the
+ *     graph's order. A node that nothing reads is never emitted (dead code elimination).
+ *  3. Temporaries get rows by linear-scan register allocation, a register being a row of 256
+ *     values. A row is free again after its last reader. Nothing spills: if no row is free, local
+ *     memory grows by one. */
 #include "core/languages/fxyt/tape.h"
 
 #include "core/languages/fxyt/hoist.h"
 #include "core/languages/fxyt/palette_inference.h"
 
+#include <assert.h>
 #include <string.h>
 
 enum { ROW = FXYT_SIDE, PLANE = FXYT_SIDE * FXYT_SIDE, NEVER = -1 };
@@ -10,26 +19,33 @@ enum { ROW = FXYT_SIDE, PLANE = FXYT_SIDE * FXYT_SIDE, NEVER = -1 };
 /* Bounds the memory of kept rows at 4 MiB. Past it the lane machine is faster anyway. */
 enum { MAX_INSTRUCTIONS = 4096 };
 
+/* A tape ends by putting out the pixels and, if any cell can fail, the failures. */
+enum { MAX_PUTS = 2 };
+
+/* Offsets and sizes count values, not bytes. */
 struct compiler {
     struct graph graph;
     struct {
         enum op op;
         node_id inputs[3];
-    } puts[2];
+    } puts[MAX_PUTS];
     int put_count;
-    bool kept[GRAPH_MAX_NODES];
-    uint32_t offsets[GRAPH_MAX_NODES];
-    int last_reader[GRAPH_MAX_NODES]; /* Within the stage being laid out. */
-    uint32_t shared_size, local_size;
-    uint32_t spare_rows[MAX_INSTRUCTIONS];
-    int spare_count;
-    struct instruction instructions[MAX_INSTRUCTIONS + 2];
+    bool kept[GRAPH_MAX_NODES];        /* By node: it outlives its stage. From hoist(). */
+    uint32_t offsets[GRAPH_MAX_NODES]; /* By node: where it is, in shared or local memory. */
+    /* By node: the last node to read it in the stage being emitted, or NEVER, or GRAPH_MAX_NODES if
+     * a put reads it. */
+    int last_reader[GRAPH_MAX_NODES];
+    uint32_t shared_size, local_size;     /* Allocated so far. */
+    uint32_t free_rows[MAX_INSTRUCTIONS]; /* A stack of the offsets of unused local rows. */
+    int free_count;
+    struct instruction instructions[MAX_INSTRUCTIONS + MAX_PUTS]; /* Stage after stage. */
     int count;
 };
 
+/* What depends on t and another axis changes with each frame, so each thread needs its own copy. */
 static bool is_local(int axes)
 {
-    return axes & ON_T && axes != ON_T;
+    return (axes & ON_T) && axes != ON_T;
 }
 
 static void place_kept_values(struct compiler *c)
@@ -50,7 +66,8 @@ static void place_kept_values(struct compiler *c)
 
 static struct operand operand_in(const struct compiler *c, int stage, node_id id)
 {
-    int axes = c->graph.nodes[id].axes, along = stage & -stage;
+    int axes = c->graph.nodes[id].axes;
+    int along = stage & -stage; /* The lowest bit: rows run along a stage's first axis. */
     struct operand operand = {.offset = c->offsets[id], .is_row = (axes & along) != 0};
     if (!c->kept[id])
         operand.base = BASE_LOCAL;
@@ -68,7 +85,9 @@ static struct operand operand_in(const struct compiler *c, int stage, node_id id
 static bool is_computed_in(const struct compiler *c, int stage, int id)
 {
     const struct node *node = &c->graph.nodes[id];
-    return op_inputs(node->op) && (c->kept[id] ? node->axes == stage : c->last_reader[id] != NEVER);
+    if (!op_inputs(node->op))
+        return false;
+    return c->kept[id] ? node->axes == stage : c->last_reader[id] != NEVER;
 }
 
 static void find_last_readers(struct compiler *c, int stage)
@@ -104,12 +123,12 @@ static void emit_node(struct compiler *c, int stage, int id)
     for (int i = 0; i < op_inputs(node->op); i++) {
         node_id input = node->inputs[i];
         if (!c->kept[input] && c->last_reader[input] == id) {
-            c->spare_rows[c->spare_count++] = c->offsets[input];
+            c->free_rows[c->free_count++] = c->offsets[input];
             c->last_reader[input] = NEVER;
         }
     }
-    if (!c->kept[id] && c->spare_count) {
-        c->offsets[id] = c->spare_rows[--c->spare_count];
+    if (!c->kept[id] && c->free_count) {
+        c->offsets[id] = c->free_rows[--c->free_count];
     } else if (!c->kept[id]) {
         c->offsets[id] = c->local_size;
         c->local_size += ROW;
@@ -152,7 +171,7 @@ static bool lay_out(struct compiler *c, const struct fxyt_code *code, int frames
     c->puts[1].inputs[0] = outputs.failure;
     c->put_count = outputs.failure == NODE_ZERO ? 1 : 2;
     c->shared_size = c->local_size = 0;
-    c->count = c->spare_count = 0;
+    c->count = c->free_count = 0;
 
     hoist(&c->graph, roots, COUNT_OF(roots), frames, c->kept);
     place_kept_values(c);
@@ -161,9 +180,11 @@ static bool lay_out(struct compiler *c, const struct fxyt_code *code, int frames
             return false;
         ends[stage] = c->count;
     }
+    assert(MAX(c->shared_size, c->local_size) <= 1U << OPERAND_OFFSET_BITS);
     return true;
 }
 
+/* Writes each leaf's whole range: one value for a constant, and 0 to 255 for x, y and t. */
 static void fill_in_leaves(const struct compiler *c, int32_t *shared)
 {
     for (int id = 0; id < c->graph.count; id++) {
@@ -180,7 +201,8 @@ bool tape_compile(const struct fxyt_code *code, int frames, struct tape **out,
 {
     struct palette palette = {0};
     int ends[ON_ALL + 1] = {0};
-    struct tape *tape = *out = NULL;
+    struct tape *tape = NULL;
+    *out = NULL;
     struct compiler *c = render_alloc(ctx, sizeof *c, err);
     bool ok = c != NULL;
     if (!ok || !lay_out(c, code, frames, &palette, ends))
@@ -188,7 +210,9 @@ bool tape_compile(const struct fxyt_code *code, int frames, struct tape **out,
 
     size_t size = (size_t)c->count * sizeof *c->instructions;
     tape = render_calloc(ctx, sizeof *tape + size, err);
-    ok = tape && (tape->shared = render_alloc(ctx, c->shared_size * sizeof(int32_t), err));
+    if (tape)
+        tape->shared = render_alloc(ctx, c->shared_size * sizeof(int32_t), err);
+    ok = tape && tape->shared;
     if (!ok)
         goto done;
     memcpy(tape->instructions, c->instructions, size);

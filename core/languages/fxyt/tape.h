@@ -15,19 +15,21 @@
 /* What an operand's offset counts from. Shared memory is written before any frame is drawn; local
  * memory is a thread's own. */
 enum base {
-    BASE_SHARED,
-    BASE_SHARED_AT_Y,
-    BASE_SHARED_AT_T,
-    BASE_PLANE_ROW,
-    BASE_LOCAL,
-    BASE_LOCAL_AT_Y,
+    BASE_SHARED,      /* A constant, or a whole row that depends on one axis. */
+    BASE_SHARED_AT_Y, /* The current y's value in a row along y. */
+    BASE_SHARED_AT_T, /* The current t's value in a row along t. */
+    BASE_PLANE_ROW,   /* The current y's row of a plane. */
+    BASE_LOCAL,       /* A temporary, or a whole row of xt or yt. */
+    BASE_LOCAL_AT_Y,  /* The current y's value in a row of yt. */
     BASE_COUNT,
 };
 
+enum { OPERAND_OFFSET_BITS = 24 };
+
 struct operand {
-    uint32_t offset : 24; /* In values. */
-    uint32_t base : 7;
-    uint32_t is_row : 1;
+    uint32_t offset : OPERAND_OFFSET_BITS; /* In values. */
+    uint32_t base : 7;                     /* An enum base. */
+    uint32_t is_row : 1;                   /* Or else a single value. */
 };
 
 struct instruction {
@@ -42,9 +44,9 @@ struct stage {
 
 struct tape {
     struct stage stages[ON_ALL + 1]; /* By axes. */
-    int32_t *shared;                 /* Constants, x, y and t are in place; the rest is to run. */
-    int local_rows;
-    struct palette palette; /* With a count above 0, the tape puts out indices into it. */
+    int32_t *shared;                 /* Has the leaves; canvas_optimise() computes the rest. */
+    int local_rows;                  /* How many rows of local memory each thread needs. */
+    struct palette palette;          /* With a count above 0, the tape puts out indices into it. */
     struct instruction instructions[];
 };
 

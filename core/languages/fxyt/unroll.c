@@ -1,10 +1,14 @@
-/* Unrolling: from commands to straight-line values.
+/* From commands to straight-line SSA values, by symbolic execution, loop unrolling and
+ * if-conversion. The stack holds graph nodes, so `D P S R` only move ids about. A loop whose count
+ * differs between cells becomes selects. With c = x % 3, which is in 0..2, `N5XN3%[N2*]` is
  *
- * Cells that are at the same command with the same stack depth share a path. Its guard is 1 in
- * those cells and 0 in the others. A path's values are computed in every cell, which is safe since
- * no operation traps; its checks count only under its guard, and where paths meet, a select gives
- * each cell the value from its own. A loop is unrolled for as many rounds as its count's range
- * allows, or until every cell still in it is past the step limit.
+ *     select(1 < c, 20, select(0 < c, 10, 5))
+ *
+ * Cells that are at the same command with the same stack depth share a path.
+ * Its guard (predicate) is 1 in those cells and 0 in the others. A path's values are computed in
+ * every cell, which is safe since no operation traps; its checks count only under its guard, and
+ * where paths meet, a select gives each cell the value from its own. A loop is unrolled for as many
+ * rounds as its count's range allows, or until every cell still in it is past the step limit.
  *
  * A cell that fails is flagged and then left to run on with nonsense, since flags are only ever
  * added. Which fault came first is for the interpreter to say. */
@@ -17,7 +21,7 @@ enum { MAX_COMMANDS_RUN = 8 * GRAPH_MAX_NODES, DEPTHS = FXYT_MAX_STACK + 1 };
 
 struct path {
     node_id guard; /* NODE_ZERO when no cell is on the path. */
-    node_id mode;
+    node_id mode;  /* How many times M has run. */
     node_id steps; /* The steps taken are this plus `more_steps`. */
     int more_steps;
     node_id stack[FXYT_MAX_STACK];
@@ -30,9 +34,9 @@ struct paths {
 struct unroller {
     const struct fxyt_code *code;
     struct graph *graph;
-    int commands_run;
-    int endings;                  /* How many divisions may have ended cells. */
-    node_id red;                  /* The cells that they ended in red. */
+    int commands_run; /* Counted against MAX_COMMANDS_RUN. */
+    int endings; /* How many divisions may end a cell early, in black or red, by a zero divisor. */
+    node_id red; /* 1 in the cells that they end in red. */
     node_id failures[ON_ALL + 1]; /* Kept apart by axes, so that each can be hoisted. */
 };
 
@@ -74,6 +78,7 @@ static node_id out_of_steps(struct unroller *u, const struct path *path)
     return binary(u, OP_LESS, number(u, FXYT_MAX_STEPS - path->more_steps), path->steps);
 }
 
+/* A zero divisor fails a cell in mode 0. In the other modes it takes the cell off the path. */
 static void check_divisor(struct unroller *u, struct path *path, node_id divisor)
 {
     node_id zero = binary(u, OP_AND, path->guard, binary(u, OP_EQUAL, divisor, NODE_ZERO));
@@ -108,53 +113,57 @@ static node_id arithmetic(struct unroller *u, struct path *path, enum op op, nod
 
 static node_id append_digit(struct unroller *u, const struct path *path, node_id a, int digit)
 {
+    /* The values for which 10a + digit fits in 32 bits. */
     int32_t least = (int32_t)(((int64_t)INT32_MIN - digit) / 10), most = (INT32_MAX - digit) / 10;
     fail_if(u, path->guard, binary(u, OP_LESS, a, number(u, least)));
     fail_if(u, path->guard, binary(u, OP_LESS, number(u, most), a));
     return binary(u, OP_DIGIT, a, number(u, digit));
 }
 
-/* `v` is the deepest value that the command pops, and where its results go. */
-static void execute(struct unroller *u, struct path *path, char command, node_id *v)
+/* `operands` is the deepest value that the command pops, and where its results go. */
+static void execute(struct unroller *u, struct path *path, char command, node_id *operands)
 {
     node_id moved;
     switch (command) {
     case 'X':
+        operands[0] = NODE_X;
+        break;
     case 'Y':
+        operands[0] = NODE_Y;
+        break;
     case 'T':
+        operands[0] = NODE_T;
+        break;
     case 'N':
-        v[0] = command == 'X'   ? NODE_X
-               : command == 'Y' ? NODE_Y
-               : command == 'T' ? NODE_T
-                                : NODE_ZERO;
+        operands[0] = NODE_ZERO;
         break;
     case '!':
-        v[0] = binary(u, OP_EQUAL, v[0], NODE_ZERO);
+        operands[0] = binary(u, OP_EQUAL, operands[0], NODE_ZERO);
         break;
     case 'C':
-        v[0] = binary(u, OP_CLIP, v[0], number(u, 255));
+        operands[0] = binary(u, OP_CLIP, operands[0], number(u, 255));
         break;
     case '>':
-        v[0] = binary(u, OP_LESS, v[1], v[0]);
+        operands[0] = binary(u, OP_LESS, operands[1], operands[0]);
         break;
     case 'D':
-        v[1] = v[0];
+        operands[1] = operands[0];
         break;
     case 'P':
         break;
     case 'S':
-        moved = v[0];
-        v[0] = v[1];
-        v[1] = moved;
+        moved = operands[0];
+        operands[0] = operands[1];
+        operands[1] = moved;
         break;
     case 'R':
-        moved = v[0];
-        v[0] = v[1];
-        v[1] = v[2];
-        v[2] = moved;
+        moved = operands[0];
+        operands[0] = operands[1];
+        operands[1] = operands[2];
+        operands[2] = moved;
         break;
     case 'F':
-        fail_if(u, path->guard, binary(u, OP_LESS, v[0], NODE_ZERO));
+        fail_if(u, path->guard, binary(u, OP_LESS, operands[0], NODE_ZERO));
         break;
     case 'M':
         fail_if(u, path->guard, binary(u, OP_EQUAL, path->mode, number(u, FXYT_MODE_RED)));
@@ -165,9 +174,9 @@ static void execute(struct unroller *u, struct path *path, char command, node_id
         fail_path(u, path);
         break;
     default:
-        v[0] = isdigit((unsigned char)command)
-                   ? append_digit(u, path, v[0], command - '0')
-                   : arithmetic(u, path, op_of_command(command), v[0], v[1]);
+        operands[0] = isdigit((unsigned char)command)
+                          ? append_digit(u, path, operands[0], command - '0')
+                          : arithmetic(u, path, op_of_command(command), operands[0], operands[1]);
     }
 }
 
@@ -191,7 +200,8 @@ static int count_paths(const struct paths *paths)
 {
     int count = 0;
     for (int depth = 0; depth < DEPTHS; depth++)
-        count += paths->at[depth].guard != NODE_ZERO;
+        if (paths->at[depth].guard != NODE_ZERO)
+            count++;
     return count;
 }
 
@@ -208,20 +218,23 @@ static struct paths run_loop(struct unroller *u, const struct path *entry, int e
     node_id ran = NODE_ONE; /* Whether a cell's count took it through the latest round. */
 
     for (int round = 0; count_paths(&inside) && !gave_up(u); round++) {
-        node_id again = closed || !round ? binary(u, OP_LESS, number(u, round), count) : NODE_ZERO;
+        /* A loop with no `]` runs at most once. */
+        node_id again =
+            closed || round == 0 ? binary(u, OP_LESS, number(u, round), count) : NODE_ZERO;
         for (int depth = 0; depth < DEPTHS; depth++) {
             struct path *path = &inside.at[depth], *result = &after.at[depth];
             if (path->guard == NODE_ZERO)
                 continue;
-            /* While no cell has left by another way, the count alone says who is here. */
-            bool whole = path->guard == binary(u, OP_AND, entry->guard, ran);
+            /* If the path still has every cell that entered and whose count got it this far, the
+             * count alone can serve as the condition, which makes for fewer nodes. */
+            bool by_count_alone = path->guard == binary(u, OP_AND, entry->guard, ran);
             node_id leaving = binary(u, OP_AND, path->guard, binary(u, OP_XOR, again, NODE_ONE));
             if (leaving != NODE_ZERO) {
                 /* Cells that go on are overlaid too, harmlessly: their last round will win. */
-                overlay(u, result, path, depth, whole ? ran : path->guard);
+                overlay(u, result, path, depth, by_count_alone ? ran : path->guard);
                 result->guard = binary(u, OP_OR, result->guard, leaving);
             }
-            path->guard = binary(u, OP_AND, whole ? entry->guard : path->guard, again);
+            path->guard = binary(u, OP_AND, by_count_alone ? entry->guard : path->guard, again);
             if (nesting == FXYT_MAX_LOOPS || out_of_steps(u, path) == NODE_ONE)
                 fail_path(u, path);
         }
@@ -229,9 +242,12 @@ static struct paths run_loop(struct unroller *u, const struct path *entry, int e
         if (count_paths(&inside))
             run_commands(u, &inside, open + 1, close, nesting + 1);
         for (int depth = 0; depth < DEPTHS; depth++)
-            inside.at[depth].more_steps += closed;
+            if (closed)
+                inside.at[depth].more_steps++; /* The `]`. */
     }
 
+    /* With one way out and no early ending, every cell that entered has left by it or failed, so
+     * the entry's guard can replace the OR of all the rounds' guards. */
     if (count_paths(&after) == 1 && u->endings == endings_before)
         for (int depth = 0; depth < DEPTHS; depth++)
             if (after.at[depth].guard != NODE_ZERO)
@@ -287,7 +303,8 @@ bool unroll(const struct fxyt_code *code, struct graph *graph, struct outputs *o
     run_commands(&u, &paths, 0, code->length, 0);
 
     *outputs = (struct outputs){.channels[0] = binary(&u, OP_MUL, u.red, number(&u, 255))};
-    bool covers_all = !u.endings; /* The first path may stand for every cell not yet chosen. */
+    /* Unless a division ended cells early, the first path is the default, and needs no select. */
+    bool covers_all = !u.endings;
     for (int depth = 0; depth < DEPTHS; depth++) {
         const struct path *path = &paths.at[depth];
         if (path->guard == NODE_ZERO)
@@ -301,6 +318,7 @@ bool unroll(const struct fxyt_code *code, struct graph *graph, struct outputs *o
         covers_all = false;
     }
 
+    /* A channel is outside 0..255 just when it has a bit above the lowest eight. */
     node_id stray_bits = NODE_ZERO;
     for (int i = 0; i < 3; i++)
         if (!range_within(graph->nodes[outputs->channels[i]].range, 0, 255))

@@ -1,5 +1,11 @@
+/* Sums up each block, innermost first, so that a pass through it can be skipped in constant time.
+ * What a pass does to the turtle depends only on its heading: from "up", `FFR` moves it two cells
+ * up and turns it by one, wherever it was. */
 #include "core/languages/cfrs/blocks.h"
 
+#include <assert.h>
+
+/* Costs saturate here, low enough that a cost plus twice another fits in 32 bits. */
 enum { MAX_COST = 1000000000 };
 
 void turtle_obey(struct turtle *turtle, char command)
@@ -26,11 +32,14 @@ void turtle_skip(struct turtle *turtle, const struct block *block)
 static void add_inner_block(struct block *block, const struct block *inner)
 {
     block->paints |= inner->paints;
-    /* Only a program of nothing but brackets and sleeps gets this far, and it draws nothing. */
+    /* The count saturates, with space left for the block's own sleeps. Only a program of nothing
+     * but brackets and sleeps gets that far, and it draws nothing. */
     const sleep_count most = ~(sleep_count)0 - CFRS_MAX_COMMANDS;
     block->sleeps =
         inner->sleeps > (most - block->sleeps) / 2 ? most : block->sleeps + 2 * inner->sleeps;
-    block->cost = MIN(block->cost + (inner->paints ? 2 * inner->cost : 0), MAX_COST);
+    if (inner->paints) /* Otherwise it is skipped, not walked. */
+        block->cost += 2 * inner->cost;
+    block->cost = MIN(block->cost, MAX_COST);
     for (int heading = 0; heading < HEADINGS; heading++) {
         turtle_skip(&block->effects[heading], inner);
         turtle_skip(&block->effects[heading], inner);
@@ -46,8 +55,10 @@ static struct block sum_up(const struct blocks *blocks, int first, int end)
     for (int at = first; at < end; at++) {
         char command = blocks->commands[at];
         block.cost++;
-        block.paints |= command == 'F';
-        block.sleeps += command == 'S';
+        if (command == 'F')
+            block.paints = true;
+        if (command == 'S')
+            block.sleeps++;
         for (int heading = 0; heading < HEADINGS; heading++)
             turtle_obey(&block.effects[heading], command);
         if (command == '[') {
@@ -60,6 +71,7 @@ static struct block sum_up(const struct blocks *blocks, int first, int end)
 
 bool blocks_parse(struct blocks *blocks, struct span code, struct error *err)
 {
+    assert(code.size <= CFRS_MAX_COMMANDS);
     int open[CFRS_MAX_COMMANDS], open_count = 0;
     for (int at = 0; at < (int)code.size; at++) {
         blocks->commands[at] = code.data[at];

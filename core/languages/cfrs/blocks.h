@@ -16,10 +16,10 @@ struct turtle {
 };
 
 struct block {
-    int first, end; /* Its commands, without the brackets. */
-    bool paints;
-    sleep_count sleeps;
-    uint32_t cost; /* Steps to walk it, counted up to a billion. */
+    int first, end;     /* Its commands, without the brackets. */
+    bool paints;        /* It has an F, perhaps in an inner block. */
+    sleep_count sleeps; /* In one pass. */
+    uint32_t cost;      /* Steps to walk one pass, counted up to a billion. */
     /* Where a pass leaves a turtle that starts at (0, 0) with colour 0, for each heading. */
     struct turtle effects[HEADINGS];
 };

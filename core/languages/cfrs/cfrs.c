@@ -4,7 +4,11 @@
 #include "core/languages/cfrs/link.h"
 #include "core/languages/cfrs/painter.h"
 
-enum { MAX_SLEEP_FRAMES = 1024, SLEEP_MS = 20, FINISHED_MS = 2000 };
+enum {
+    MAX_SLEEP_FRAMES = 1024, /* With more sleeps, the frames are evenly spaced among them. */
+    SLEEP_MS = 20,           /* The language's own figure. */
+    FINISHED_MS = 2000,      /* How long the finished picture stays before the animation repeats. */
+};
 
 struct cfrs_drawing {
     struct drawing base;
@@ -20,9 +24,10 @@ static const struct palette palette = {
 static bool clean(struct span text, struct buffer *code, struct buffer *dropped, struct error *err)
 {
     text_keep_commands(text, cfrs_language.commands, code, dropped);
-    return code->size <= CFRS_MAX_COMMANDS ||
-           error_set(err, ERROR_TOO_LONG, "The program has %zu commands; the limit is %d.",
-                     code->size, CFRS_MAX_COMMANDS);
+    if (code->size > CFRS_MAX_COMMANDS)
+        return error_set(err, ERROR_TOO_LONG, "The program has %zu commands; the limit is %d.",
+                         code->size, CFRS_MAX_COMMANDS);
+    return true;
 }
 
 static bool may_move(const struct program *program)
@@ -60,9 +65,10 @@ static bool draw(const struct drawing *base, int index, struct frame *frame, voi
 {
     (void)scratch, (void)ctx, (void)err;
     const struct painter *painter = &((const struct cfrs_drawing *)base)->painter;
-    sleep_count all = painter->blocks.whole.sleeps, until = all + 1;
+    sleep_count all = painter->blocks.whole.sleeps;
+    sleep_count until = all + 1; /* The last frame is the finished picture. */
     unsigned shown = (unsigned)base->frames - 1, nth = (unsigned)index + 1;
-    if (nth <= shown) /* all * nth / shown, which would overflow. */
+    if (nth <= shown) /* all * nth / shown, in parts that do not overflow. */
         until = all / shown * nth + all % shown * nth / shown;
     painter_paint(painter, until, frame->indices);
     return true;

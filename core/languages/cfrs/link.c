@@ -8,12 +8,14 @@ static const char letters[] = "CFRSBE";
 
 void cfrs_to_link(struct span code, struct buffer *link)
 {
-    for (size_t at = 0, run; at < code.size; at += run) {
-        for (run = 1; at + run < code.size && code.data[at + run] == code.data[at];)
+    for (size_t at = 0; at < code.size;) {
+        size_t run = 1;
+        while (at + run < code.size && code.data[at + run] == code.data[at])
             run++;
         buffer_add_byte(link, letters[strchr(commands, code.data[at]) - commands]);
         if (run > 1)
             buffer_printf(link, "%zu", run);
+        at += run;
     }
 }
 
@@ -34,7 +36,8 @@ bool cfrs_from_link(struct span link, struct buffer *text, struct error *err)
         for (; at < link.size && isdigit((unsigned char)link.data[at]); at++)
             run = MIN(10 * run + (size_t)(link.data[at] - '0'), CFRS_MAX_COMMANDS + 1);
         run = at > digits_start ? run : 1;
-        if ((total += run) > CFRS_MAX_COMMANDS)
+        total += run;
+        if (total > CFRS_MAX_COMMANDS)
             return error_set(err, ERROR_TOO_LONG,
                              "The link spells more than the limit of %d commands.",
                              CFRS_MAX_COMMANDS);

@@ -1,4 +1,5 @@
-/* CFRS[]'s link spelling: B and E for the brackets, and a length after each run. */
+/* CFRS[]'s link spelling, a run-length encoding with B and E for the brackets: B3F2E3 is
+ * `[[[FF]]]`. These are members of cfrs_language, and described in language.h. */
 #pragma once
 
 #include "core/languages/cfrs/cfrs.h"

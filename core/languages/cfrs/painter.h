@@ -8,7 +8,8 @@ enum { CFRS_SIDE = 256 };
 /* Parse into `blocks` and zero the rest. */
 struct painter {
     struct blocks blocks;
-    uint8_t *stamps[CFRS_MAX_COMMANDS][HEADINGS];     /* By the index of a block's `[`. */
+    /* By the index of a block's `[`. NULL for one that is cheap, or never run with that heading. */
+    uint8_t *stamps[CFRS_MAX_COMMANDS][HEADINGS];
     uint8_t *owned[CFRS_MAX_COMMANDS / 2 * HEADINGS]; /* Each distinct stamp, once. */
     int owned_count;
 };

@@ -1,13 +1,22 @@
-/* An area is flooded 64 pixels at a time. The last few large ones are then followed: a painted
- * pixel nearly always adds one to an area, takes one away or leaves it alone, and only one that may
- * join or split something, or touch a fence, has the area flooded again. */
+/* An area is measured by a bit-parallel flood fill, on bitmaps with 64 pixels to a word. A worklist
+ * holds the words that have been reached; each is filled sideways at once, and then seeds its four
+ * neighbours.
+ *
+ * A program may repaint a large area between every two measurements, so the last few large ones are
+ * tracked incrementally. A painted pixel nearly always adds one to an area, takes one away or
+ * leaves it alone, which its eight neighbours can tell. Only a pixel that may join or split
+ * something, or that is near a fence, has the area filled again. params.h explains fences. */
 #include "core/languages/floater/areas.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* A smaller area is flooded about as fast as it is followed. */
-enum { MIN_FOLLOWED = 256, WORDS_BETWEEN_CHECKS = 1 << 16 };
+enum {
+    MIN_TRACKED = 256, /* Pixels. A smaller area is filled about as fast as it is tracked. */
+    WORDS_BETWEEN_CHECKS = 1 << 16, /* Between calls of render_checkpoint(). */
+    WORK_PLANES = 3, /* `pushes`, `pending` and `worklist`, which come before the areas' own. */
+};
 
 static size_t word_of(const struct areas *areas, int x, int y)
 {
@@ -45,25 +54,30 @@ static bool make_planes(struct areas *areas, const struct field *field, struct r
                         struct error *err)
 {
     areas_release(areas);
-    size_t row_words = (size_t)field->stride / 64 + 3,
-           words = row_words * ((size_t)field->rows + 2);
-    uint64_t *block = render_calloc(ctx, (3 + AREA_SLOTS) * words * sizeof *block, err);
+    /* One word for the pixels that do not fill a whole one, and one of border at each end. */
+    size_t row_words = (size_t)field->stride / 64 + 3;
+    size_t words = row_words * ((size_t)field->rows + 2);
+    uint64_t *block = render_calloc(ctx, (WORK_PLANES + AREA_SLOTS) * words * sizeof *block, err);
     if (!block)
         return false;
-    *areas = (struct areas){field->stride, field->rows,   row_words,
-                            block,         block + words, .worklist = (void *)(block + 2 * words)};
+    *areas = (struct areas){.stride = field->stride,
+                            .rows = field->rows,
+                            .row_words = row_words,
+                            .pushes = block,
+                            .pending = block + words,
+                            .worklist = (void *)(block + 2 * words)};
     for (int slot = 0; slot < AREA_SLOTS; slot++)
-        areas->slots[slot].bits = block + (size_t)(3 + slot) * words;
+        areas->slots[slot].bits = block + (size_t)(WORK_PLANES + slot) * words;
     for (int y = 0; y < field->height; y++)
         for (int x = 0; x < field->width; x++)
-            if (*field_cell(field, x, y) >> 24 == GROUP_PUSH)
+            if (*field_cell(field, x, y) >> CELL_GROUP_SHIFT == GROUP_PUSH)
                 put(areas, areas->pushes, x, y, true);
     return true;
 }
 
 /* Takes the fenced pixels out of the plane of pushes, or puts them back. */
 static void set_fences(struct areas *areas, const struct field *field, struct place place,
-                       bool priority)
+                       bool raised)
 {
     for (int ahead = -1; ahead <= 1; ahead += 2)
         for (int way = -1; way <= 1; way += 2)
@@ -71,11 +85,12 @@ static void set_fences(struct areas *areas, const struct field *field, struct pl
                                 field_group_at(field, place, 0, aside) == GROUP_PUSH;
                  aside += way) {
                 struct place fenced = place_offset(place, ahead, aside);
-                put(areas, areas->pushes, fenced.x, fenced.y, !priority);
+                put(areas, areas->pushes, fenced.x, fenced.y, !raised);
             }
 }
 
-/* The runs of `open` that hold a bit of `seeds`, found in doubling strides. */
+/* The runs of `open` that hold a bit of `seeds`, found in doubling strides (a Kogge-Stone fill).
+ * With `open` 01110110 and `seeds` 00100000, that is 01110000. */
 static uint64_t spread(uint64_t seeds, uint64_t open)
 {
     uint64_t up = open, down = open;
@@ -126,6 +141,7 @@ static bool flood(struct areas *areas, struct area *area, struct render_context 
     return true;
 }
 
+/* How far the PUSH pixels go on beside `place`, in the direction and with the sign of `way`. */
 static int run_length(const struct field *field, struct place place, int way)
 {
     int aside = 0;
@@ -137,25 +153,28 @@ static int run_length(const struct field *field, struct place place, int way)
 int areas_measure(struct areas *areas, const struct field *field, struct place place,
                   struct render_context *ctx, struct error *err)
 {
+    assert(field_group(field, place.x, place.y) == GROUP_PUSH);
     if (!is_current(areas, field) && !make_planes(areas, field, ctx, err))
         return 0;
     for (const struct area *known = areas->slots; known < areas->slots + AREA_SLOTS; known++)
-        if (known->followed && known->place.x == place.x && known->place.y == place.y &&
+        if (known->tracked && known->place.x == place.x && known->place.y == place.y &&
             known->place.vertical == place.vertical)
             return known->count;
 
     struct area *area = &areas->slots[areas->spare];
     memset(area->bits + area->first_word, 0,
            (area->end_word - area->first_word) * sizeof *area->bits);
-    *area = (struct area){false, place, run_length(field, place, -1), run_length(field, place, 1),
+    *area = (struct area){.place = place,
+                          .least_aside = run_length(field, place, -1),
+                          .most_aside = run_length(field, place, 1),
                           .bits = area->bits};
     set_fences(areas, field, place, true);
     bool flooded = flood(areas, area, ctx, err);
     set_fences(areas, field, place, false);
-    if (area->count >= MIN_FOLLOWED) {
-        area->followed = true;
+    if (area->count >= MIN_TRACKED) {
+        area->tracked = true;
         areas->spare = (areas->spare + 1) % AREA_SLOTS;
-        areas->slots[areas->spare].followed = false;
+        areas->slots[areas->spare].tracked = false;
         flooded = flooded && render_checkpoint(ctx, err);
     }
     return flooded ? area->count : 0;
@@ -169,27 +188,32 @@ static bool is_near_fences(const struct area *area, int x, int y)
     return abs(ahead) <= 2 && aside >= area->least_aside - 1 && aside <= area->most_aside + 1;
 }
 
-/* Returns false if the change may have joined the area to another, or split it. */
-static bool follow(const struct areas *areas, struct area *area, int x, int y, bool joined)
+/* Updates an area for a pixel that has joined or left GROUP_PUSH. Returns false if that may have
+ * merged it with another, because the pixel also touches a PUSH outside it, or split it, because
+ * the neighbours that share a side with the pixel are not all linked round the corners. */
+static bool track_change(const struct areas *areas, struct area *area, int x, int y, bool joined)
 {
-    /* The neighbours in turn; the even ones share a side with the pixel. */
+    /* The neighbours, clockwise; the even ones share a side with the pixel. */
     static const int8_t ring[8][2] = {{0, -1}, {1, -1}, {1, 0},  {1, 1},
                                       {0, 1},  {-1, 1}, {-1, 0}, {-1, -1}};
     bool inside[8];
-    int touching = 0, strangers = 0, links = 0;
+    int touching = 0, touching_others = 0, links = 0;
     for (int i = 0; i < 8; i++)
         inside[i] = has(areas, area->bits, x + ring[i][0], y + ring[i][1]);
     for (int i = 0; i < 8; i += 2) {
-        touching += inside[i];
-        strangers += !inside[i] && has(areas, areas->pushes, x + ring[i][0], y + ring[i][1]);
-        links += inside[i] && inside[i + 1] && inside[(i + 2) % 8];
+        if (inside[i])
+            touching++;
+        else if (has(areas, areas->pushes, x + ring[i][0], y + ring[i][1]))
+            touching_others++;
+        if (inside[i] && inside[i + 1] && inside[(i + 2) % 8])
+            links++;
     }
     if (!touching)
         return true;
     put(areas, area->bits, x, y, joined);
     widen_span(area, word_of(areas, x, y));
     area->count += joined ? 1 : -1;
-    return joined ? !strangers : touching - links <= 1;
+    return joined ? !touching_others : touching - links <= 1;
 }
 
 void areas_note_change(struct areas *areas, const struct field *field, int x, int y)
@@ -199,6 +223,6 @@ void areas_note_change(struct areas *areas, const struct field *field, int x, in
     bool joined = field_group(field, x, y) == GROUP_PUSH;
     put(areas, areas->pushes, x, y, joined);
     for (struct area *area = areas->slots; area < areas->slots + AREA_SLOTS; area++)
-        area->followed =
-            area->followed && !is_near_fences(area, x, y) && follow(areas, area, x, y, joined);
+        area->tracked =
+            area->tracked && !is_near_fences(area, x, y) && track_change(areas, area, x, y, joined);
 }

@@ -7,24 +7,24 @@
 enum { AREA_SLOTS = 5 };
 
 struct area {
-    bool followed; /* Its count and bits are kept true as the picture changes. */
-    struct place place;
+    bool tracked;                /* Its count and bits are kept true as the picture changes. */
+    struct place place;          /* Where it was measured from. */
     int least_aside, most_aside; /* How far its fences could reach. */
-    int count;
-    uint64_t *bits;
+    int count;                   /* Of its pixels. */
+    uint64_t *bits;              /* A plane of its pixels. */
     size_t first_word, end_word; /* No bit is set outside these. */
 };
 
 /* Start with {0}. Each plane has a bit for a pixel, and a blank border, so that every word of the
  * picture has four neighbours. */
 struct areas {
-    int stride, rows; /* The field's, when the planes were made. */
-    size_t row_words;
-    uint64_t *pushes;  /* The pixels of GROUP_PUSH. The other planes share its block. */
-    uint64_t *pending; /* Reached, but not yet spread from. */
-    uint32_t *worklist;
+    int stride, rows;   /* The field's, when the planes were made. */
+    size_t row_words;   /* In a row of a plane, with the border. */
+    uint64_t *pushes;   /* The pixels of GROUP_PUSH. The other planes share its block. */
+    uint64_t *pending;  /* Reached, but not yet spread from. */
+    uint32_t *worklist; /* A stack of the indices of the words with pending bits. */
     struct area slots[AREA_SLOTS];
-    int spare;
+    int spare; /* The slot to use next. Slots are reused oldest first. */
 };
 
 /* The param of a PUSH, or 0 with `err`. */

@@ -9,8 +9,8 @@ enum { CONSOLE_MAX_OUTPUT = 1 << 20 };
 
 /* Set `input`, which must end in a NUL, and zero the rest. Release `output` with buffer_free(). */
 struct console {
-    struct span input;
-    int64_t mode;
+    struct span input; /* What is still unread. */
+    int64_t mode; /* As the program set it: 0 bytes, 1 integers, 2 floats. Others do nothing. */
     struct buffer output;
     bool cut; /* More was printed than `output` may hold. */
 };

@@ -7,16 +7,18 @@ void field_init(struct field *field, struct picture *picture)
     *field = (struct field){picture->width, picture->height, picture->width, picture->height,
                             (void *)picture->rgba};
     picture->rgba = NULL;
-    for (size_t i = 0; i < (size_t)field->width * (size_t)field->height; i++)
-        field->cells[i] = i && (field->cells[i] & ~OPAQUE) == (field->cells[i - 1] & ~OPAQUE)
-                              ? field->cells[i - 1]
-                              : cell_of_colour(field->cells[i] & ~OPAQUE);
+    for (size_t i = 0; i < (size_t)field->width * (size_t)field->height; i++) {
+        uint32_t colour = field->cells[i] & ~OPAQUE;
+        /* A run of one colour has its group worked out once. */
+        bool repeats = i > 0 && colour == (field->cells[i - 1] & ~OPAQUE);
+        field->cells[i] = repeats ? field->cells[i - 1] : cell_of_colour(colour);
+    }
 }
 
 /* With a margin, so that a picture painted outward is seldom copied. */
-static int room_for(int needed, int room)
+static int capacity_for(int needed, int capacity)
 {
-    return needed <= room ? room : needed + needed / 4 + 32;
+    return needed <= capacity ? capacity : needed + needed / 4 + 32;
 }
 
 bool field_reach(struct field *field, int64_t x, int64_t y, struct render_context *ctx,
@@ -28,8 +30,8 @@ bool field_reach(struct field *field, int64_t x, int64_t y, struct render_contex
                          "Painting (%lld, %lld) would grow the picture past its limit of %d "
                          "pixels, and %d on a side.",
                          (long long)x + 1, (long long)y + 1, FRAME_MAX_PIXELS, FRAME_MAX_SIDE);
-    struct field grown = {(int)width, (int)height, room_for((int)width, field->stride),
-                          room_for((int)height, field->rows), field->cells};
+    struct field grown = {(int)width, (int)height, capacity_for((int)width, field->stride),
+                          capacity_for((int)height, field->rows), field->cells};
     if (grown.stride != field->stride || grown.rows != field->rows) {
         grown.cells = render_calloc(
             ctx, sizeof *grown.cells * (size_t)grown.stride * (size_t)grown.rows, err);

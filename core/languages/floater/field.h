@@ -1,13 +1,15 @@
-/* The picture that a program is, and paints on. Coordinates here count from 0. */
+/* The picture that is both the program and its canvas. Coordinates here count from 0. */
 #pragma once
 
 #include "core/decode/decode.h"
 #include "core/languages/floater/colours.h"
 
+enum { CELL_GROUP_SHIFT = 24 };
+
 /* Release `cells` with render_free(). */
 struct field {
     int width, height;
-    int stride, rows; /* The room that it has. What lies outside the picture is black. */
+    int stride, rows; /* The allocated width and height. What lies outside the picture is black. */
     uint32_t *cells;  /* A colour, with its group in the top byte. */
 };
 
@@ -36,12 +38,12 @@ static inline uint32_t *field_cell(const struct field *field, int x, int y)
 
 static inline uint32_t cell_of_colour(uint32_t colour)
 {
-    return colour | (uint32_t)group_of_colour(colour) << 24;
+    return colour | (uint32_t)group_of_colour(colour) << CELL_GROUP_SHIFT;
 }
 
 static inline enum group field_group(const struct field *field, int x, int y)
 {
-    return field_holds(field, x, y) ? *field_cell(field, x, y) >> 24 : GROUP_NOTHING;
+    return field_holds(field, x, y) ? *field_cell(field, x, y) >> CELL_GROUP_SHIFT : GROUP_NOTHING;
 }
 
 /* The place `ahead` pixels along the pointer's line and `aside` pixels across it. */

@@ -19,16 +19,18 @@ static bool clean(struct span text, struct buffer *code, struct buffer *dropped,
 {
     (void)dropped;
     struct buffer file = {0};
-    bool ok = text.size <= 2 * MAX_CODE_BYTES;
-    if (ok && !base64url_decode(&file, text))
-        ok = error_set(
-            err, ERROR_BAD_IMAGE,
-            "A Floater program is a PNG file, or one in base64url; this text is neither.");
-    else if (!ok || file.size > MAX_FILE_BYTES)
-        ok = error_set(err, ERROR_TOO_LARGE, "The program's file is over the limit of %d bytes.",
-                       MAX_FILE_BYTES);
-    if (ok)
+    bool worth_decoding = text.size <= 2 * MAX_CODE_BYTES;
+    bool ok = false;
+    if (worth_decoding && !base64url_decode(&file, text)) {
+        error_set(err, ERROR_BAD_IMAGE,
+                  "A Floater program is a PNG file, or one in base64url; this text is neither.");
+    } else if (!worth_decoding || file.size > MAX_FILE_BYTES) {
+        error_set(err, ERROR_TOO_LARGE, "The program's file is over the limit of %d bytes.",
+                  MAX_FILE_BYTES);
+    } else {
         base64url_encode(code, buffer_span(&file));
+        ok = true;
+    }
     buffer_free(&file);
     return ok;
 }
@@ -50,13 +52,18 @@ static bool from_link(struct span link, struct buffer *text, struct error *err)
 static bool load(struct field *field, struct span code, struct render_context *ctx,
                  struct error *err)
 {
-    /* Empty code is valid in every language. Here it is one black pixel. */
     struct picture picture = {1, 1, NULL};
     struct buffer file = {0};
-    bool ok = !code.size ? (picture.rgba = render_calloc(ctx, 4, err)) != NULL
-              : base64url_decode(&file, code)
-                  ? picture_decode_png(buffer_span(&file), &picture, ctx, err)
-                  : error_out_of_memory(err);
+    bool ok = false;
+    if (!code.size) {
+        /* Empty code is valid in every language. Here it is one black pixel. */
+        picture.rgba = render_calloc(ctx, 4, err);
+        ok = picture.rgba != NULL;
+    } else if (base64url_decode(&file, code)) {
+        ok = picture_decode_png(buffer_span(&file), &picture, ctx, err);
+    } else {
+        error_out_of_memory(err); /* clean() wrote the code, so it is valid base64url. */
+    }
     buffer_free(&file);
     if (ok)
         field_init(field, &picture);

@@ -1,22 +1,31 @@
+/* A stack machine whose instruction pointer walks over the picture. At each step the pixel's colour
+ * gives a group of instructions, and its param (params.h) picks one. Nothing is compiled ahead,
+ * since a program may repaint itself. */
 #include "core/languages/floater/machine.h"
 
 #include "core/base/random.h"
 #include "core/languages/floater/numbers.h"
 #include "core/languages/floater/params.h"
 
-enum { STEPS_BETWEEN_CHECKS = 8192, FIRST_STACK_ROOM = 1024 };
+#include <assert.h>
+
+enum {
+    STEPS_BETWEEN_CHECKS = 8192, /* Between calls of render_checkpoint(). */
+    FIRST_STACK_CAPACITY = 1024, /* Doubling it must reach FLOATER_MAX_STACK exactly. */
+};
 
 struct machine {
     struct field *field;
     struct console *console;
     struct render_context *ctx;
     struct error *err;
-    bool failed;
+    bool failed; /* `err` is set, and the run ends after this step. */
     double *stack;
-    int64_t depth, room;
-    int64_t graphics_mode;
-    double log_base, angle_unit; /* L and A. */
-    uint64_t random;
+    int64_t depth, capacity; /* Values in use, and allocated. */
+    int64_t graphics_mode;   /* As the program set it, so perhaps not a valid one. */
+    double log_base;         /* The natural logarithm of the base of EXP and LOG. */
+    double angle_unit;       /* In radians. */
+    uint64_t random;         /* The generator's state. */
     struct params params;
 };
 
@@ -26,21 +35,21 @@ struct pointer {
 
 static bool grow_stack(struct machine *m)
 {
-    if (m->room == FLOATER_MAX_STACK)
+    if (m->capacity == FLOATER_MAX_STACK)
         return error_set(m->err, "stack_overflow", "The stack grew past its limit of %d values.",
                          FLOATER_MAX_STACK);
-    int64_t room = MAX(FIRST_STACK_ROOM, 2 * m->room);
-    double *stack = render_realloc(m->ctx, m->stack, (size_t)room * sizeof *stack, m->err);
+    int64_t capacity = MAX(FIRST_STACK_CAPACITY, 2 * m->capacity);
+    double *stack = render_realloc(m->ctx, m->stack, (size_t)capacity * sizeof *stack, m->err);
     if (!stack)
         return false;
     m->stack = stack;
-    m->room = room;
+    m->capacity = capacity;
     return true;
 }
 
 static inline void push(struct machine *m, double value)
 {
-    if (m->depth < m->room || grow_stack(m))
+    if (m->depth < m->capacity || grow_stack(m))
         m->stack[m->depth++] = value;
     else
         m->failed = true;
@@ -56,10 +65,12 @@ static inline int64_t pop_integer(struct machine *m)
     return to_integer(pop(m));
 }
 
+/* Addresses count from 1 at the bottom of the stack, or back from the top if negative. */
 static void get(struct machine *m)
 {
     int64_t address = pop_integer(m);
-    address += address < 0 ? m->depth : 0;
+    if (address < 0)
+        address += m->depth;
     push(m, address >= 1 && address <= m->depth ? m->stack[address - 1] : 0);
 }
 
@@ -67,7 +78,8 @@ static void set(struct machine *m)
 {
     int64_t address = pop_integer(m);
     double value = pop(m);
-    address += address < 0 ? m->depth + 1 : 0;
+    if (address < 0)
+        address += m->depth + 1;
     if (address >= 1 && address <= m->depth)
         m->stack[address - 1] = value;
 }
@@ -94,7 +106,7 @@ static void get_pixel(struct machine *m)
                 : 0);
 }
 
-/* As Java's: C's gives 1 in these cases. */
+/* As Java's Math.pow(): 1 or -1 to an infinite or NaN power is NaN, where C's pow() may give 1. */
 static double power(double base, double exponent)
 {
     return fabs(base) == 1 && !isfinite(exponent) ? NAN : pow(base, exponent);
@@ -107,7 +119,9 @@ static void deflect(const struct machine *m, struct pointer *p)
     *p = (struct pointer){p->x, p->y, way * p->dy, way * p->dx};
 }
 
+/* One number to switch on. Outside GROUP_PUSH, a param is at most PARAM_TOO_HIGH. */
 #define INSTRUCTION(group, param) ((group)*8 + (param))
+static_assert(PARAM_TOO_HIGH < 8, "A param must not reach into the next group's numbers.");
 
 /* `a` is always the value popped first. */
 static inline void execute(struct machine *m, struct pointer *p, enum group group, int param)
@@ -194,7 +208,9 @@ static bool walk(struct machine *m)
         if (!param || m->failed)
             return false;
     }
-    return !m->console->output.failed || error_out_of_memory(m->err);
+    if (m->console->output.failed)
+        return error_out_of_memory(m->err);
+    return true;
 }
 
 bool floater_run(struct field *field, struct console *console, int64_t seed,

@@ -16,5 +16,7 @@ static inline int64_t to_integer(double value)
 {
     if (fabs(value) < 0x1p63)
         return value == (double)(int64_t)value ? (int64_t)value : (int64_t)round_half_up(value);
-    return isnan(value) ? 0 : value > 0 ? INT64_MAX : INT64_MIN;
+    if (isnan(value))
+        return 0;
+    return value > 0 ? INT64_MAX : INT64_MIN;
 }

@@ -4,7 +4,8 @@
 
 static void forget_group(struct params *params, enum group group)
 {
-    params->versions[group] = params->clock += 2;
+    params->clock += 2;
+    params->versions[group] = params->clock;
 }
 
 void params_init(struct params *params)
@@ -26,6 +27,7 @@ void params_paint(struct params *params, struct field *field, int x, int y, uint
         areas_note_change(&params->areas, field, x, y);
 }
 
+/* Whether the pixel at that offset from `place` is of the group, and not fenced. */
 static bool is_open(const struct field *field, struct place place, enum group group, int ahead,
                     int aside)
 {
@@ -43,7 +45,8 @@ static bool is_open(const struct field *field, struct place place, enum group gr
     }
 }
 
-/* Counts no further than PARAM_TOO_HIGH, so it is quick however large the area. */
+/* A breadth-first flood fill that stops at PARAM_TOO_HIGH, so it is quick however large the area.
+ */
 static int measure_small(const struct field *field, struct place place, enum group group)
 {
     static const int8_t steps[4][2] = {{0, -1}, {0, 1}, {-1, 0}, {1, 0}};

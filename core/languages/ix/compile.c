@@ -1,10 +1,16 @@
+/* Compiles forms to bytecode, in one pass and a fix-up of the jumps. Variables are resolved to
+ * slots, and one peephole rule fuses a number with the operator after it. `<r 2* >g` becomes
+ *
+ *     PUSH_SLOT r, OPERATE_NUMBER * 2, HOLD_POP, STORE g, END */
 #include "core/languages/ix/compile.h"
 
 #include "core/languages/ix/functions.h"
 
+#include <assert.h>
+
 struct compiler {
     struct ix_code *code;
-    int count;
+    int count;          /* Of the instructions so far. */
     struct span *names; /* By slot. */
 };
 
@@ -20,8 +26,8 @@ static int slot_named(struct compiler *c, struct span name)
 
 static void note_store(struct compiler *c, int slot)
 {
-    c->code->steers |= (slot >= SLOT_x && slot <= SLOT_h) || slot == SLOT_xd || slot == SLOT_yd ||
-                       slot == SLOT_halt;
+    c->code->changes_scan |= (slot >= SLOT_x && slot <= SLOT_h) || slot == SLOT_xd ||
+                             slot == SLOT_yd || slot == SLOT_halt;
 }
 
 static struct ix_instruction *emit(struct compiler *c, enum ix_opcode opcode,
@@ -112,6 +118,8 @@ static bool fuses_with_next(const struct form *form)
            !next->other.data && !next->is_target && form->repeats == ONCE && next->repeats == ONCE;
 }
 
+/* `starts` gets each form's first instruction. Tests and jumps are emitted with the index of a form
+ * as their target, and patched at the end. */
 static void emit_forms(struct compiler *c, struct forms *forms, int *starts)
 {
     struct ix_instruction *instructions = c->code->instructions;
@@ -155,6 +163,7 @@ struct ix_code *ix_compile(struct span text, struct render_context *ctx, struct 
         IX_SLOTS(AS_NAME)
         c.code->flags = forms->flags;
         emit_forms(&c, forms, starts);
+        assert((size_t)c.count <= 2 * text.size + 1);
     } else {
         render_free(c.code);
         c.code = NULL;

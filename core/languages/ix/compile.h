@@ -1,4 +1,4 @@
-/* Forms as a flat list of instructions, with each variable in a numbered slot. */
+/* Forms as bytecode for a stack machine, with each variable in a numbered slot. */
 #pragma once
 
 #include "core/languages/ix/forms.h"
@@ -16,7 +16,7 @@
 enum slot { IX_SLOTS(AS_ENUM) FIRST_OWN_SLOT, LAST_META_SLOT = SLOT_ang };
 #undef AS_ENUM
 
-/* One register holds an operand from one instruction to the next. */
+/* One register, `held`, carries an operand from one instruction to the next. */
 enum ix_opcode {
     DO_PUSH_NUMBER,
     DO_PUSH_SLOT,
@@ -37,17 +37,22 @@ enum ix_opcode {
 };
 
 struct ix_instruction {
-    uint8_t opcode, operation;
-    bool swapped, cut, has_number;
-    int slot, jump;
+    uint8_t opcode;    /* An enum ix_opcode. */
+    uint8_t operation; /* An enum operation. */
+    bool swapped;      /* The operands change places. */
+    bool cut;          /* The result is truncated to a 32-bit integer. */
+    bool has_number;
+    int slot; /* A variable; in a call of `blend`, the mode. */
+    int jump; /* The index of an instruction. */
     double number;
-    const struct function *function;
+    const struct function *function; /* For DO_CALL, as is the next. */
     struct span argument;
 };
 
 struct ix_code {
-    unsigned flags;
-    bool steers; /* It may store to what decides the next pixel: x, y, w, h, xd, yd or halt. */
+    unsigned flags; /* Of enum ix_flag. */
+    /* It may store to what decides the next pixel: x, y, w, h, xd, yd or halt. */
+    bool changes_scan;
     int slot_count;
     int slots_by_letter[128]; /* For pack and unpack, whose arguments name variables. */
     struct ix_instruction instructions[];

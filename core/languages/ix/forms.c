@@ -19,25 +19,35 @@ static bool add_repeat(struct forms *forms, struct span code, const struct form 
         last[-1].repeats == ONCE) {
         /* The number and the operator become one form, and repeat together. */
         last->has_number = true;
-        last->number = last[-1].number + 0.0;
+        last->number = last[-1].number + 0.0; /* As popped: never -0. */
         last[-1] = *last;
-        last = &forms->at[--forms->count - 1];
+        forms->count--;
+        last--;
     }
     last->repeats = MAX(last->repeats, 0) + repeat->number;
     return true;
+}
+
+/* An unknown flag is ignored. */
+static unsigned flag_named(struct span name)
+{
+    if (span_is(name, "copy"))
+        return FLAG_COPY;
+    if (span_is(name, "recur"))
+        return FLAG_RECUR;
+    return span_is(name, "sourcemap") ? FLAG_SOURCEMAP : 0;
 }
 
 static bool read_forms(struct forms *forms, struct span code, struct error *err)
 {
     for (size_t offset = 0; offset < code.size;) {
         struct form lexeme;
-        if (!lex(code, &offset, &lexeme, err) ||
-            (lexeme.kind == LEXEME_REPEAT && !add_repeat(forms, code, &lexeme, err)))
+        if (!lex(code, &offset, &lexeme, err))
+            return false;
+        if (lexeme.kind == LEXEME_REPEAT && !add_repeat(forms, code, &lexeme, err))
             return false;
         if (lexeme.kind == LEXEME_FLAG)
-            forms->flags |= span_is(lexeme.names, "copy") * FLAG_COPY |
-                            span_is(lexeme.names, "recur") * FLAG_RECUR |
-                            span_is(lexeme.names, "sourcemap") * FLAG_SOURCEMAP;
+            forms->flags |= flag_named(lexeme.names);
         else if (lexeme.kind < LEXEME_SPACE)
             forms->at[forms->count++] = lexeme;
     }
@@ -56,22 +66,30 @@ static void set_jump(struct forms *forms, int from, int to)
     forms->at[forms->at[from].jump].is_target = true;
 }
 
+/* In `TEST A else B`, a failed test jumps to B, and the `else` jumps past B. With no `else`, a
+ * failed test jumps past A. */
 static void link_unbraced_tests(struct forms *forms)
 {
     for (int test = 0; test < forms->count; test++) {
         if (!is_kind(forms, test, FORM_TEST) || is_kind(forms, test + 1, FORM_OPEN))
             continue;
-        bool owns_else = is_kind(forms, test + 2, FORM_ELSE);
-        set_jump(forms, test, test + 2 + owns_else);
-        if (owns_else)
+        if (is_kind(forms, test + 2, FORM_ELSE)) {
+            set_jump(forms, test, test + 3);
             set_jump(forms, test + 2, test + 4);
+        } else {
+            set_jump(forms, test, test + 2);
+        }
     }
 }
 
+/* A `{` that is not yet closed. */
 struct pair {
-    int open, free_else; /* The last `else` directly inside that no test owns, or NO_JUMP. */
+    int open;      /* The index of its form. */
+    int free_else; /* The last `else` directly inside that no test owns, or NO_JUMP. */
 };
 
+/* In `TEST { A else B }`, a failed test jumps past the `else`, or past the `}` if there is none,
+ * and the `else` jumps past the `}`. `pairs` is memory for the stack of open braces. */
 static bool link_braced_tests(struct forms *forms, struct span code, struct pair *pairs,
                               struct error *err)
 {
@@ -93,7 +111,9 @@ static bool link_braced_tests(struct forms *forms, struct span code, struct pair
         if (pair.free_else != NO_JUMP)
             set_jump(forms, pair.free_else, at + 1);
     }
-    return !depth || refuse(code, &forms->at[pairs[depth - 1].open], "This { is never closed", err);
+    if (depth)
+        return refuse(code, &forms->at[pairs[depth - 1].open], "This { is never closed", err);
+    return true;
 }
 
 struct forms *forms_parse(struct span code, struct render_context *ctx, struct error *err)

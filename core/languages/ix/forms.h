@@ -1,4 +1,5 @@
-/* ix's text as a list of forms, with every jump worked out. */
+/* ix's parser. A form is one statement, such as `<a,b` or `sin:40`. A program is a flat list of
+ * them with every jump worked out, not a tree. */
 #pragma once
 
 #include "core/frames/language.h"

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Values of a function's `variant`: the first for the curves, the others for sampling. */
 enum { MAGNITUDE = 1, ALONG_X = 1, ALONG_Y = 2 };
 
 #define FUNCTION(name)                     \
@@ -22,9 +23,9 @@ FUNCTION(run_stop)
 FUNCTION(run_dup)
 {
     double top = ix_peek(m);
-    int32_t copies = !call->argument.size                    ? 1
-                     : call->has_number && call->number >= 1 ? to_int(call->number)
-                                                             : 0;
+    int32_t copies = 1;
+    if (call->argument.size)
+        copies = call->has_number && call->number >= 1 ? to_int(call->number) : 0;
     for (; copies > 0 && ix_work(m, 1); copies--)
         ix_push(m, top);
 }
@@ -43,7 +44,7 @@ FUNCTION(run_swap)
 
 FUNCTION(run_swizzle)
 {
-    double was[10];
+    double was[10]; /* The top of the stack, as far down as a digit can name. */
     for (int depth = 0; depth < COUNT_OF(was); depth++)
         was[depth] = depth < m->depth ? to_int(m->stack[m->depth - 1 - depth]) : 0;
     for (int depth = 0; depth < m->depth && (size_t)depth < call->argument.size; depth++) {
@@ -76,14 +77,15 @@ FUNCTION(run_round)
 
 FUNCTION(run_curve)
 {
-    double (*curve)(double) = call->function->curve, of = ix_pop(m);
+    double (*curve)(double) = call->function->curve;
+    double input = ix_pop(m);
     uint64_t bits;
-    memcpy(&bits, &of, sizeof bits);
+    memcpy(&bits, &input, sizeof bits);
     struct curve_memo *memo =
         &m->memos[(bits ^ (uintptr_t)curve) * UINT64_C(0x9e3779b97f4a7c15) >> (64 - IX_MEMO_BITS)];
-    if (memo->curve != curve || memo->of != of)
-        *memo = (struct curve_memo){curve, of, curve(of)};
-    double value = memo->is;
+    if (memo->curve != curve || memo->input != input)
+        *memo = (struct curve_memo){curve, input, curve(input)};
+    double value = memo->output;
     value = call->function->variant == MAGNITUDE ? fabs(value) : value;
     ix_push(m, call->has_number ? value * call->number : value);
 }
@@ -133,6 +135,7 @@ FUNCTION(run_fromhsv)
 {
     double hue = wrap(ix_pop(m) * 6, 6), s = ix_pop(m), v = ix_pop(m) * 255;
     hue = isnan(hue) ? 0 : hue;
+    /* The usual conversion by sectors of the colour wheel, with its usual letters. */
     double f = hue - floor(hue), p = v * (1 - s), q = v * (1 - s * f), t = v * (1 - s * (1 - f));
     const double sectors[6][3] = {{v, t, p}, {q, v, p}, {p, v, t}, {p, q, v}, {t, p, v}, {v, p, q}};
     for (int i = 0; i < 3; i++)
@@ -141,30 +144,31 @@ FUNCTION(run_fromhsv)
 
 FUNCTION(run_sample)
 {
-    const double *v = m->slots;
+    const double *slots = m->slots;
     double left = call->function->variant & ALONG_X ? ix_pop(m) : 0;
     double up = call->function->variant & ALONG_Y ? ix_pop(m) : 0;
-    ix_sample(m, to_int(v[SLOT_w] * 4 * to_int(wrap(v[SLOT_y] - up, v[SLOT_h])) +
-                        4.0 * to_int(wrap(v[SLOT_x] - left, v[SLOT_w]))));
+    ix_sample(m, to_int(slots[SLOT_w] * 4 * to_int(wrap(slots[SLOT_y] - up, slots[SLOT_h])) +
+                        4.0 * to_int(wrap(slots[SLOT_x] - left, slots[SLOT_w]))));
 }
 
 FUNCTION(run_copyline)
 {
-    const double *v = m->slots;
-    double stride = v[SLOT_w] * 4, from_row = stride * ix_pop(m), to_row = stride * ix_pop(m);
+    const double *slots = m->slots;
+    double stride = slots[SLOT_w] * 4, from_row = stride * ix_pop(m), to_row = stride * ix_pop(m);
     for (int64_t j = 0; (double)j < stride && ix_work(m, 2); j++) {
-        double from = from_row + (double)j + v[SLOT_roff], to = to_row + (double)j + v[SLOT_woff];
-        from = is_set(v[SLOT_rwrap]) ? wrap(from, m->length) : from;
-        to = is_set(v[SLOT_wwrap]) ? wrap(to, m->length) : to;
+        double from = from_row + (double)j + slots[SLOT_roff],
+               to = to_row + (double)j + slots[SLOT_woff];
+        from = is_set(slots[SLOT_rwrap]) ? wrap(from, m->length) : from;
+        to = is_set(slots[SLOT_wwrap]) ? wrap(to, m->length) : to;
         if (ix_is_index(m, to))
             m->out[(int32_t)to] = ix_is_index(m, from) ? m->source[(int32_t)from] : 0;
     }
 }
 
 /* clang-format off */
-static double sine(double slots)    { return sin(TAU * slots); }
-static double cosine(double slots)  { return cos(TAU * slots); }
-static double tangent(double slots) { return tan(TAU * slots); }
+static double sine(double turns)    { return sin(TAU * turns); }
+static double cosine(double turns)  { return cos(TAU * turns); }
+static double tangent(double turns) { return tan(TAU * turns); }
 static double square(double value)  { return value * value; }
 static double cube(double value)    { return value * value * value; }
 /* clang-format on */
@@ -229,7 +233,8 @@ void function_read_argument(struct ix_instruction *call)
     /* strtod() takes just the numbers wanted, once words and hexadecimal are kept from it. It stops
      * by itself at the white space or bracket that ends an argument. */
     const char *text = call->argument.data, *digits = text + (*text == '+' || *text == '-');
-    call->has_number = isdigit((unsigned char)digits[*digits == '.']);
+    const char *first_digit = *digits == '.' ? digits + 1 : digits;
+    call->has_number = isdigit((unsigned char)*first_digit);
     if (call->has_number)
         call->number = strncasecmp(digits, "0x", 2) ? strtod(text, NULL) : 0;
 }

@@ -24,9 +24,10 @@ static bool clean(struct span text, struct buffer *code, struct buffer *dropped,
     if (text.size <= MAX_CODE_BYTES)
         text_add_repaired(code, text);
     size_t size = MAX(text.size, code->size);
-    return size <= MAX_CODE_BYTES ||
-           error_set(err, ERROR_TOO_LONG, "The program is %zu bytes; the limit is %d.", size,
-                     MAX_CODE_BYTES);
+    if (size > MAX_CODE_BYTES)
+        return error_set(err, ERROR_TOO_LONG, "The program is %zu bytes; the limit is %d.", size,
+                         MAX_CODE_BYTES);
+    return true;
 }
 
 static struct program source_of(const struct program *program)
@@ -101,7 +102,7 @@ static bool prepare(struct drawing *base, const int *frames, int count, struct r
     return !source || source->language->prepare(source, frames, count, ctx, err);
 }
 
-/* `spare` is room for as many pixels, which the source's frame may pass through. */
+/* Draws the source's frame as RGBA. `spare` is working memory of the same size as `rgba`. */
 static bool draw_source(const struct drawing *source, int index, uint32_t *rgba, uint32_t *spare,
                         struct render_context *ctx, struct error *err)
 {
@@ -124,20 +125,22 @@ static bool draw(const struct drawing *base, int index, struct frame *frame, voi
     const struct ix_drawing *drawing = (const struct ix_drawing *)base;
     size_t values = (size_t)drawing->code->slot_count + IX_MAX_STACK, pixels = frame_pixels(frame);
     size_t size = values * sizeof(double) + (drawing->source ? pixels * sizeof(uint32_t) : 0);
-    if (!*scratch && !(*scratch = render_alloc(ctx, size, err)))
+    /* The scratch memory holds the variables, the stack and then any drawn source. */
+    if (!*scratch)
+        *scratch = render_alloc(ctx, size, err);
+    if (!*scratch)
         return false;
     uint32_t *drawn_source = (void *)((double *)*scratch + values);
     if (drawing->source &&
         !draw_source(drawing->source, index, drawn_source, frame->colours, ctx, err))
         return false;
 
+    const uint8_t *source = drawing->source ? (const uint8_t *)drawn_source : drawing->picture.rgba;
     struct ix_machine machine = {
         .code = drawing->code,
         .width = base->width,
         .height = base->height,
-        .source = drawing->source         ? (const uint8_t *)drawn_source
-                  : drawing->picture.rgba ? drawing->picture.rgba
-                                          : test_card(),
+        .source = source ? source : test_card(),
         .out = (uint8_t *)frame->colours,
         .slots = *scratch,
         .random = (uint64_t)drawing->program->seed + ((uint64_t)index << 53),

@@ -1,5 +1,6 @@
-/* One function for each kind of lexeme, tried in order; the first that matches wins. Each takes the
- * text where it would start and returns where it ends, or NULL. */
+/* A lexer by ordered choice, as in a parsing expression grammar: one function for each kind of
+ * lexeme, tried in order, and the first that matches wins. Each takes the text where it would start
+ * and returns where it ends, or NULL. */
 #include "core/base/text.h"
 #include "core/languages/ix/forms.h"
 #include "core/languages/ix/functions.h"
@@ -15,7 +16,7 @@
 #define DIGITS "0123456789"
 #define SPACES " \t\r\n\v\f"
 
-/* The pieces. They pass a NULL on, so a rule is a plain sequence of them. */
+/* The combinators. They pass a NULL on, so a rule is a plain sequence of them. */
 
 static const char *one(const char *at, char wanted)
 {
@@ -47,6 +48,7 @@ static double value_of(struct span digits, int base, bool negative)
     enum { MAX_DIGITS = 1100 }; /* More than any finite double has, even in binary. */
     while (digits.size && digits.data[0] == '0')
         digits = span_after(digits, 1);
+    /* strtod() does the rounding. It reads no binary, so each four bits become a hex digit. */
     char text[MAX_DIGITS + 4] = "0x0", *end = text + (base == 10 ? 1 : 3);
     for (size_t i = 0, size = MIN(digits.size, MAX_DIGITS), group = 0; i < size; i++) {
         group = (2 * group + (digits.data[i] == '1')) % 16;
@@ -63,11 +65,12 @@ static const char *number_in(const char *at, int base, struct form *form)
 {
     bool negative;
     struct span digits;
-    at = run_of(perhaps(at, '-', &negative),
-                base == 2    ? "01"
-                : base == 10 ? DIGITS
-                             : DIGITS "abcdefABCDEF",
-                &digits);
+    const char *alphabet = DIGITS;
+    if (base == 2)
+        alphabet = "01";
+    else if (base == 16)
+        alphabet = DIGITS "abcdefABCDEF";
+    at = run_of(perhaps(at, '-', &negative), alphabet, &digits);
     form->has_number = at;
     if (at)
         form->number = value_of(digits, base, negative);
@@ -77,6 +80,7 @@ static const char *number_in(const char *at, int base, struct form *form)
 /* [.]OP */
 static const char *operation(const char *at, struct form *form)
 {
+    /* In the order of enum operation. */
     static const char *const spellings[] = {"+", "-", "*",  "/",  "%",  "&",
                                             "|", "^", "<<", ">>", ">->"};
     at = perhaps(at, '.', &form->swapped);
@@ -111,7 +115,8 @@ static const char *lex_assignment(const char *at, struct form *form)
 /* [0]x[-]hex or [0]b[-]binary */
 static const char *lex_radix_number(const char *at, struct form *form)
 {
-    at += *at == '0';
+    if (*at == '0')
+        at++;
     int mark = tolower((unsigned char)*at);
     return mark == 'x' || mark == 'b' ? number_in(at + 1, mark == 'x' ? 16 : 2, form) : NULL;
 }
@@ -190,10 +195,11 @@ static const char *lex_repeat(const char *at, struct form *form)
 static const char *lex_variable_operator(const char *at, struct form *form)
 {
     at = operation(run_of(at, LETTERS, &form->other), form);
-    return at && (span_is(form->other, "h") || span_is(form->other, "u") ||
-                  !function_selected_by(form->other))
-               ? at
-               : NULL;
+    if (!at)
+        return NULL;
+    bool is_variable = span_is(form->other, "h") || span_is(form->other, "u") ||
+                       !function_selected_by(form->other);
+    return is_variable ? at : NULL;
 }
 
 /* WORD:(arg) or WORD[:arg] */

@@ -1,4 +1,8 @@
-/* The pixel cycle, and the instructions. */
+/* ix's bytecode interpreter, and the cycle that runs it for each pixel: read the source's colour
+ * into r, g and b, run the program, and write r, g and b to the output at (dx, dy).
+ *
+ * As in JavaScript, every value is a double. That includes the byte indices into the pictures,
+ * which a program can make fractional, negative or NaN, so each access is checked. */
 #include "core/languages/ix/machine.h"
 
 #include "core/languages/ix/blend.h"
@@ -9,7 +13,10 @@
 #include <string.h>
 
 enum {
+    /* Work is a rough count of instructions. It spaces the calls of render_checkpoint(). */
     WORK_BETWEEN_CHECKS = 50000,
+    CALL_WORK = 8,  /* A function call, apart from reading its argument. */
+    PIXEL_WORK = 8, /* Reading and writing a pixel. */
     /* A program that rewrites x or y may go over the picture again, but not for ever. */
     MAX_VISITS_PER_PIXEL = 16,
     MIN_CYCLE_LIMIT = 50000000,
@@ -105,7 +112,7 @@ static inline void run_program(struct ix_machine *m)
             break;
         case DO_CALL:
             in->function->run(m, in);
-            if (!ix_work(m, 8 + (int64_t)in->argument.size))
+            if (!ix_work(m, CALL_WORK + (int64_t)in->argument.size))
                 return;
             break;
         case DO_REPEAT:
@@ -151,33 +158,34 @@ static inline void store(struct ix_machine *m, double pixel)
     out[2] = to_byte(b);
 }
 
-/* One cycle, but for moving on. `pixel` is the index of (x, y). */
+/* One cycle, apart from the step to the next pixel. `pixel` is the byte index of (x, y). */
 __attribute__((always_inline)) static inline void run_pixel(struct ix_machine *m, double stride,
                                                             double pixel)
 {
-    double *v = m->slots;
+    double *slots = m->slots;
     ix_sample(m, offset_by(m, pixel, SLOT_roff, SLOT_rwrap));
-    v[SLOT_dx] = v[SLOT_x];
-    v[SLOT_dy] = v[SLOT_y];
+    slots[SLOT_dx] = slots[SLOT_x];
+    slots[SLOT_dy] = slots[SLOT_y];
     m->depth = 0;
     run_program(m);
     if (m->state > IX_PIXEL_DONE)
         return;
     m->state = IX_RUNNING;
 
-    if (is_set(v[SLOT_xwrap]))
-        v[SLOT_dx] = wrap(v[SLOT_dx], v[SLOT_w]);
-    if (is_set(v[SLOT_ywrap]))
-        v[SLOT_dy] = wrap(v[SLOT_dy], v[SLOT_h]);
-    double displaced = stride * to_int(v[SLOT_dy]) + 4.0 * to_int(v[SLOT_dx]);
+    if (is_set(slots[SLOT_xwrap]))
+        slots[SLOT_dx] = wrap(slots[SLOT_dx], slots[SLOT_w]);
+    if (is_set(slots[SLOT_ywrap]))
+        slots[SLOT_dy] = wrap(slots[SLOT_dy], slots[SLOT_h]);
+    double displaced = stride * to_int(slots[SLOT_dy]) + 4.0 * to_int(slots[SLOT_dx]);
     if (m->code->flags & FLAG_SOURCEMAP)
         ix_sample(m, offset_by(m, displaced, SLOT_roff, SLOT_rwrap));
     store(m, m->code->flags & FLAG_SOURCEMAP ? pixel : displaced);
-    v[SLOT_step]++;
+    slots[SLOT_step]++;
 }
 
-/* Counting in integers frees each pixel from waiting on the one before. */
-static void run_rows(struct ix_machine *m, int64_t work_per_pixel)
+/* For a program that cannot change the order of the scan. With integer counters, the CPU can start
+ * on a pixel before the one before it has finished. */
+static void run_fixed_scan(struct ix_machine *m, int64_t work_per_pixel)
 {
     double stride = 4.0 * m->width;
     for (int y = 0, pixel = 0; y < m->height; y++) {
@@ -191,13 +199,14 @@ static void run_rows(struct ix_machine *m, int64_t work_per_pixel)
     }
 }
 
-static void run_steered(struct ix_machine *m, int64_t work_per_pixel)
+/* For a program that can: the next pixel is worked out from the variables after each cycle. */
+static void run_variable_scan(struct ix_machine *m, int64_t work_per_pixel)
 {
     int64_t limit = MAX((int64_t)m->width * m->height * MAX_VISITS_PER_PIXEL, MIN_CYCLE_LIMIT);
-    double *v = m->slots;
+    double *slots = m->slots;
     for (int64_t cycles = 0;
-         v[SLOT_x] >= 0 && v[SLOT_x] < v[SLOT_w] && v[SLOT_y] >= 0 && v[SLOT_y] < v[SLOT_h] &&
-         !is_set(v[SLOT_halt]) && ix_work(m, work_per_pixel);
+         slots[SLOT_x] >= 0 && slots[SLOT_x] < slots[SLOT_w] && slots[SLOT_y] >= 0 &&
+         slots[SLOT_y] < slots[SLOT_h] && !is_set(slots[SLOT_halt]) && ix_work(m, work_per_pixel);
          cycles++) {
         if (cycles == limit) {
             error_set(m->err, ERROR_STEP_LIMIT,
@@ -208,12 +217,12 @@ static void run_steered(struct ix_machine *m, int64_t work_per_pixel)
             m->state = IX_FAILED;
             return;
         }
-        double stride = v[SLOT_w] * 4;
-        run_pixel(m, stride, stride * to_int(v[SLOT_y]) + 4.0 * to_int(v[SLOT_x]));
-        v[SLOT_x] += to_int(greatest(1, v[SLOT_xd]));
-        if (v[SLOT_x] >= v[SLOT_w] || v[SLOT_x] < 0) {
-            v[SLOT_x] = 0;
-            v[SLOT_y] += to_int(greatest(1, v[SLOT_yd]));
+        double stride = slots[SLOT_w] * 4;
+        run_pixel(m, stride, stride * to_int(slots[SLOT_y]) + 4.0 * to_int(slots[SLOT_x]));
+        slots[SLOT_x] += to_int(greatest(1, slots[SLOT_xd]));
+        if (slots[SLOT_x] >= slots[SLOT_w] || slots[SLOT_x] < 0) {
+            slots[SLOT_x] = 0;
+            slots[SLOT_y] += to_int(greatest(1, slots[SLOT_yd]));
         }
     }
 }
@@ -232,7 +241,8 @@ static void start(struct ix_machine *m, const int32_t sliders[3])
 
     m->stack = m->slots + m->code->slot_count;
     for (int slot = 0; slot < m->code->slot_count; slot++)
-        m->slots[slot] = slot == SLOT_xd || slot == SLOT_yd;
+        m->slots[slot] = 0;
+    m->slots[SLOT_xd] = m->slots[SLOT_yd] = 1;
     m->slots[SLOT_w] = m->width;
     m->slots[SLOT_h] = m->height;
     for (int i = 0; i < 3; i++)
@@ -242,9 +252,11 @@ static void start(struct ix_machine *m, const int32_t sliders[3])
 bool ix_run(struct ix_machine *m, const int32_t sliders[3])
 {
     start(m, sliders);
-    int64_t work_per_pixel = 8;
+    int64_t work_per_pixel = PIXEL_WORK;
     for (const struct ix_instruction *in = m->code->instructions; in->opcode != DO_END; in++)
         work_per_pixel++;
-    (m->code->steers ? run_steered : run_rows)(m, work_per_pixel);
+    void (*run_scan)(struct ix_machine *, int64_t) =
+        m->code->changes_scan ? run_variable_scan : run_fixed_scan;
+    run_scan(m, work_per_pixel);
     return m->state != IX_FAILED;
 }

@@ -18,33 +18,35 @@ struct ix_machine {
     int width, height;
     const uint8_t *source; /* RGBA, as is `out`. */
     uint8_t *out;
-    double *slots; /* Room for the code's slot_count, then for the stack. */
-    uint64_t random;
+    double *slots;   /* Memory for the code's slot_count variables, then for the stack. */
+    uint64_t random; /* The generator's state. */
     struct render_context *ctx;
     struct error *err;
 
     enum ix_state state;
-    double length; /* Of each buffer. */
+    double length; /* Of `source` and of `out`, in bytes. */
     double *stack;
     int depth;
     int blend;         /* A row of blend.c's table. */
     int64_t work_left; /* Until the next render_checkpoint(). */
-    /* Sines are slow, and are mostly asked of the same few values in every row. */
+    /* A direct-mapped cache that memoises the curves. Sines are slow, and are mostly asked of the
+     * same few values in every row. */
     struct curve_memo {
         double (*curve)(double);
-        double of, is;
+        double input, output;
     } memos[1 << IX_MEMO_BITS];
 };
 
 /* Fills `out`. Returns false with the machine's `err`. */
 bool ix_run(struct ix_machine *m, const int32_t sliders[3]);
 
-/* For functions.c. */
+/* For functions.c and meta.c. The first two are the slow paths of ix_push() and ix_work(). */
 
 void ix_overflow(struct ix_machine *m);
 void ix_checkpoint(struct ix_machine *m);
 
-/* Nothing can tell a NaN or a -0 on the stack from the 0 that it is popped as. */
+/* The language pops a NaN or a -0 as 0. No program can tell if that is done on the push instead.
+ * Adding 0.0 turns -0 into 0. */
 static inline double ix_as_popped(double value)
 {
     return __builtin_expect(isnan(value), 0) ? 0 : value + 0.0;
@@ -71,7 +73,8 @@ static inline double ix_pop(struct ix_machine *m)
 /* Counts about `amount` instructions' worth of time. Returns whether the program goes on. */
 static inline bool ix_work(struct ix_machine *m, int64_t amount)
 {
-    if ((m->work_left -= amount) < 0)
+    m->work_left -= amount;
+    if (m->work_left < 0)
         ix_checkpoint(m);
     return m->state == IX_RUNNING;
 }

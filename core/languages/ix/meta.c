@@ -4,6 +4,7 @@
 
 static double linear_of_byte[256];
 
+/* From an sRGB channel to linear light. */
 static double compute_linear(double channel)
 {
     double share = channel / 255;
@@ -32,20 +33,27 @@ static double hue(double r, double g, double b, double high, double spread)
 {
     if (high == 0 || spread == 0)
         return 0;
-    double sixths = b == high   ? 4 + (r - g) / spread
-                    : g == high ? 2 + (b - r) / spread
-                                : (g - b) / spread;
+    double sixths;
+    if (b == high)
+        sixths = 4 + (r - g) / spread;
+    else if (g == high)
+        sixths = 2 + (b - r) / spread;
+    else
+        sixths = (g - b) / spread;
     return sixths / 6 < 0 ? sixths / 6 + 1 : sixths / 6;
 }
 
-static double saturation(double p, double q)
+/* HSL's, from the highest and lowest channels as fractions of 1. */
+static double saturation(double high, double low)
 {
-    return p == q ? 0 : (p + q) / 2 < 0.5 ? (p - q) / (p + q) : (p - q) / (2 - p - q);
+    if (high == low)
+        return 0;
+    return (high + low) / 2 < 0.5 ? (high - low) / (high + low) : (high - low) / (2 - high - low);
 }
 
-static double colour_value(const double *v, enum slot slot)
+static double colour_value(const double *slots, enum slot slot)
 {
-    double r = v[SLOT_r], g = v[SLOT_g], b = v[SLOT_b];
+    double r = slots[SLOT_r], g = slots[SLOT_g], b = slots[SLOT_b];
     double high = greatest(r, greatest(g, b)), low = least(r, least(g, b));
     if (isnan(high))
         return NAN;
@@ -63,14 +71,14 @@ static double colour_value(const double *v, enum slot slot)
     }
 }
 
-static double place_value(const double *v, enum slot slot)
+static double place_value(const double *slots, enum slot slot)
 {
-    double x = (v[SLOT_x] - v[SLOT_w] / 2) / (v[SLOT_w] / 2);
-    double y = (v[SLOT_y] - v[SLOT_h] / 2) / (v[SLOT_h] / 2);
+    double x = (slots[SLOT_x] - slots[SLOT_w] / 2) / (slots[SLOT_w] / 2);
+    double y = (slots[SLOT_y] - slots[SLOT_h] / 2) / (slots[SLOT_h] / 2);
     if (slot == SLOT_dst)
         return sqrt((x * x + y * y) / 2);
-    double slots = atan2(y, x) / TAU;
-    return slots < 0 ? slots + 1 : slots;
+    double turns = atan2(y, x) / TAU;
+    return turns < 0 ? turns + 1 : turns;
 }
 
 double meta_value(const struct ix_machine *m, enum slot slot)

@@ -6,12 +6,14 @@
 
 #include <ctype.h>
 
-/* Chat shows a picture some 400 pixels wide, so this is hardly shrunk. */
+/* In pixels, where no other unit is given. A chat app shows a picture some 400 pixels wide, so a
+ * card is hardly shrunk. */
 enum {
-    COLUMNS = 36,
-    DOT = 2,
-    ADVANCE = GLYPH_WIDTH + 1,
+    COLUMNS = 36,              /* Characters in a line. */
+    DOT = 2,                   /* The side of one dot of the font. */
+    ADVANCE = GLYPH_WIDTH + 1, /* Dots from one character to the next. */
     MARGIN = 20,
+    CODE_PADDING = 8, /* Above the code, inside its panel. */
     WIDTH = COLUMNS * ADVANCE * DOT + 2 * MARGIN
 };
 
@@ -32,19 +34,24 @@ struct card {
     struct span lines;
 };
 
+/* Greedy word wrap. A word longer than a line is broken, and what the font lacks becomes `?`. */
 static void add_wrapped(struct buffer *card, enum style style, struct span text)
 {
     int column = 0;
     buffer_add_byte(card, style);
     while (text.size) {
         struct span word = span_cut(&text, ' ');
-        if (column && column + 1 + (int)utf8_count(word) <= COLUMNS)
-            column++, buffer_add_byte(card, ' ');
-        else if (column)
-            column = COLUMNS;
+        if (column && column + 1 + (int)utf8_count(word) <= COLUMNS) {
+            buffer_add_byte(card, ' ');
+            column++;
+        } else if (column) {
+            column = COLUMNS; /* The word starts a new line. */
+        }
         for (; word.size; utf8_take(&word), column++) {
-            if (column == COLUMNS)
-                column = 0, buffer_printf(card, "\n%c", style);
+            if (column == COLUMNS) {
+                buffer_printf(card, "\n%c", style);
+                column = 0;
+            }
             buffer_add_byte(card, isprint((unsigned char)word.data[0]) ? word.data[0] : '?');
         }
     }
@@ -92,10 +99,17 @@ void card_compose(struct buffer *card, const struct error *err, struct span code
 
 static int height_of(enum style style)
 {
-    return style == STYLE_TITLE                         ? 40
-           : style == STYLE_CODE                        ? 30
-           : style == STYLE_GAP || style == STYLE_CARET ? 12
-                                                        : 23;
+    switch (style) {
+    case STYLE_TITLE:
+        return 40;
+    case STYLE_CODE:
+        return 30;
+    case STYLE_GAP:
+    case STYLE_CARET:
+        return 12;
+    default:
+        return 23;
+    }
 }
 
 static struct drawing *open_card(const struct program *program, struct render_context *ctx,
@@ -147,7 +161,7 @@ static bool draw(const struct drawing *base, int index, struct frame *frame, voi
         if (style == STYLE_CODE || style == STYLE_CARET)
             fill(frame, (struct rect){MARGIN / 2, top, WIDTH - MARGIN, height_of(style)},
                  INK_PANEL);
-        write_text(frame, top + (style == STYLE_CODE ? 8 : 0), span_after(line, 1),
+        write_text(frame, top + (style == STYLE_CODE ? CODE_PADDING : 0), span_after(line, 1),
                    style == STYLE_TITLE ? DOT + 1 : DOT,
                    style == STYLE_HINT || style == STYLE_CARET ? INK_ACCENT : INK_TEXT);
         top += height_of(style);

@@ -254,30 +254,46 @@ static bool rate_limited(struct error *err, int wait_s, const char *message)
     return false;
 }
 
-static bool admit(struct scheduler *scheduler, const struct key *key, struct address client,
-                  struct error *err)
+/* Seconds until the client may start a job for `key`, or 0. What is on disk needs no rendering, so
+ * it is served even over the budget. This may block on the disk: call it without the lock. */
+static int budget_wait_s(struct scheduler *scheduler, const struct key *key, struct address client)
 {
-    int own_jobs = 0, wait_s = limiter_wait_s(scheduler->limiter, client, 0);
-    for (const struct job *job = scheduler->jobs; scheduler->limiter && job; job = job->next)
-        own_jobs += !job->result && memcmp(&job->client, &client, sizeof client) == 0;
+    int wait_s = limiter_wait_s(scheduler->limiter, client, 0);
+    return wait_s && !disk_cache_has(scheduler->disk_cache, key) ? wait_s : 0;
+}
+
+static int count_client_jobs_locked(const struct scheduler *scheduler, struct address client)
+{
+    int count = 0;
+    for (const struct job *job = scheduler->jobs; job; job = job->next)
+        if (!job->result && memcmp(&job->client, &client, sizeof client) == 0)
+            count++;
+    return count;
+}
+
+/* Admission control. `wait_s` is from budget_wait_s(). */
+static bool admit_locked(struct scheduler *scheduler, struct address client, int wait_s,
+                         struct error *err)
+{
     if (scheduler->closed)
         return overloaded(err, "The server is shutting down.");
-    if (wait_s && !disk_cache_has(scheduler->disk_cache, key))
+    if (wait_s)
         return rate_limited(err, wait_s, "You have used up your share of rendering time.");
-    if (own_jobs >= SCHEDULER_MAX_CLIENT_JOBS)
+    if (scheduler->limiter &&
+        count_client_jobs_locked(scheduler, client) >= SCHEDULER_MAX_CLIENT_JOBS)
         return rate_limited(
             err, RETRY_AFTER_S,
             "You are at the limit of " STRINGIFY(SCHEDULER_MAX_CLIENT_JOBS) " renders at once.");
-    return scheduler->totals.jobs < SCHEDULER_MAX_JOBS ||
-           overloaded(err, "The server is at its limit of " STRINGIFY(
-                               SCHEDULER_MAX_JOBS) " renders at once.");
+    if (scheduler->totals.jobs >= SCHEDULER_MAX_JOBS)
+        return overloaded(err, "The server is at its limit of " STRINGIFY(
+                                   SCHEDULER_MAX_JOBS) " renders at once.");
+    return true;
 }
 
-static struct job *start_job(struct scheduler *scheduler, struct request *request,
-                             const struct key *key, struct address client, struct error *err)
+static struct job *start_job_locked(struct scheduler *scheduler, struct request *request,
+                                    const struct key *key, struct address client, struct error *err)
 {
-    if (!admit(scheduler, key, client, err))
-        return NULL;
+
     struct job *job = malloc(sizeof *job);
     if (!job) {
         error_out_of_memory(err);
@@ -299,23 +315,37 @@ static struct job *start_job(struct scheduler *scheduler, struct request *reques
         return NULL;
     }
     scheduler->totals.jobs++;
-    return scheduler->jobs = job;
+    scheduler->jobs = job;
+    return job;
+}
+
+/* A job that is stopping will end in an error, so nobody may join it. */
+static struct job *find_job_locked(const struct scheduler *scheduler, const struct key *key)
+{
+    for (struct job *job = scheduler->jobs; job; job = job->next)
+        if (!job->priority.stopping && memcmp(&job->key, key, sizeof *key) == 0)
+            return job;
+    return NULL;
 }
 
 void scheduler_submit(struct scheduler *scheduler, struct request *request, const struct key *key,
                       struct address client, struct waiter *waiter)
 {
+    struct address owner = address_owner(client);
+    int wait_s = budget_wait_s(scheduler, key, owner);
+
     pthread_mutex_lock(&scheduler->lock);
-    struct job *job = scheduler->jobs;
-    while (job && (job->priority.stopping || memcmp(&job->key, key, sizeof *key) != 0))
-        job = job->next;
+    struct job *job = find_job_locked(scheduler, key);
     /* The render may have ended since the caller looked in the cache. */
-    struct result *cached = !job          ? cache_get(scheduler->cache, key)
-                            : job->result ? result_retain(job->result)
-                                          : NULL;
-    waiter->was_cached = cached;
-    if (!job && !cached)
-        job = start_job(scheduler, request, key, address_owner(client), &waiter->error);
+    struct result *cached = NULL;
+    if (!job)
+        cached = cache_get(scheduler->cache, key);
+    else if (job->result)
+        cached = result_retain(job->result);
+    waiter->was_cached = cached != NULL;
+
+    if (!job && !cached && admit_locked(scheduler, owner, wait_s, &waiter->error))
+        job = start_job_locked(scheduler, request, key, owner, &waiter->error);
     if (job && !cached) {
         waiter->job = job;
         waiter->next = job->waiters;

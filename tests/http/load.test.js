@@ -59,6 +59,19 @@ for (const trusted of [true, false]) {
   });
 }
 
+test('a client over its budget is still served from the disk cache', async (t) => {
+  const server = await serverFor(t, ['--rate-limit', '1', '--cache-size', '0']);
+  const first = await server.send('/render?code=X');
+  await untilMetric(server, 'renders_in_flight', 0);
+  const hog = await connect(server, get(endless(1)));
+  let n = 0;
+  await until(async () => (await server.send(`/i/fxyt/N${n++}P.png`)).headers['retry-after'] > 10, 'a long wait is asked for');
+  hog.destroy();
+  const again = await server.send('/render?code=X');
+  assert.deepEqual([again.status, again.headers.etag], [200, first.headers.etag]);
+  assertError(await server.send('/render?code=Y'), 429, { kind: 'rate_limited' });
+});
+
 test('pixels times frames, and the size of the result, are limited', async (t) => {
   const server = await serverFor(t);
   const lapse = `lang=cfrs&code=${'['.repeat(10)}S${']'.repeat(10)}`;

@@ -22,8 +22,9 @@ static _Atomic uint64_t counts[FAULT_COUNT];
 static pthread_mutex_t histories_lock = PTHREAD_MUTEX_INITIALIZER;
 static struct history histories[FAULT_COUNT];
 
-/* Notes an occurrence. Causes past MAX_CAUSES are only counted. */
-static bool is_news(struct history *history, int cause)
+/* Returns whether to log it: its cause is new, or was last seen over FORGET_AFTER_S ago. Causes
+ * past MAX_CAUSES are never logged. */
+static bool record_occurrence(struct history *history, int cause)
 {
     int at = 0;
     while (at < history->count && history->causes[at].cause != cause)
@@ -33,7 +34,8 @@ static bool is_news(struct history *history, int cause)
     int64_t now = now_ns();
     bool is_first = at == history->count;
     bool has_returned = now - history->causes[at].last_seen_ns > FORGET_AFTER_S * NS_PER_S;
-    history->count += is_first;
+    if (is_first)
+        history->count++;
     history->causes[at].cause = cause;
     history->causes[at].last_seen_ns = now;
     return is_first || has_returned;
@@ -43,9 +45,9 @@ void fault_report(enum fault fault, int cause, const char *format, ...)
 {
     counts[fault]++;
     pthread_mutex_lock(&histories_lock);
-    bool news = is_news(&histories[fault], cause);
+    bool should_log = record_occurrence(&histories[fault], cause);
     pthread_mutex_unlock(&histories_lock);
-    if (!news)
+    if (!should_log)
         return;
     char text[MAX_TEXT_BYTES];
     va_list arguments;

@@ -1,3 +1,6 @@
+/* Rate limiting by the generic cell rate algorithm (GCRA), which is a token bucket kept as one
+ * timestamp: the time at which the client's allowance will be whole again. A charge moves that time
+ * later, and the allowance is used up when it lies a whole period ahead. */
 #include "server/base/limiter.h"
 
 #include "server/base/clock.h"
@@ -8,7 +11,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The table never grows. A newcomer takes the place, among a few, of whoever owes least. */
+/* The table is set-associative and never grows. A keyed hash (SipHash) picks the set, and a new
+ * client replaces the one in it who owes least. */
 enum { SETS = 4096, WAYS = 4 };
 
 struct account {
@@ -17,10 +21,10 @@ struct account {
 };
 
 struct limiter {
-    double ns_per_unit;
+    double ns_per_unit; /* How long one unit of the allowance takes to come back. */
     int64_t period_ns;
     uint8_t secret[crypto_shorthash_KEYBYTES];
-    pthread_mutex_t lock;
+    pthread_mutex_t lock; /* Guards `accounts`. */
     struct account accounts[SETS][WAYS];
 };
 
@@ -56,7 +60,8 @@ static int64_t update(struct limiter *limiter, struct address client, int64_t co
             place = account;
             break;
         }
-        place = account->full_at_ns < place->full_at_ns ? account : place;
+        if (account->full_at_ns < place->full_at_ns)
+            place = account;
     }
     if (cost_ns)
         *place = (struct account){client, now + owed_ns};

@@ -21,6 +21,7 @@ enum {
 
 static size_t limit = SIZE_MAX / 4;
 static struct memory_reclaimer cache;
+/* Bytes. There is no lock: try_to_take() admits a charge by compare-and-swap. */
 static _Atomic size_t in_accounts, in_connections, freed_since_trim;
 static _Atomic int64_t tight_until_ns;
 

@@ -1,3 +1,6 @@
+/* An LRU cache bounded in bytes: a chained hash table, and a doubly linked list in order of use.
+ * Both are intrusive, with their links in struct result, so an insertion allocates nothing. The
+ * cache holds one reference to each result. */
 #include "server/jobs/cache.h"
 
 #include <assert.h>
@@ -10,10 +13,11 @@
 enum { BYTES_PER_BUCKET = 2048, MAX_BUCKETS = 1 << 22 };
 
 struct cache {
-    pthread_mutex_t lock; /* Held only to move pointers: nothing is copied or freed under it. */
+    pthread_mutex_t lock; /* Guards `bytes`, the list and the buckets. Nothing is freed under it. */
     size_t bytes, max_bytes;
     struct result *newest, *oldest;
-    uint64_t secret; /* Keeps strangers from aiming their keys at one bucket. */
+    uint64_t
+        secret; /* For multiplicative hashing; random, so that clients cannot fill one bucket. */
     size_t bucket_count;
     struct result *buckets[];
 };
@@ -61,17 +65,26 @@ static struct result **find(struct cache *cache, const struct key *key)
     return link;
 }
 
-static void unlist(struct cache *cache, struct result *result)
+static void lru_remove(struct cache *cache, struct result *result)
 {
-    *(result->newer ? &result->newer->older : &cache->newest) = result->older;
-    *(result->older ? &result->older->newer : &cache->oldest) = result->newer;
+    if (result->newer)
+        result->newer->older = result->older;
+    else
+        cache->newest = result->older;
+    if (result->older)
+        result->older->newer = result->newer;
+    else
+        cache->oldest = result->newer;
 }
 
-static void list_as_newest(struct cache *cache, struct result *result)
+static void lru_push(struct cache *cache, struct result *result)
 {
     result->newer = NULL;
     result->older = cache->newest;
-    *(cache->newest ? &cache->newest->newer : &cache->oldest) = result;
+    if (cache->newest)
+        cache->newest->newer = result;
+    else
+        cache->oldest = result;
     cache->newest = result;
 }
 
@@ -80,8 +93,8 @@ struct result *cache_get(struct cache *cache, const struct key *key)
     pthread_mutex_lock(&cache->lock);
     struct result *result = *find(cache, key);
     if (result) {
-        unlist(cache, result);
-        list_as_newest(cache, result_retain(result));
+        lru_remove(cache, result);
+        lru_push(cache, result_retain(result));
     }
     pthread_mutex_unlock(&cache->lock);
     return result;
@@ -92,8 +105,10 @@ static struct result *remove_oldest(struct cache *cache)
 {
     struct result *oldest = cache->oldest;
     assert(oldest);
-    unlist(cache, oldest);
-    *find(cache, &oldest->key) = oldest->next_in_bucket;
+    lru_remove(cache, oldest);
+    struct result **link = find(cache, &oldest->key);
+    assert(*link == oldest);
+    *link = oldest->next_in_bucket;
     cache->bytes -= oldest->memory.bytes;
     return oldest;
 }
@@ -102,12 +117,12 @@ void cache_put(struct cache *cache, struct result *result)
 {
     if (result->memory.bytes > cache->max_bytes)
         return;
-    struct result *evicted = NULL;
+    struct result *evicted = NULL; /* Chained through `older`, to release after unlocking. */
     pthread_mutex_lock(&cache->lock);
     struct result **link = find(cache, &result->key);
     if (!*link) {
         *link = result_retain(result);
-        list_as_newest(cache, result);
+        lru_push(cache, result);
         cache->bytes += result->memory.bytes;
     }
     while (cache->bytes > cache->max_bytes) {

@@ -1,5 +1,7 @@
-/* An entry is a file named for its key: a header, then the picture. Nothing is synced, since the
- * digest shows up a torn write. A hit touches its file, and the longest untouched go first. */
+/* An LRU cache of files, with no index but the folder. An entry is a file named for its key: a
+ * header, then the picture. It is written under a temporary name and renamed, so readers take no
+ * lock. Nothing is synced, since the digests expose a torn write. A hit updates the file's mtime,
+ * and eviction lists the folder twice: to find a cutoff time, and to remove what is older. */
 #include "server/jobs/disk_cache.h"
 
 #include "core/base/digest.h"
@@ -33,14 +35,14 @@ struct header {
     struct key key;
     int32_t width, height, frames, dropped;
     struct digest picture;
-    struct digest all_above;
+    struct digest all_above; /* Of the fields before it. */
 };
 
 struct disk_cache {
-    int folder;
+    int folder;          /* A descriptor. */
     char path[PATH_MAX]; /* Of that, for the log. */
     size_t max_bytes;
-    _Atomic size_t bytes;
+    _Atomic size_t bytes; /* An estimate, which each sweep corrects. Read without the lock. */
     pthread_mutex_t lock; /* Held while writing or sweeping. */
 };
 
@@ -132,9 +134,13 @@ static void sweep(struct disk_cache *cache, size_t keep_bytes)
     int64_t cutoff_ns = find_cutoff_ns(cache, listing, keep_bytes);
     rewinddir(listing);
     struct entry entry;
-    for (const char *name; cache->bytes > keep_bytes && (name = next_entry(listing, &entry));)
+    while (cache->bytes > keep_bytes) {
+        const char *name = next_entry(listing, &entry);
+        if (!name)
+            break;
         if (entry.touched_ns <= cutoff_ns && unlinkat(cache->folder, name, 0) == 0)
             cache->bytes -= MIN(entry.bytes, cache->bytes);
+    }
     closedir(listing);
 }
 
@@ -229,8 +235,8 @@ static struct result *read_entry(int file, const struct key *key)
     memory_close(&memory);
     if (!result)
         return NULL;
-    struct header due = header_of(result);
-    if (memcmp(&header, &due, sizeof header) == 0)
+    struct header expected = header_of(result);
+    if (memcmp(&header, &expected, sizeof header) == 0)
         return result;
     result_release(result);
     return NULL;
@@ -238,9 +244,10 @@ static struct result *read_entry(int file, const struct key *key)
 
 struct result *disk_cache_get(struct disk_cache *cache, const struct key *key)
 {
-    int file = cache
-                   ? openat(cache->folder, name_of(key, (char[NAME_SIZE]){0}), O_RDONLY | O_CLOEXEC)
-                   : -1;
+    if (!cache)
+        return NULL;
+    char name[NAME_SIZE];
+    int file = openat(cache->folder, name_of(key, name), O_RDONLY | O_CLOEXEC);
     if (file < 0)
         return NULL;
     struct result *result = read_entry(file, key);
@@ -299,7 +306,8 @@ void disk_cache_put(struct disk_cache *cache, const struct result *result)
     int cause = capacity ? 0 : ENOSPC;
     if (bytes && cache->bytes + bytes <= capacity) {
         cause = write_entry(cache, result);
-        cache->bytes += cause ? 0 : bytes;
+        if (!cause)
+            cache->bytes += bytes;
     }
     pthread_mutex_unlock(&cache->lock);
     if (cause)

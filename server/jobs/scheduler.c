@@ -1,36 +1,57 @@
-/* Each job has a runner thread, which leads the render's OpenMP team. That lets a render be plain
- * code that blocks: turns.c decides whose threads really run. A runner that falls idle keeps its
- * team and its warm memory for a few seconds, and then ends. */
+/* Request coalescing and admission control. There is one job for each key being rendered, and every
+ * request for that key waits on the job's list.
+ *
+ * Locks. `scheduler->lock` guards the jobs, their waiters and the idle runners; functions named
+ * *_locked are called with it. Under it are taken only the memory cache's lock and whatever a
+ * waiter's wake() takes. It is never held over a render or a call to the disk cache. The locks of
+ * the CPU slots, the limiter and the disk cache are taken without it, and never one within another.
+ *
+ * Threads. Each job has a runner thread, which leads the render's OpenMP team. That lets a render
+ * be plain code that blocks: cpu_slots.c decides whose threads really run. A runner that falls idle
+ * keeps its team and its warm memory for RUNNER_LINGER_MS, and then ends. */
 #include "server/jobs/scheduler.h"
 
 #include "server/base/clock.h"
 #include "server/jobs/cpu_slots.h"
 
+#include <assert.h>
 #include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { RUNNER_LINGER_MS = 2000, RETRY_AFTER_S = 2, CHARGE_STEP_NS = 50 * NS_PER_MS };
+enum {
+    RUNNER_LINGER_MS = 2000,
+    RETRY_AFTER_S = 2,
+    /* A client is charged as its render runs, but not at every checkpoint: that takes a lock. */
+    CHARGE_STEP_NS = 50 * NS_PER_MS,
+};
 
 /* The part of a thread's stack that a render touches, and its small allocations. */
 enum { THREAD_BYTES = 192 << 10 };
 
+/* One render and those who wait for it. Its runner frees it. */
 struct job {
+    /* Fixed before the runner starts. */
     struct scheduler *scheduler;
     struct request *request;
     struct key key;
+    int threads;           /* The size of its OpenMP team. */
+    struct address client; /* Who began it, and is charged its CPU time. */
+
+    /* Shared by the render's threads, through atomics. */
     struct priority priority;
     struct memory_account memory;
-    int threads;
-    struct address client; /* Who began it, and pays. */
-    _Atomic int64_t charged_ns;
+    _Atomic int64_t charged_ns; /* The CPU time that the limiter has been told of. */
+
+    /* Guarded by the scheduler's lock. */
     struct result *result; /* Set while it is being written to disk. */
     struct waiter *waiters;
     struct job *next;
 };
 
+/* An idle runner. It lives on that thread's stack, and is guarded by the scheduler's lock. */
 struct runner {
-    pthread_cond_t called;
+    pthread_cond_t wakeup; /* Signalled when it has a job, or the scheduler closes. */
     struct job *job;
     struct runner *next_idle;
 };
@@ -41,13 +62,13 @@ struct scheduler {
     struct disk_cache *disk_cache;
     struct limiter *limiter;
     struct cpu_slots slots;
-    pthread_mutex_t lock; /* Guards what follows, and every job's waiters. */
+    pthread_mutex_t lock; /* Guards what follows. */
     pthread_cond_t runner_ended;
     struct job *jobs;
     struct runner *idle; /* The latest first, since its memory is the warmest. */
     struct scheduler_totals totals;
-    int runner_count;
-    uint64_t arrivals;
+    int runner_count;  /* Busy and idle. */
+    uint64_t arrivals; /* Jobs started so far, which numbers the next. */
     bool closed;
 };
 
@@ -69,7 +90,9 @@ static void release_cpu(void *context)
     cpu_slots_release(&((struct job *)context)->scheduler->slots);
 }
 
-static void charge(struct job *job, int64_t spent_ns)
+/* Charges the client for what is new in `spent_ns`. Of threads that race here one wins, and what it
+ * leaves out is charged by a later call. */
+static void charge_cpu_time(struct job *job, int64_t spent_ns)
 {
     int64_t charged_ns = job->charged_ns;
     if (spent_ns > charged_ns &&
@@ -83,9 +106,11 @@ static bool checkpoint(void *context, int64_t spent_ns, struct error *err)
     struct job *job = context;
     job->priority.spent_ns = spent_ns;
     if (spent_ns - job->charged_ns > CHARGE_STEP_NS)
-        charge(job, spent_ns);
+        charge_cpu_time(job, spent_ns);
     cpu_slots_yield(&job->scheduler->slots, &job->priority);
-    return !job->priority.stopping || overloaded(err, "Nobody waits for the render any more.");
+    if (job->priority.stopping)
+        return overloaded(err, "Nobody waits for the render any more.");
+    return true;
 }
 
 static bool reserve(void *context, size_t bytes, struct error *err)
@@ -104,10 +129,15 @@ static void release(void *context, size_t bytes)
     job->priority.bytes -= (ptrdiff_t)bytes;
 }
 
-static const struct render_host host = {acquire_cpu, release_cpu, checkpoint,
-                                        reserve,     release,     NULL};
+static const struct render_host host = {
+    .acquire_cpu = acquire_cpu,
+    .release_cpu = release_cpu,
+    .checkpoint = checkpoint,
+    .reserve = reserve,
+    .release = release,
+};
 
-static void wake(struct waiter *waiter, struct result *result)
+static void wake_locked(struct waiter *waiter, struct result *result)
 {
     waiter->job = NULL;
     waiter->result = result ? result_retain(result) : NULL;
@@ -117,51 +147,53 @@ static void wake(struct waiter *waiter, struct result *result)
 static bool render_job(struct job *job, struct render_context *ctx, struct rendering *out,
                        struct error *err)
 {
-    memory_close(&job->memory);
+    memory_close(&job->memory); /* Refunds an earlier attempt. */
     return memory_charge(&job->memory, (size_t)ctx->threads * THREAD_BYTES, err) &&
            render(&job->request->program, &job->request->options, ctx, out, err);
 }
 
-static struct result *produce(struct job *job)
+static struct result *render_result(struct job *job)
 {
     struct render_context ctx = {.threads = job->threads, .host = &host, .context = job};
     struct rendering rendering = {0};
     struct error err;
     job->memory.held_elsewhere = request_memory_bytes(job->request);
     bool ok = render_job(job, &ctx, &rendering, &err);
-    /* Each thread has frames of its own, so only what is too much for one can never fit. */
+    /* Each thread has frames of its own, so a render too large for a team may fit on one thread. */
     if (!ok && err.is_memory_limit && ctx.threads > 1) {
         ctx.threads = 1;
         ok = render_job(job, &ctx, &rendering, &err);
     }
-    charge(job, ctx.spent_ns);
+    charge_cpu_time(job, ctx.spent_ns);
     struct result *result = result_new(job->key, &rendering, ok ? NULL : &err, &job->memory);
     memory_close(&job->memory);
     return result;
 }
 
-/* These two are called with the lock. */
-
-static void tell_waiters(struct job *job, struct result *result, bool was_cached)
+static void wake_waiters_locked(struct job *job, struct result *result, bool was_cached)
 {
     struct scheduler_totals *totals = &job->scheduler->totals;
-    totals->renders += !was_cached;
-    totals->abandoned += job->priority.stopping;
+    if (!was_cached)
+        totals->renders++;
+    if (job->priority.stopping)
+        totals->abandoned++;
     totals->spent_ns += job->charged_ns;
-    for (struct waiter *waiter; (waiter = job->waiters);) {
+    while (job->waiters) {
+        struct waiter *waiter = job->waiters;
         job->waiters = waiter->next;
         waiter->was_cached = was_cached;
         if (!result)
             error_out_of_memory(&waiter->error);
-        wake(waiter, result);
+        wake_locked(waiter, result);
     }
 }
 
-static void unlist(struct scheduler *scheduler, struct job *job)
+static void remove_job_locked(struct scheduler *scheduler, struct job *job)
 {
     struct job **link = &scheduler->jobs;
     while (*link && *link != job)
         link = &(*link)->next;
+    assert(*link == job && !job->waiters);
     *link = job->next;
     scheduler->totals.jobs--;
 }
@@ -170,21 +202,23 @@ static void run_job(struct job *job)
 {
     struct scheduler *scheduler = job->scheduler;
     struct result *stored = disk_cache_get(scheduler->disk_cache, &job->key);
-    struct result *result = stored ? stored : produce(job);
-    bool recurs = result && !(result->error && result->error->retry_after_s);
-    if (recurs)
+    struct result *result = stored ? stored : render_result(job);
+    /* An error that says to retry comes from the load on the server, and not from the request. */
+    bool is_cacheable = result && !(result->error && result->error->retry_after_s);
+    if (is_cacheable)
         cache_put(scheduler->cache, result);
 
-    /* Nobody waits for the disk, and whoever comes meanwhile is given the result. */
+    /* The waiters are woken before the disk is written. The job stays listed until then, so that
+     * a request that comes meanwhile finds `job->result`. */
     pthread_mutex_lock(&scheduler->lock);
-    tell_waiters(job, result, stored);
-    if (recurs && !stored && scheduler->disk_cache) {
+    wake_waiters_locked(job, result, stored != NULL);
+    if (is_cacheable && !stored && scheduler->disk_cache) {
         job->result = result;
         pthread_mutex_unlock(&scheduler->lock);
         disk_cache_put(scheduler->disk_cache, result);
         pthread_mutex_lock(&scheduler->lock);
     }
-    unlist(scheduler, job);
+    remove_job_locked(scheduler, job);
     pthread_mutex_unlock(&scheduler->lock);
     result_release(result);
     request_release(job->request);
@@ -194,13 +228,13 @@ static void run_job(struct job *job)
 /* Returns NULL when the runner should end. */
 static struct job *await_job(struct scheduler *scheduler)
 {
-    struct runner runner = {.called = PTHREAD_COND_INITIALIZER};
+    struct runner runner = {.wakeup = PTHREAD_COND_INITIALIZER};
     struct timespec deadline = deadline_in((int64_t)RUNNER_LINGER_MS * NS_PER_MS);
     pthread_mutex_lock(&scheduler->lock);
     runner.next_idle = scheduler->idle;
     scheduler->idle = &runner;
     while (!runner.job && !scheduler->closed &&
-           !pthread_cond_clockwait(&runner.called, &scheduler->lock, CLOCK_MONOTONIC, &deadline))
+           !pthread_cond_clockwait(&runner.wakeup, &scheduler->lock, CLOCK_MONOTONIC, &deadline))
         continue;
     for (struct runner **link = &scheduler->idle; *link; link = &(*link)->next_idle)
         if (*link == &runner) {
@@ -208,7 +242,7 @@ static struct job *await_job(struct scheduler *scheduler)
             break;
         }
     pthread_mutex_unlock(&scheduler->lock);
-    pthread_cond_destroy(&runner.called);
+    pthread_cond_destroy(&runner.wakeup);
     return runner.job;
 }
 
@@ -229,13 +263,13 @@ static void *run_jobs(void *first_job)
     return NULL;
 }
 
-static bool call_runner(struct scheduler *scheduler, struct job *job)
+static bool assign_runner_locked(struct scheduler *scheduler, struct job *job)
 {
     struct runner *runner = scheduler->idle;
     if (runner) {
         scheduler->idle = runner->next_idle;
         runner->job = job;
-        pthread_cond_signal(&runner->called);
+        pthread_cond_signal(&runner->wakeup);
         return true;
     }
     pthread_t thread;
@@ -299,7 +333,8 @@ static struct job *start_job_locked(struct scheduler *scheduler, struct request 
         error_out_of_memory(err);
         return NULL;
     }
-    /* In a crowd a large team would only wait, so teams shrink and the threads stay bounded. */
+    /* With many jobs a large team would only wait for slots, so teams shrink as jobs are added.
+     * The factor of two lets the first two jobs each have a full team. */
     int share = 2 * scheduler->threads / (scheduler->totals.jobs + 1);
     *job = (struct job){.scheduler = scheduler,
                         .request = request_retain(request),
@@ -308,7 +343,7 @@ static struct job *start_job_locked(struct scheduler *scheduler, struct request 
                         .priority.arrival = scheduler->arrivals++,
                         .threads = MAX(1, MIN(share, scheduler->threads)),
                         .next = scheduler->jobs};
-    if (!call_runner(scheduler, job)) {
+    if (!assign_runner_locked(scheduler, job)) {
         request_release(request);
         free(job);
         overloaded(err, "The server cannot start another thread just now.");
@@ -351,21 +386,22 @@ void scheduler_submit(struct scheduler *scheduler, struct request *request, cons
         waiter->next = job->waiters;
         job->waiters = waiter;
     } else {
-        wake(waiter, cached);
+        wake_locked(waiter, cached);
     }
     pthread_mutex_unlock(&scheduler->lock);
     result_release(cached);
 }
 
-static void dismiss(struct job *job, struct waiter *waiter, const struct error *reason)
+static void dismiss_locked(struct job *job, struct waiter *waiter, const struct error *reason)
 {
     struct waiter **link = &job->waiters;
     while (*link && *link != waiter)
         link = &(*link)->next;
+    assert(*link == waiter);
     *link = waiter->next;
     job->priority.stopping = !job->waiters;
     waiter->error = *reason;
-    wake(waiter, NULL);
+    wake_locked(waiter, NULL);
 }
 
 void scheduler_dismiss(struct scheduler *scheduler, struct waiter *waiter,
@@ -373,7 +409,7 @@ void scheduler_dismiss(struct scheduler *scheduler, struct waiter *waiter,
 {
     pthread_mutex_lock(&scheduler->lock);
     if (waiter->job)
-        dismiss(waiter->job, waiter, reason);
+        dismiss_locked(waiter->job, waiter, reason);
     pthread_mutex_unlock(&scheduler->lock);
 }
 
@@ -385,9 +421,9 @@ void scheduler_close(struct scheduler *scheduler)
     scheduler->closed = true;
     for (struct job *job = scheduler->jobs; job; job = job->next)
         while (job->waiters)
-            dismiss(job, job->waiters, &reason);
+            dismiss_locked(job, job->waiters, &reason);
     for (struct runner *runner = scheduler->idle; runner; runner = runner->next_idle)
-        pthread_cond_signal(&runner->called);
+        pthread_cond_signal(&runner->wakeup);
     pthread_mutex_unlock(&scheduler->lock);
 }
 
@@ -422,6 +458,7 @@ void scheduler_free(struct scheduler *scheduler)
     pthread_mutex_lock(&scheduler->lock);
     while (scheduler->runner_count)
         pthread_cond_wait(&scheduler->runner_ended, &scheduler->lock);
+    assert(!scheduler->jobs && !scheduler->idle);
     pthread_mutex_unlock(&scheduler->lock);
     free(scheduler);
 }

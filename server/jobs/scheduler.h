@@ -11,7 +11,7 @@
 
 struct scheduler;
 
-/* Somebody's place in the wait for a result. The owner sets the first two members. */
+/* An entry in a job's waiting list. The owner sets the first two members. */
 struct waiter {
     /* Called exactly once for each wait, from any thread, with the scheduler locked. */
     void (*wake)(void *context);
@@ -20,6 +20,7 @@ struct waiter {
     struct result *result;
     struct error error;
     bool was_cached;
+    /* The scheduler's own, under its lock. `job` is NULL once the waiter has been woken. */
     struct job *job;
     struct waiter *next;
 };

@@ -22,7 +22,7 @@ static struct drawing *open_program(const struct program *program, struct render
     return NULL;
 }
 
-static const struct language blocking = {.name = "patient", .open = open_program};
+static const struct language blocking = {.name = "blocking", .open = open_program};
 static struct cache *cache;
 static struct scheduler *scheduler;
 

@@ -165,8 +165,8 @@ static enum exit_status explain_failure(const struct call *call)
 }
 
 /* One operand's failure does not stop the rest, unless the storage is at fault. */
-static enum exit_status carry_out(struct call *call, const struct action *action, char **operands,
-                                  int count)
+static enum exit_status run_action(struct call *call, const struct action *action, char **operands,
+                                   int count)
 {
     signal(SIGXFSZ, SIG_IGN); /* A limit on files' size is then an error like a full disk's. */
     enum exit_status status = EXIT_DONE;
@@ -211,7 +211,7 @@ enum exit_status command_gallery(int argc, char **argv)
         if ((!operands && *action->usage != '[') || (operands > 1 && !strstr(action->usage, "...")))
             return complain(EXIT_WRONG_CALL, "Usage: fxytd gallery %s %s", action->name,
                             action->usage);
-        return carry_out(&call, action, argv + optind + 1, operands);
+        return run_action(&call, action, argv + optind + 1, operands);
     }
     return complain(EXIT_WRONG_CALL, "Name an action. Try: fxytd gallery --help");
 }

@@ -62,7 +62,8 @@ static bool open_partial(struct output_file *file, const char *beside, struct er
         return fail(file, errno, err);
     }
     delete_if_interrupted(file->partial);
-    if ((file->stream = fdopen(descriptor, "w")))
+    file->stream = fdopen(descriptor, "w");
+    if (file->stream)
         return true;
     close(descriptor);
     return error_out_of_memory(err);

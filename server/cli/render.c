@@ -71,7 +71,8 @@ static bool read_program(struct call *call, struct error *err)
     return true;
 }
 
-/* --source names a file, unless it is a whole link, or a link spelling that no file has for a name.
+/* --source names a file, unless it is a whole link, or code in its link form and no file has that
+ * name.
  */
 static bool read_source(struct call *call, struct error *err)
 {
@@ -139,7 +140,7 @@ static void write_card(const struct call *call, const struct request *failed,
     request_release(card);
 }
 
-static enum exit_status carry_out(struct call *call)
+static enum exit_status run_render(struct call *call)
 {
     struct error err;
     struct rendering rendering = {0};
@@ -172,7 +173,7 @@ static enum exit_status carry_out(struct call *call)
     return status;
 }
 
-static enum exit_status parse_and_carry_out(struct call *call, int argc, char **argv)
+static enum exit_status parse_and_render(struct call *call, int argc, char **argv)
 {
     struct flags flags = {0};
     char names[PARAM_COUNT][MAX_FLAG_NAME];
@@ -214,13 +215,13 @@ static enum exit_status parse_and_carry_out(struct call *call, int argc, char **
     struct error err;
     if (!settings_load(&call->settings, FOR_RENDER, flags.settings, &err))
         return complain(EXIT_WRONG_CALL, "%s", err.message);
-    return carry_out(call);
+    return run_render(call);
 }
 
 enum exit_status command_render(int argc, char **argv)
 {
     struct call call = {.output_path = "-"};
-    enum exit_status status = parse_and_carry_out(&call, argc, argv);
+    enum exit_status status = parse_and_render(&call, argc, argv);
     arguments_free(&call.arguments);
     buffer_free(&call.file);
     buffer_free(&call.source_file);

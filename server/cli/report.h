@@ -3,7 +3,7 @@
 
 #include "server/request/request.h"
 
-/* A host for the pace that shows a progress line once a render has taken a while. Its context is a
+/* A render host that shows a progress line once a render has taken a while. Its context is a
  * struct progress. */
 extern const struct render_host progress_host;
 

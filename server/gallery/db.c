@@ -27,9 +27,11 @@ void db_fail_storage(struct db *db, enum diagnosis diagnosis, const char *messag
 
 void db_check_memory(struct db *db, bool ran_out)
 {
+    if (!ran_out)
+        return;
     struct error err;
-    if (ran_out && !error_out_of_memory(&err))
-        db_fail(db, &err);
+    error_out_of_memory(&err);
+    db_fail(db, &err);
 }
 
 bool db_check(struct db *db, int status)

@@ -1,5 +1,8 @@
+/* A bounded FIFO queue with one consumer, the thread that owns the connection. Tasks run without
+ * the queue's lock. */
 #include "server/gallery/db_worker.h"
 
+#include <assert.h>
 #include <pthread.h>
 #include <stdlib.h>
 
@@ -10,10 +13,10 @@ struct db_worker {
     const char *data_folder;
     unsigned use;
     pthread_t thread;
-    pthread_mutex_t lock; /* Guards what follows. */
-    pthread_cond_t called;
-    struct db_task *first, **end;
-    int waiting;
+    pthread_mutex_t lock;         /* Guards what follows. */
+    pthread_cond_t wakeup;        /* Signalled for a new task, and for stopping. */
+    struct db_task *first, **end; /* `end` is the link that the next task goes in. */
+    int waiting;                  /* The length of the queue. */
     bool stopping;
 };
 
@@ -21,11 +24,14 @@ static struct db_task *await_task(struct db_worker *worker, bool *stopping)
 {
     pthread_mutex_lock(&worker->lock);
     while (!worker->first && !worker->stopping)
-        pthread_cond_wait(&worker->called, &worker->lock);
+        pthread_cond_wait(&worker->wakeup, &worker->lock);
     struct db_task *task = worker->first;
     if (task) {
         worker->first = task->next;
-        worker->end = --worker->waiting ? worker->end : &worker->first;
+        worker->waiting--;
+        assert((worker->waiting == 0) == (worker->first == NULL));
+        if (!worker->first)
+            worker->end = &worker->first;
     }
     *stopping = worker->stopping;
     pthread_mutex_unlock(&worker->lock);
@@ -48,7 +54,7 @@ bool db_worker_open(struct db_worker *worker, struct error *err)
     return false;
 }
 
-/* After any trouble the database is closed, so that the next errand sees whether it was cured. */
+/* After any trouble the database is closed, so that the next task sees whether it was cured. */
 static void run_task(struct db_worker *worker, struct db_task *task)
 {
     struct db *db = &worker->db;
@@ -71,14 +77,16 @@ static void run_task(struct db_worker *worker, struct db_task *task)
 static void *run_tasks(void *context)
 {
     struct db_worker *worker = context;
-    bool stopping;
-    for (struct db_task *task; (task = await_task(worker, &stopping));) {
+    for (;;) {
+        bool stopping;
+        struct db_task *task = await_task(worker, &stopping);
+        if (!task)
+            return NULL;
         if (stopping)
             refuse(task);
         else
             run_task(worker, task);
     }
-    return NULL;
 }
 
 struct db_worker *db_worker_new(const char *data_folder, unsigned use)
@@ -88,7 +96,7 @@ struct db_worker *db_worker_new(const char *data_folder, unsigned use)
         *worker = (struct db_worker){.data_folder = data_folder,
                                      .use = use,
                                      .lock = PTHREAD_MUTEX_INITIALIZER,
-                                     .called = PTHREAD_COND_INITIALIZER,
+                                     .wakeup = PTHREAD_COND_INITIALIZER,
                                      .end = &worker->first};
     if (worker && pthread_create(&worker->thread, NULL, run_tasks, worker) == 0)
         return worker;
@@ -105,7 +113,7 @@ void db_worker_submit(struct db_worker *worker, struct db_task *task)
         *worker->end = task;
         worker->end = &task->next;
         worker->waiting++;
-        pthread_cond_signal(&worker->called);
+        pthread_cond_signal(&worker->wakeup);
     }
     pthread_mutex_unlock(&worker->lock);
     if (!taken)
@@ -117,7 +125,7 @@ void db_worker_stop(struct db_worker *worker)
     pthread_mutex_lock(&worker->lock);
     bool was_running = !worker->stopping;
     worker->stopping = true;
-    pthread_cond_signal(&worker->called);
+    pthread_cond_signal(&worker->wakeup);
     pthread_mutex_unlock(&worker->lock);
     if (was_running)
         pthread_join(worker->thread, NULL);

@@ -1,3 +1,6 @@
+/* Keyset pagination. Each order has a rank, an indexed integer that is unique to a demo. A page is
+ * the highest ranks below the cursor, and its last rank is the next cursor, so no query skips rows
+ * with OFFSET. One row more than the page is fetched, to learn whether another page follows. */
 #include "server/gallery/listing.h"
 
 #include "core/base/text.h"
@@ -69,9 +72,12 @@ bool listing_read(struct listing *listing, struct span query, struct error *err)
 bool listing_choose_status(struct listing *listing, struct span name, struct error *err)
 {
     listing->reported = span_is(name, "reported");
-    listing->status = span_is(name, STATUS_PENDING)   ? STATUS_PENDING
-                      : span_is(name, STATUS_REMOVED) ? STATUS_REMOVED
-                                                      : STATUS_PUBLIC;
+    if (span_is(name, STATUS_PENDING))
+        listing->status = STATUS_PENDING;
+    else if (span_is(name, STATUS_REMOVED))
+        listing->status = STATUS_REMOVED;
+    else
+        listing->status = STATUS_PUBLIC;
     return listing->reported || span_is(name, listing->status) ||
            error_bad_parameter(err, "status",
                                "The status must be public, pending, reported or removed.");
@@ -136,12 +142,15 @@ static void write_sql(struct buffer *sql, const struct listing *listing, bool fr
     static const char *const ranks[ORDER_COUNT] = {"number", "liked_rank", "short_rank"};
     const char *rank =
         from_index && listing->order == ORDER_NEWEST ? "search.rowid" : ranks[listing->order];
-    buffer_printf(sql, "SELECT " DEMO_COLUMNS ", %s FROM %s", rank,
-                  from_index          ? "search CROSS JOIN demos ON number = search.rowid"
-                  : listing->reported ? "demos INDEXED BY reported"
-                                      : "demos");
+    const char *tables = "demos";
+    if (from_index)
+        tables = "search CROSS JOIN demos ON number = search.rowid";
+    else if (listing->reported)
+        tables = "demos INDEXED BY reported";
+    buffer_printf(sql, "SELECT " DEMO_COLUMNS ", %s FROM %s", rank, tables);
     buffer_printf(sql, " WHERE status = ?1 AND %s < ?2", rank);
-    /* A + keeps the planner to the index of the narrower filter. */
+    /* A unary + stops SQLite from using a column's index, and so leaves it the narrower filter's.
+     */
     if (listing->lang.size)
         buffer_printf(sql, " AND %slang = lower(?3)",
                       listing->author.size || listing->parent.size ? "+" : "");
@@ -171,9 +180,10 @@ void listing_fetch(struct db *db, const struct listing *listing, struct demos *o
         search_add_facet(&terms, FACET_AUTHOR, buffer_span(&listing->author));
     if (terms.size && listing->lang.size)
         search_add_facet(&terms, FACET_LANG, buffer_span(&listing->lang));
-    write_sql(&sql, listing,
-              terms.size && span_is(span_of(listing->status), STATUS_PUBLIC) &&
-                  (listing->order == ORDER_NEWEST || has_few_matches(db, buffer_span(&terms))));
+    /* The full-text index holds public demos only, and yields them in the order "newest". */
+    bool from_index = terms.size && span_is(span_of(listing->status), STATUS_PUBLIC) &&
+                      (listing->order == ORDER_NEWEST || has_few_matches(db, buffer_span(&terms)));
+    write_sql(&sql, listing, from_index);
 
     *out = (struct demos){.at = calloc((size_t)listing->limit, sizeof *out->at)};
     db_check_memory(db, !out->at || sql.failed || terms.failed || words.failed);

@@ -7,7 +7,7 @@
 #include <string.h>
 #include <wctype.h>
 
-enum { LONGEST_RUN = 3 };
+enum { MAX_NGRAM_LENGTH = 3 };
 
 static locale_t unicode;
 
@@ -29,10 +29,11 @@ void search_fold(struct buffer *out, struct span text)
 static void add_term(struct buffer *terms, struct span text)
 {
     static const char digits[] = "0123456789abcdef";
-    for (size_t i = 0; i < text.size; i++)
-        buffer_add(terms,
-                   (char[]){digits[(unsigned char)text.data[i] / 16], digits[text.data[i] & 15]},
-                   2);
+    for (size_t i = 0; i < text.size; i++) {
+        unsigned char byte = (unsigned char)text.data[i];
+        char hex[] = {digits[byte / 16], digits[byte % 16]};
+        buffer_add(terms, hex, sizeof hex);
+    }
     buffer_add_byte(terms, ' ');
 }
 
@@ -45,7 +46,7 @@ void search_add_facet(struct buffer *terms, enum facet facet, struct span value)
     buffer_free(&folded);
 }
 
-static void add_runs(struct buffer *terms, struct span word, int length)
+static void add_ngrams(struct buffer *terms, struct span word, int length)
 {
     for (; word.size; utf8_take(&word)) {
         struct span rest = word;
@@ -61,8 +62,8 @@ void search_add_index_terms(struct buffer *terms, struct span words)
 {
     while (words.size) {
         struct span word = span_cut(&words, ' ');
-        for (int length = 1; length <= LONGEST_RUN; length++)
-            add_runs(terms, word, length);
+        for (int length = 1; length <= MAX_NGRAM_LENGTH; length++)
+            add_ngrams(terms, word, length);
     }
 }
 
@@ -70,7 +71,7 @@ void search_add_query_terms(struct buffer *terms, struct span words)
 {
     while (words.size) {
         struct span word = span_cut(&words, ' ');
-        add_runs(terms, word, (int)MIN(utf8_count(word), LONGEST_RUN));
+        add_ngrams(terms, word, (int)MIN(utf8_count(word), MAX_NGRAM_LENGTH));
     }
 }
 

@@ -1,9 +1,9 @@
-/* Finding any part of a word, in any script.
+/* Substring search in any script, by an n-gram index.
  *
- * The full-text index holds every run of one to three characters of a demo's words, spelled in
+ * The full-text index holds every run of one to three characters of a demo's words, written in
  * hexadecimal. That needs no spaces between words, which Chinese and Japanese lack, and nothing
- * that a visitor types can reach the index's query syntax. It may find too much, so has_words() has
- * the last say. */
+ * that a visitor types can reach the index's query syntax. The index gives false positives, as it
+ * ignores the order of the n-grams, so has_words() checks each match. */
 #pragma once
 
 #include "core/base/buffer.h"

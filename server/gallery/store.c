@@ -16,10 +16,12 @@ void store_read_row(struct db *db, sqlite3_stmt *row, struct demo *out)
 #define READ_NUMBER(name) out->name = sqlite3_column_int64(row, column++);
     DEMO_TEXTS(READ_TEXT)
     DEMO_NUMBERS(READ_NUMBER)
-    READ_NUMBER(number)
-    READ_NUMBER(likes)
-    READ_NUMBER(reports)
-    READ_NUMBER(size) READ_NUMBER(rank) db_check_memory(db, demo_out_of_memory(out));
+    READ_NUMBER(number);
+    READ_NUMBER(likes);
+    READ_NUMBER(reports);
+    READ_NUMBER(size);
+    READ_NUMBER(rank);
+    db_check_memory(db, demo_out_of_memory(out));
 }
 
 static bool read_one(struct db *db, sqlite3_stmt *query, struct demo *out)
@@ -150,7 +152,8 @@ static void purge_deleted_text(struct db *db)
 void store_set_status(struct db *db, struct demo *demo, const char *status)
 {
     buffer_set(&demo->status, span_of(status));
-    /* A verdict is no edit, and keeps the version. It only marks an example as touched. */
+    /* Moderation keeps the demo's version. This changes only a built-in example, whose `updated`
+     * is 0 until something happens to it. */
     demo->updated = demo_edited_at(demo);
     demo->reports = 0;
     if (demo_is(demo, STATUS_DELETED)) {

@@ -91,23 +91,25 @@ static bool read_exported(struct demo *demo, const cJSON *json, struct error *er
 }
 
 /* A new gallery has examples of its own, and those of an export must win: they may have been liked,
- * or removed. So one that nothing has happened to gives way. */
-static bool gives_way(const struct demo *here, const struct demo *demo, const cJSON *json)
+ * or removed. So a stored example that is untouched is replaced by an imported one that differs. */
+static bool should_replace_example(const struct demo *stored, const struct demo *demo,
+                                   const cJSON *json)
 {
-    return !here->updated && !here->likes && !here->reports &&
-           (demo->updated || demo->created != here->created ||
+    return !stored->updated && !stored->likes && !stored->reports &&
+           (demo->updated || demo->created != stored->created ||
             json_get_text(json, "liked_by").size ||
-            !span_equals(buffer_span(&demo->salt), buffer_span(&here->salt)) ||
+            !span_equals(buffer_span(&demo->salt), buffer_span(&stored->salt)) ||
             cJSON_GetArraySize(cJSON_GetObjectItemCaseSensitive(json, "reports")));
 }
 
 static enum import_outcome import_exported(struct db *db, struct demo *demo, const cJSON *json)
 {
-    struct demo here = {0}, duplicate = {0};
-    bool known = store_find(db, buffer_span(&demo->id), &here) && !gives_way(&here, demo, json);
-    demo->number = here.number;
+    struct demo stored = {0}, duplicate = {0};
+    bool known = store_find(db, buffer_span(&demo->id), &stored) &&
+                 !should_replace_example(&stored, demo, json);
+    demo->number = stored.number;
     known = known || (!demo_is(demo, STATUS_DELETED) && store_find_duplicate(db, demo, &duplicate));
-    demo_free(&here);
+    demo_free(&stored);
     demo_free(&duplicate);
     if (known)
         return IMPORT_KNOWN;
@@ -151,8 +153,10 @@ static bool is_known(struct db *db, const struct demo *demo)
     return found;
 }
 
-/* The database is let go meanwhile, so that a running server can write. */
-static bool draws(struct db *db, struct request *request, int threads, struct error *err)
+/* The transaction is committed first and a new one begun afterwards, so that a running server can
+ * write. */
+static bool check_by_rendering(struct db *db, struct request *request, int threads,
+                               struct error *err)
 {
     struct rendering rendering = {0};
     if (!db_finish(db, err)) {
@@ -170,7 +174,7 @@ static bool draws(struct db *db, struct request *request, int threads, struct er
 static enum import_outcome import_foreign(struct db *db, struct demo *demo, struct request *request,
                                           int threads, struct error *err)
 {
-    if (!is_known(db, demo) && !draws(db, request, threads, err))
+    if (!is_known(db, demo) && !check_by_rendering(db, request, threads, err))
         return IMPORT_BAD;
     if (is_known(db, demo))
         return IMPORT_KNOWN;
@@ -189,8 +193,10 @@ enum import_outcome transfer_import(struct db *db, struct span line, int threads
     if (cJSON_GetObjectItemCaseSensitive(json, EXPORT_MARK)) {
         if (read_exported(&demo, json, err))
             outcome = import_exported(db, &demo, json);
-    } else if ((json || !is_json) && (request = read_foreign(&demo, json, line, err))) {
-        outcome = import_foreign(db, &demo, request, threads, err);
+    } else if (json || !is_json) {
+        request = read_foreign(&demo, json, line, err);
+        if (request)
+            outcome = import_foreign(db, &demo, request, threads, err);
     }
     request_release(request);
     cJSON_Delete(json);

@@ -8,10 +8,11 @@
 struct excerpt excerpt_around(struct span code, int position, int width)
 {
     struct span line = span_cut(&code, '\n');
-    int mark = position - 1, length;
-    while ((length = (int)utf8_count(line)) < mark && code.data) {
+    int mark = position - 1, length = (int)utf8_count(line);
+    while (length < mark && code.data) {
         mark -= length + 1;
         line = span_cut(&code, '\n');
+        length = (int)utf8_count(line);
     }
     mark = MAX(0, MIN(mark, length));
     int first = MAX(0, MIN(mark - width / 2, length - width)), count = MIN(length - first, width);

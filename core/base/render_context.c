@@ -16,8 +16,8 @@ struct allocation {
 };
 
 /* A thread works on one render at a time, so these need no key. */
-static _Thread_local int64_t charged_until_ns;
-static _Thread_local bool inside_loop;
+static _Thread_local int64_t charged_until_ns; /* The thread's CPU clock at its last charge. */
+static _Thread_local bool inside_loop;         /* It is one of a parallel_for()'s team. */
 
 static int64_t thread_cpu_ns(void)
 {
@@ -98,7 +98,8 @@ bool parallel_for(struct render_context *ctx, int count, int chunk, parallel_tas
             pthread_mutex_unlock(&failure_lock);
         }
         inside_loop = false;
-        /* Nobody holds a turn at the closing barrier: a team mate may be waiting for it. */
+        /* A thread gives up its CPU slot before the closing barrier. Otherwise it could deadlock
+         * with another of the team that is still waiting for a slot. */
         render_leave(ctx);
     }
     render_enter(ctx);

@@ -27,13 +27,14 @@ struct render_host {
     void (*progress)(void *context, int done, int total);
 };
 
-/* Set the first members and zero the rest: `struct pace pace = {.threads = 1};` is complete. */
+/* Set the first members and zero the rest: `struct render_context ctx = {.threads = 1};` is
+ * complete. */
 struct render_context {
     int threads; /* 1 to RENDER_MAX_THREADS */
     const struct render_host *host;
-    void *context;
-    int64_t max_cpu_ns; /* Over all threads; 0 for no limit. */
-    _Atomic int64_t spent_ns;
+    void *context;            /* Passed to the host's functions. */
+    int64_t max_cpu_ns;       /* Over all threads; 0 for no limit. */
+    _Atomic int64_t spent_ns; /* CPU time so far, over all threads. */
 };
 
 /* Bracket the calling thread's work on the render. */
@@ -45,7 +46,7 @@ void render_leave(struct render_context *ctx);
 bool render_checkpoint(struct render_context *ctx, struct error *err);
 
 /* One round of a loop. No two rounds run at once with the same `worker`, which is below
- * `pace->threads`. */
+ * `ctx->threads`. */
 typedef bool parallel_task(void *context, int index, int worker, struct error *err);
 
 /* Runs `task` for 0 to `count` - 1 on OpenMP threads, which take `chunk` rounds at a time, with a
@@ -58,11 +59,11 @@ bool parallel_for(struct render_context *ctx, int count, int chunk, parallel_tas
 int parallel_workers(const struct render_context *ctx);
 
 /* Memory that counts against the host's total: use it for all that can be large. It is aligned
- * to 64 bytes, not cleared, and must be freed before the pace goes. Returns NULL with `err`. */
+ * to 64 bytes, not cleared, and must be freed before `ctx` goes. Returns NULL with `err`. */
 void *render_alloc(struct render_context *ctx, size_t size, struct error *err);
 /* The same, cleared. */
 void *render_calloc(struct render_context *ctx, size_t size, struct error *err);
-/* Room that is used again and again. Start with {0}; release `bytes` with render_free(). */
+/* A buffer that is reused, and only grows. Start with {0}; release `bytes` with render_free(). */
 struct scratch_buffer {
     uint8_t *bytes;
     size_t size;

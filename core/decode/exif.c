@@ -2,11 +2,27 @@
  * library for. */
 #include "core/decode/readers.h"
 
+#include <assert.h>
 #include <string.h>
 
 enum { ORIENTATION_TAG = 0x112, ENTRY_SIZE = 12, ROWS_BETWEEN_CHECKS = 32 };
 
-/* Reads as 0 past the end. */
+/* How to find an upright pixel in the stored picture, by orientation: whether to swap x and y, and
+ * then whether to count columns from the right and rows from the bottom. */
+static const struct {
+    bool sideways, from_right, from_bottom;
+} orientations[] = {
+    [1] = {0},
+    [2] = {.from_right = true},
+    [3] = {.from_right = true, .from_bottom = true},
+    [4] = {.from_bottom = true},
+    [5] = {.sideways = true},
+    [6] = {.sideways = true, .from_bottom = true},
+    [7] = {.sideways = true, .from_right = true, .from_bottom = true},
+    [8] = {.sideways = true, .from_right = true},
+};
+
+/* Reads in the byte order that the header names, "MM" being big-endian. Gives 0 past the end. */
 static size_t number_at(struct span tiff, size_t offset, size_t size)
 {
     size_t number = 0;
@@ -32,10 +48,10 @@ bool exif_turn_upright(struct picture *picture, int orientation, struct render_c
 {
     if (orientation == UPRIGHT)
         return true;
-    /* How the stored rows and columns run, for orientations 1 to 8. */
-    bool sideways = orientation > 4;
-    bool from_right = " 01100011"[orientation] == '1',
-         from_bottom = " 00110110"[orientation] == '1';
+    assert(orientation >= 1 && orientation < COUNT_OF(orientations));
+    bool sideways = orientations[orientation].sideways;
+    bool from_right = orientations[orientation].from_right;
+    bool from_bottom = orientations[orientation].from_bottom;
     struct picture stored = *picture, upright;
     if (!picture_allocate(&upright, (uint32_t)(sideways ? stored.height : stored.width),
                           (uint32_t)(sideways ? stored.width : stored.height), ctx, err))
@@ -44,8 +60,11 @@ bool exif_turn_upright(struct picture *picture, int orientation, struct render_c
 
     bool ok = true;
     uint8_t *pixel = upright.rgba;
-    for (int y = 0;
-         y < upright.height && (ok = y % ROWS_BETWEEN_CHECKS || render_checkpoint(ctx, err)); y++)
+    for (int y = 0; y < upright.height; y++) {
+        if (y % ROWS_BETWEEN_CHECKS == 0 && !render_checkpoint(ctx, err)) {
+            ok = false;
+            break;
+        }
         for (int x = 0; x < upright.width; x++, pixel += 4) {
             int column = sideways ? y : x, row = sideways ? x : y;
             column = from_right ? stored.width - 1 - column : column;
@@ -53,6 +72,7 @@ bool exif_turn_upright(struct picture *picture, int orientation, struct render_c
             memcpy(pixel, stored.rgba + 4 * ((size_t)row * (size_t)stored.width + (size_t)column),
                    4);
         }
+    }
     render_free(stored.rgba);
     return ok;
 }

@@ -2,6 +2,7 @@
 
 #include "core/encode/format.h"
 
+#include <assert.h>
 #include <string.h>
 
 struct compressed_frames *compressed_frames_new(int count, struct render_context *ctx,
@@ -57,11 +58,16 @@ bool compressed_frames_fill(struct compressed_frames *compressed, int index, con
                             size_t size, struct error *err)
 {
     struct compressed_frame *entry = &compressed->at[index];
+    assert(entry->owner == index);
+    /* If the frame shrinks this wraps around, and so does the sum. */
     size_t growth = size - entry->size;
     if (!encoded_check_size(atomic_fetch_add(&compressed->file_size, growth) + growth, err))
         return false;
     render_free(entry->bytes);
     entry->size = size;
     entry->bytes = render_alloc(compressed->ctx, size, err);
-    return entry->bytes && memcpy(entry->bytes, bytes, size);
+    if (!entry->bytes)
+        return false;
+    memcpy(entry->bytes, bytes, size);
+    return true;
 }

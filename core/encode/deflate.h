@@ -15,7 +15,7 @@ enum effort {
 struct deflater {
     struct scratch_buffer output, fast_state;
     struct libdeflate_compressor *compressors[EFFORT_COUNT];
-    size_t reserved; /* From the pace, for those. */
+    size_t reserved; /* Bytes reserved from the render context for those. */
 };
 
 /* Compresses into `deflater->output`. Returns the size, or 0 with `err`. */

@@ -1,4 +1,4 @@
-/* The file formats that a film can be written in. A new one is an encoder and a row in format.c. */
+/* The file formats that frames can be written in. A new one is an encoder and a row in format.c. */
 #pragma once
 
 #include "core/frames/frame_source.h"
@@ -30,7 +30,7 @@ const struct format *format_find(struct span name);
 
 /* For encoders: fails with `too_large` once a file's size is past ENCODED_MAX_BYTES. */
 bool encoded_check_size(size_t size, struct error *err);
-/* Checks `size`, reserves it from the pace, and allocates it. */
+/* Checks `size`, reserves it from the render context, and allocates it. */
 bool encoded_allocate(struct encoded *out, size_t size, struct render_context *ctx,
                       struct error *err);
 /* Frees a file that is not wanted after all, and releases its reservation. */

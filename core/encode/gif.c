@@ -1,5 +1,6 @@
-/* Compresses what changes from frame to frame, in parallel. Pixels that stay the same may be made
- * transparent, which halves some files and doubles others, so a trial on samples decides. */
+/* Frame differencing: compresses the rectangle that each frame changes, in parallel. Pixels that
+ * stay the same may be made transparent, which halves some files and doubles others, so a trial on
+ * samples decides. */
 #include "core/encode/gif.h"
 
 #include "core/encode/gif_file.h"
@@ -15,17 +16,19 @@ struct worker {
 };
 
 /* What a frame changes, ready to compress. */
-struct cutout {
+struct delta {
     struct rect rect;
     struct gif_image image;
-    size_t content_size; /* Of the worker's pixels, and then of all else that makes the part. */
+    /* The bytes at `image.indices` by which equal frames are recognised: the pixels, then the
+     * transparent index and any palette of its own. */
+    size_t content_size;
 };
 
 struct encoder {
     struct frame_source *source;
     struct indexed_frames *indexed;
     struct compressed_frames *compressed;
-    int trials;
+    int trials;                    /* How many sample frames are compressed both ways. */
     _Atomic size_t trial_sizes[2]; /* Without transparency, and with. */
     struct worker workers[];
 };
@@ -56,21 +59,24 @@ static void copy_changes(uint8_t *restrict out, const uint8_t *row, const uint8_
     }
 }
 
-static bool cut_out(struct encoder *e, int worker, int index, bool transparency, struct cutout *out,
-                    struct error *err)
+static bool extract_delta(struct encoder *encoder, int worker, int index, bool transparency,
+                          struct delta *out, struct error *err)
 {
     struct indexed_frame current, previous;
-    if (!indexed_frames_get(e->indexed, worker, index, &current, &previous, err))
+    if (!indexed_frames_get(encoder->indexed, worker, index, &current, &previous, err))
         return false;
     bool same_palette = current.palette == previous.palette;
-    struct rect rect = same_palette ? frame_changes(&current.frame, &previous.frame)
-                       : current.exact && previous.exact
-                           ? frame_changes(current.exact, previous.exact)
-                           : frame_changes(&current.frame, NULL);
+    struct rect rect;
+    if (same_palette)
+        rect = frame_changes(&current.frame, &previous.frame);
+    else if (current.exact && previous.exact)
+        rect = frame_changes(current.exact, previous.exact);
+    else
+        rect = frame_changes(&current.frame, NULL);
     int transparent =
         transparency && same_palette ? find_free_index(&current, &previous, rect) : NOT_TRANSPARENT;
-    struct scratch_buffer *scratch = &e->workers[worker].pixels;
-    if (!scratch_buffer_grow(e->source->ctx, scratch,
+    struct scratch_buffer *scratch = &encoder->workers[worker].pixels;
+    if (!scratch_buffer_grow(encoder->source->ctx, scratch,
                              frame_pixels(&current.frame) + sizeof(struct palette) + sizeof(int),
                              err))
         return false;
@@ -82,11 +88,11 @@ static bool cut_out(struct encoder *e, int worker, int index, bool transparency,
         else
             copy_changes(at, frame_row(&current.frame, rect, y),
                          frame_row(&previous.frame, rect, y), rect.width, (uint8_t)transparent);
-    bool own_palette = current.palette != indexed_frames_common_palette(e->indexed);
+    bool own_palette = current.palette != indexed_frames_common_palette(encoder->indexed);
     at = mempcpy(at, &transparent, sizeof transparent);
     at = mempcpy(at, current.palette->colours,
                  own_palette ? (size_t)current.palette->count * sizeof(uint32_t) : 0);
-    *out = (struct cutout){
+    *out = (struct delta){
         rect,
         {rect.width, rect.height, scratch->bytes, current.palette, own_palette, transparent},
         (size_t)(at - scratch->bytes)};
@@ -114,63 +120,66 @@ static bool scale_up(struct gif_image *image, int scale, struct scratch_buffer *
 
 static bool run_trial(void *context, int trial, int worker, struct error *err)
 {
-    struct encoder *e = context;
+    struct encoder *encoder = context;
     for (int transparency = 0; transparency < 2; transparency++) {
-        struct cutout cutout;
-        if (!cut_out(e, worker, frame_source_sample(e->source, trial, e->trials), transparency,
-                     &cutout, err))
+        struct delta delta;
+        if (!extract_delta(encoder, worker,
+                           frame_source_sample(encoder->source, trial, encoder->trials),
+                           transparency, &delta, err))
             return false;
-        size_t size =
-            gif_compress(&e->workers[worker].compressor, &cutout.image, e->source->ctx, err);
+        size_t size = gif_compress(&encoder->workers[worker].compressor, &delta.image,
+                                   encoder->source->ctx, err);
         if (!size)
             return false;
-        e->trial_sizes[transparency] += size;
+        encoder->trial_sizes[transparency] += size;
     }
     return true;
 }
 
 static bool compress_frame(void *context, int index, int worker, struct error *err)
 {
-    struct encoder *e = context;
-    struct worker *own = &e->workers[worker];
-    struct frame_source *source = e->source;
-    struct cutout cutout;
-    if (!cut_out(e, worker, index, e->trial_sizes[true] < e->trial_sizes[false], &cutout, err))
+    struct encoder *encoder = context;
+    struct worker *own = &encoder->workers[worker];
+    struct frame_source *source = encoder->source;
+    struct delta delta;
+    bool transparency = encoder->trial_sizes[true] < encoder->trial_sizes[false];
+    if (!extract_delta(encoder, worker, index, transparency, &delta, err))
         return false;
-    if (!compressed_frames_claim(e->compressed, index, cutout.rect, cutout.image.indices,
-                                 cutout.content_size))
+    if (!compressed_frames_claim(encoder->compressed, index, delta.rect, delta.image.indices,
+                                 delta.content_size))
         return true;
-    if (source->scale > 1 &&
-        !scale_up(&cutout.image, source->scale, &own->scaled, source->ctx, err))
+    if (source->scale > 1 && !scale_up(&delta.image, source->scale, &own->scaled, source->ctx, err))
         return false;
-    size_t size = gif_compress(&own->compressor, &cutout.image, source->ctx, err);
-    return size &&
-           compressed_frames_fill(e->compressed, index, own->compressor.output.bytes, size, err);
+    size_t size = gif_compress(&own->compressor, &delta.image, source->ctx, err);
+    return size && compressed_frames_fill(encoder->compressed, index, own->compressor.output.bytes,
+                                          size, err);
 }
 
 static bool encode(struct frame_source *source, struct encoded *out, struct error *err)
 {
     int threads = source->ctx->threads, count = source->timeline->count;
-    struct encoder *e =
-        render_calloc(source->ctx, sizeof *e + (size_t)threads * sizeof *e->workers, err);
-    if (!e)
+    struct encoder *encoder = render_calloc(
+        source->ctx, sizeof *encoder + (size_t)threads * sizeof *encoder->workers, err);
+    if (!encoder)
         return false;
-    e->source = source;
-    e->trials = MIN(MAX_TRIALS, (count + FRAMES_PER_TRIAL - 2) / FRAMES_PER_TRIAL);
-    bool ok =
-        (e->indexed = indexed_frames_new(source, err)) &&
-        (e->compressed = compressed_frames_new(count, source->ctx, err)) &&
-        parallel_for(source->ctx, e->trials, 1, run_trial, e, err) &&
-        frame_source_for_each(source, compress_frame, e, err) &&
-        gif_file_write(source, e->compressed, indexed_frames_common_palette(e->indexed), out, err);
+    encoder->source = source;
+    encoder->trials = MIN(MAX_TRIALS, (count + FRAMES_PER_TRIAL - 2) / FRAMES_PER_TRIAL);
+    encoder->indexed = indexed_frames_new(source, err);
+    if (encoder->indexed)
+        encoder->compressed = compressed_frames_new(count, source->ctx, err);
+    bool ok = encoder->compressed &&
+              parallel_for(source->ctx, encoder->trials, 1, run_trial, encoder, err) &&
+              frame_source_for_each(source, compress_frame, encoder, err) &&
+              gif_file_write(source, encoder->compressed,
+                             indexed_frames_common_palette(encoder->indexed), out, err);
     for (int worker = 0; worker < threads; worker++) {
-        render_free(e->workers[worker].pixels.bytes);
-        render_free(e->workers[worker].scaled.bytes);
-        gif_compressor_release(&e->workers[worker].compressor);
+        render_free(encoder->workers[worker].pixels.bytes);
+        render_free(encoder->workers[worker].scaled.bytes);
+        gif_compressor_release(&encoder->workers[worker].compressor);
     }
-    compressed_frames_free(e->compressed);
-    indexed_frames_free(e->indexed);
-    render_free(e);
+    compressed_frames_free(encoder->compressed);
+    indexed_frames_free(encoder->indexed);
+    render_free(encoder);
     return ok;
 }
 

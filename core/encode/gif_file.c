@@ -1,5 +1,5 @@
-/* A part is: whether it has a transparent index, that index, the image descriptor's flags, any
- * palette of its own, and the compressed pixels. */
+/* Writes the GIF89a container. A compressed frame holds: whether it has a transparent index, that
+ * index, the image descriptor's flags, any palette of its own, and the compressed pixels. */
 #include "core/encode/gif_file.h"
 
 #include "core/encode/gif.h"

@@ -1,3 +1,6 @@
+/* Sample frames give the common palette: their exact colours if those fit, or else a quantised
+ * palette. convert() then takes the first of these that suits a frame: the exact common palette, an
+ * exact one of its own, the lossy common one, a lossy one of its own. */
 #include "core/encode/indexed_frames.h"
 
 #include "core/encode/quantise.h"
@@ -29,7 +32,7 @@ struct indexed_frames {
     struct palette common;
     struct colour_map map;       /* For an exact common palette. */
     struct quantiser *quantiser; /* For a lossy one. */
-    pthread_mutex_t sample_lock; /* Guards the quantiser's counts, and the next. */
+    pthread_mutex_t sample_lock; /* Guards the quantiser's counts, and `sampled`. */
     struct colour_set sampled;
     struct worker workers[];
 };
@@ -103,7 +106,7 @@ const struct palette *indexed_frames_common_palette(const struct indexed_frames 
     return &indexed->common;
 }
 
-/* For a rich frame in a film whose samples were all plain. */
+/* For a frame of over 256 colours, when the samples had too few to need a common quantiser. */
 static bool quantise_alone(struct indexed_frames *indexed, const struct frame *frame,
                            struct slot *slot, struct error *err)
 {

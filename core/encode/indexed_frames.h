@@ -1,4 +1,4 @@
-/* A film's frames as indices into palettes, for a format that has nothing else.
+/* A source's frames as indices into palettes, for a format that has nothing else.
  *
  * A frame of up to 256 colours is always exact, with a palette of its own if the common one lacks
  * a colour. Richer frames share one lossy palette, so that nothing flickers between them. */

@@ -1,4 +1,4 @@
-/* PNG, and APNG for a film of several frames. docs/encoding.md gives the method. */
+/* PNG, and APNG for several frames. docs/encoding.md gives the method. */
 #pragma once
 
 #include "core/encode/format.h"

@@ -1,15 +1,19 @@
-/* The colours start as one box. The box with the largest squared error is cut at its mean, across
- * the channel in which it varies most, until there are enough; each box's mean is an entry. */
+/* Colour quantisation by variance-based median cut, over a histogram of six bits a channel. The
+ * colours start as one box. The box with the largest squared error is cut at its mean, across the
+ * channel in which it varies most, until there are enough; each box's mean is an entry. A pixel
+ * then maps to the entry nearest its bin, which is searched for once and memoised. */
 #include "core/encode/quantise.h"
 
 #include "core/base/cpu.h"
 
+#include <assert.h>
 #include <math.h>
 
 struct box {
-    int first, end; /* In bins_in_use. */
-    double means[3], error;
-    int widest;
+    int first, end;  /* In bins_in_use. */
+    double means[3]; /* By channel. */
+    double error;    /* The sum of its pixels' squared distances from the mean. */
+    int widest;      /* The channel with the most variance. */
 };
 
 static uint32_t bin_of(uint32_t colour)
@@ -47,8 +51,10 @@ static struct box measure(const struct quantiser *quantiser, int first, int end)
     for (int channel = 0; channel < 3; channel++) {
         box.means[channel] = (double)sums[channel] / (double)pixels;
         errors[channel] = (double)squares[channel] - box.means[channel] * (double)sums[channel];
-        box.error += end - first > 1 ? errors[channel] : 0;
-        box.widest = errors[channel] > errors[box.widest] ? channel : box.widest;
+        if (end - first > 1) /* One bin cannot be cut, whatever rounding says. */
+            box.error += errors[channel];
+        if (errors[channel] > errors[box.widest])
+            box.widest = channel;
     }
     return box;
 }
@@ -74,11 +80,13 @@ void quantiser_choose(struct quantiser *quantiser, int most_colours)
     for (uint32_t bin = 0; bin < QUANTISE_BINS; bin++)
         if (quantiser->counts[bin])
             quantiser->bins_in_use[in_use++] = bin;
+    assert(in_use > 0 && most_colours <= PALETTE_MAX_COLOURS);
     struct box boxes[PALETTE_MAX_COLOURS] = {measure(quantiser, 0, in_use)};
     for (; count < most_colours; count++) {
         struct box *worst = boxes;
         for (int i = 1; i < count; i++)
-            worst = boxes[i].error > worst->error ? &boxes[i] : worst;
+            if (boxes[i].error > worst->error)
+                worst = &boxes[i];
         if (worst->error <= 0)
             break;
         int middle = cut(quantiser, worst);

@@ -1,3 +1,6 @@
+/* Each row is mapped to indices, widened, packed to its bit depth and filtered (PNG specification,
+ * "Filtering"), with the steps that it does not need left out. The copies of a row that scaling
+ * adds are written as zeros under the Up filter. The loops are shaped for auto-vectorisation. */
 #include "core/encode/scanlines.h"
 
 #include "core/base/cpu.h"
@@ -66,8 +69,10 @@ ALSO_FOR_AVX2 static void pack_indices(uint8_t *restrict out, const uint8_t *res
         pack_groups(out, indices, count / 2, 4);
     size_t per_byte = (size_t)(8 / bits), whole = count / per_byte;
     out[whole] = 0;
-    for (size_t i = whole * per_byte, shift = 8; i < count; i++)
-        out[whole] |= (uint8_t)(indices[i] << (shift -= (size_t)bits));
+    for (size_t i = whole * per_byte, shift = 8; i < count; i++) {
+        shift -= (size_t)bits;
+        out[whole] |= (uint8_t)(indices[i] << shift);
+    }
 }
 
 /* Masks in place of branches, or gcc does not vectorise the Paeth filter. */

@@ -15,7 +15,7 @@ struct scan_format {
 };
 
 size_t scanlines_size(const struct scan_format *format, struct rect rect);
-/* The room that scanlines_write() needs: the scanlines, then working rows. */
+/* The bytes that scanlines_write() needs: the scanlines, then working rows. */
 size_t scanlines_buffer_size(const struct scan_format *format, struct rect rect);
 
 /* Returns false if a colour is missing from the map. */

@@ -3,7 +3,7 @@
 #include <stdbool.h>
 #include <string.h>
 
-size_t frame_pixel_size(const struct frame *frame)
+static size_t frame_pixel_size(const struct frame *frame)
 {
     return frame->indices ? sizeof *frame->indices : sizeof *frame->colours;
 }

@@ -43,7 +43,6 @@ struct rect frame_changes(const struct frame *frame, const struct frame *previou
 
 /* The first pixel of a rectangle's row, and the bytes in one pixel. */
 const void *frame_row(const struct frame *frame, struct rect rect, int row);
-size_t frame_pixel_size(const struct frame *frame);
 
 /* Repeats each of `width` pixels `scale` times, up to 8. May write 8 pixels past the end. */
 void widen_row(uint8_t *out, const uint8_t *row, int width, size_t pixel_size, int scale);

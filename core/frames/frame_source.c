@@ -1,5 +1,7 @@
 #include "core/frames/frame_source.h"
 
+#include <assert.h>
+
 /* Each worker gets about this many runs of frames. More would even out the load a little better,
  * but each begins with a frame drawn twice. */
 enum { RUNS_PER_WORKER = 8 };
@@ -18,6 +20,7 @@ static bool allocate_frame(const struct frame_source *source, struct frame *fram
 const struct frame *frame_source_get(struct frame_source *source, int worker, int index,
                                      struct error *err)
 {
+    assert(index >= 0 && index < source->timeline->count);
     struct frame_cache *cache = &source->caches[worker];
     int number = source->timeline->frames[index];
     if (cache->numbers[cache->newest] != number + 1)
@@ -42,8 +45,13 @@ const struct frame *frame_source_get(struct frame_source *source, int worker, in
 const struct frame *frame_source_get_pair(struct frame_source *source, int worker, int index,
                                           const struct frame **previous, struct error *err)
 {
-    *previous = index ? frame_source_get(source, worker, index - 1, err) : NULL;
-    return index && !*previous ? NULL : frame_source_get(source, worker, index, err);
+    *previous = NULL;
+    if (index > 0) {
+        *previous = frame_source_get(source, worker, index - 1, err);
+        if (!*previous)
+            return NULL;
+    }
+    return frame_source_get(source, worker, index, err);
 }
 
 bool frame_source_for_each(struct frame_source *source, parallel_task *task, void *context,
@@ -78,7 +86,8 @@ void frame_source_find_first_error(struct frame_source *source, struct error *er
 
 int frame_source_sample(const struct frame_source *source, int sample, int samples)
 {
-    /* Even steps would land on round values of t, at which programs are often at their simplest. */
+    /* Even steps would land on round values of t, at which programs are often at their simplest.
+     * So each sample is offset within its step by a multiple of the golden ratio, 0.62. */
     int percent = 62 * (sample + 1) % 100;
     return source->timeline->count * (100 * sample + percent) / (100 * samples);
 }

@@ -13,12 +13,12 @@ struct timeline {
     int64_t delays_ms[TIMELINE_MAX_FRAMES];
 };
 
-/* A worker's two latest frames. */
+/* A worker's two latest frames: an LRU cache that only that worker touches. */
 struct frame_cache {
-    void *scratch;
+    void *scratch; /* The language's, kept between its calls to draw(). */
     struct frame frames[2];
     int numbers[2]; /* In the drawing, plus one; 0 for none. */
-    int newest;
+    int newest;     /* 0 or 1: the one last asked for. */
 };
 
 /* Set the first five members and zero the rest. The timeline may be swapped between passes. */

@@ -1,3 +1,6 @@
+/* Two hash tables of colours. A colour_set uses Fibonacci hashing with linear probing, and is at
+ * most a quarter full. A colour_map uses perfect hashing: multipliers are drawn from a fixed seed
+ * until one sends every colour of the palette to a slot of its own. */
 #include "core/frames/palette.h"
 
 #include "core/base/cpu.h"
@@ -34,6 +37,7 @@ void colour_set_merge(struct colour_set *set, const struct colour_set *other)
     colour_set_add(set, other->palette.colours, (size_t)other->palette.count);
 }
 
+/* Roughly the luma, and then the colour itself, so that no two compare equal. */
 static int64_t sort_key(uint32_t colour)
 {
     return (int64_t)(3 * RED_OF(colour) + 6 * GREEN_OF(colour) + BLUE_OF(colour)) << 24 | colour;
@@ -56,6 +60,7 @@ static uint32_t slot_of(uint32_t multiplier, uint32_t colour)
     return colour * multiplier >> (32 - COLOUR_MAP_BITS);
 }
 
+/* Returns false if two colours collide under the map's multiplier. */
 static bool fill_map(struct colour_map *map, const struct palette *palette)
 {
     for (int i = 0; i < palette->count; i++)
@@ -70,7 +75,8 @@ static bool fill_map(struct colour_map *map, const struct palette *palette)
 
 void colour_map_init(struct colour_map *map, const struct palette *palette)
 {
-    /* Every slot always holds a true pair, so one left from a failed try can do no harm. */
+    /* Every slot always holds a colour of the palette with its right index, so one that is unused
+     * or left from a failed try cannot give a false match. */
     for (int i = 0; i < COUNT_OF(map->slots); i++)
         map->slots[i] = palette->colours[0];
     /* About one multiplier in eight suits a full palette. */

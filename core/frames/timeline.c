@@ -1,5 +1,7 @@
 #include "core/frames/timeline.h"
 
+#include <assert.h>
+
 enum { POSTER_CANDIDATES = 7 };
 
 static void add_frame(struct timeline *timeline, int frame, int64_t delay_ms)
@@ -40,10 +42,10 @@ static void keep_poster_candidates(struct timeline *timeline, const struct drawi
     while (named && timeline->frames[named] > drawing->poster)
         named--;
     /* An odd number of them avoids the round values of t at which patterns tend to vanish. */
-    for (int i = 0; i < count; i++)
-        timeline->frames[i] =
-            timeline->frames[drawing->poster == POSTER_UNKNOWN ? all * (3 * i + 2) / (3 * count)
-                                                               : named];
+    for (int i = 0; i < count; i++) {
+        int index = drawing->poster == POSTER_UNKNOWN ? all * (3 * i + 2) / (3 * count) : named;
+        timeline->frames[i] = timeline->frames[index];
+    }
     timeline->count = count;
 }
 
@@ -64,7 +66,10 @@ bool timeline_choose(struct timeline *timeline, const struct drawing *drawing,
 
 void timeline_thin(struct timeline *thin, const struct timeline *whole, int count, bool keep_last)
 {
-    int among = whole->count - keep_last, kept = count - keep_last;
+    assert(count >= 1 && count <= whole->count);
+    /* `kept` frames are spread over the first `among`, and take the delays of those dropped. */
+    int among = keep_last ? whole->count - 1 : whole->count;
+    int kept = keep_last ? count - 1 : count;
     thin->count = 0;
     for (int i = 0; i < kept; i++) {
         int64_t delay_ms = 0;

@@ -4,7 +4,7 @@
 #include "core/encode/format.h"
 
 /* Encodes as many of the timeline's frames as fit, to within a few percent, and leaves `timeline`,
- * which is the film's, holding those. Fails with `too_large` if one frame does not fit.
+ * which is the source's, holding those. Fails with `too_large` if one frame does not fit.
  * The caller frees `out` even then. */
 bool encode_within_budget(struct frame_source *source, struct timeline *timeline,
                           const struct format *format, size_t max_bytes, struct encoded *out,

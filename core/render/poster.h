@@ -3,5 +3,5 @@
 
 #include "core/frames/frame_source.h"
 
-/* Cuts `timeline`, which is the film's, down to its most varied frame. */
+/* Cuts `timeline`, which is the source's, down to its most varied frame. */
 bool poster_pick(struct frame_source *source, struct timeline *timeline, struct error *err);

@@ -37,8 +37,10 @@ static bool keep_delays(const struct timeline *timeline, struct rendering *out, 
 {
     size_t size = (size_t)timeline->count * sizeof *out->delays_ms;
     out->delays_ms = malloc(size);
-    return out->delays_ms ? memcpy(out->delays_ms, timeline->delays_ms, size) != NULL
-                          : error_out_of_memory(err);
+    if (!out->delays_ms)
+        return error_out_of_memory(err);
+    memcpy(out->delays_ms, timeline->delays_ms, size);
+    return true;
 }
 
 static bool encode(struct frame_source *source, struct timeline *timeline,
@@ -57,13 +59,13 @@ static bool render_drawing(struct drawing *drawing, const struct render_options 
 {
     const struct language *language = drawing->language;
     struct timeline timeline;
-    if (!timeline_choose(&timeline, drawing, options, err) ||
-        !check_size(
-            drawing, options->scale,
-            options->t == T_POSTER || (options->format && options->max_bytes) ? 1 : timeline.count,
-            err) ||
-        (language->prepare &&
-         !language->prepare(drawing, timeline.frames, timeline.count, ctx, err)))
+    if (!timeline_choose(&timeline, drawing, options, err))
+        return false;
+    /* A poster is one frame, and a budget of bytes drops the frames that are over the limit. */
+    bool one_frame_will_do = options->t == T_POSTER || (options->format && options->max_bytes);
+    if (!check_size(drawing, options->scale, one_frame_will_do ? 1 : timeline.count, err))
+        return false;
+    if (language->prepare && !language->prepare(drawing, timeline.frames, timeline.count, ctx, err))
         return false;
 
     struct frame_source source = {.drawing = drawing,

@@ -24,9 +24,9 @@ struct rendering {
     struct buffer output; /* What the program printed. */
 };
 
-/* Sets the pace's CPU limit from the language. Threads may render at once, each with its own pace.
- * The file's size stays reserved from the pace's host, which can so pass it to the file's next
- * owner. On failure there is nothing to release. */
+/* Sets the CPU limit of `ctx` from the language. Threads may render at once, each with its own
+ * context. The file's size stays reserved from the context's host, which can so pass the charge to
+ * the file's next owner. On failure there is nothing to release. */
 bool render(const struct program *program, const struct render_options *options,
             struct render_context *ctx, struct rendering *out, struct error *err);
 void rendering_release(struct rendering *rendering);

@@ -38,14 +38,14 @@ struct render_context fuzz_context(void)
 void fuzz_program(struct program program, struct span text)
 {
     const struct language *language = program.language;
-    struct buffer code = {0}, link = {0}, spelled = {0}, again = {0}, dropped = {0};
+    struct buffer code = {0}, link = {0}, decoded = {0}, again = {0}, dropped = {0};
     struct error err = {0};
     language->from_link(text, &dropped, &err);
     if (language->clean(text, &code, &dropped, &err)) {
         program.code = buffer_span(&code);
         language->to_link(program.code, &link);
-        bool round_trip = language->from_link(buffer_span(&link), &spelled, &err) &&
-                          language->clean(buffer_span(&spelled), &again, &dropped, &err);
+        bool round_trip = language->from_link(buffer_span(&link), &decoded, &err) &&
+                          language->clean(buffer_span(&decoded), &again, &dropped, &err);
         assert(round_trip && span_equals(program.code, buffer_span(&again)) &&
                text_is_valid(program.code));
 
@@ -60,7 +60,7 @@ void fuzz_program(struct program program, struct span text)
     }
     buffer_free(&code);
     buffer_free(&link);
-    buffer_free(&spelled);
+    buffer_free(&decoded);
     buffer_free(&again);
     buffer_free(&dropped);
 }

@@ -1,8 +1,7 @@
 #pragma once
 
 #include "core/base/error.h"
-
-#define ERROR_STORAGE "storage"
+#include "server/base/error_kinds.h"
 
 /* Makes a folder and those above it, for the owner alone. Fails with a `storage` error, and
  * errno as mkdir() left it. */

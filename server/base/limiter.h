@@ -3,8 +3,7 @@
 #pragma once
 
 #include "server/base/address.h"
-
-#define ERROR_RATE_LIMITED "rate_limited"
+#include "server/base/error_kinds.h"
 
 struct limiter;
 

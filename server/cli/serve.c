@@ -3,7 +3,7 @@
 #include "server/base/machine.h"
 #include "server/cli/cli.h"
 #include "server/http/daemon.h"
-#include "server/routes/routes.h"
+#include "server/routes/pipeline.h"
 
 #include <malloc.h>
 #include <signal.h>
@@ -66,10 +66,12 @@ static enum exit_status serve(struct service *service)
         return complain(EXIT_FAILED, "Cannot start the log's threads.");
 
     struct error err;
-    struct daemon *daemon =
-        service_open(service, &err) ? daemon_start(service, routes_dispatch, &err) : NULL;
+    struct daemon *daemon = NULL;
+    if (service_open(service, &err))
+        daemon = daemon_start(&service->settings, service->scheduler, &service->metrics,
+                              pipeline_handler(service), &err);
     if (daemon) {
-        printf("fxytd is listening on %s\n", service->address);
+        printf("fxytd is listening on %s\n", daemon_address(daemon));
         fflush(stdout);
         log_sizes(&service->settings);
         sigwait(&endings, &(int){0});

@@ -9,8 +9,6 @@
 
 #include <sqlite3.h>
 
-#define ERROR_NEWER_DATABASE "newer_database"
-
 /* Start with {0}. It must not move while it is open. */
 struct db {
     sqlite3 *handle;

@@ -11,7 +11,7 @@
 enum { MAX_LOGGED_BYTES = 200 };
 
 /* Escaped as in a URL, so that nothing in it can start a line or steer a terminal. */
-static void add_plain(struct buffer *out, struct span text)
+static void add_escaped(struct buffer *out, struct span text)
 {
     for (size_t i = 0; i < MIN(text.size, MAX_LOGGED_BYTES); i++) {
         int byte = (unsigned char)text.data[i];
@@ -19,16 +19,18 @@ static void add_plain(struct buffer *out, struct span text)
     }
 }
 
-static void log_reply(const struct exchange *exchange, size_t bytes, double took_ms)
+static void write_line(const struct exchange *exchange, size_t bytes, double took_ms)
 {
     char client[INET6_ADDRSTRLEN], when[TIMESTAMP_SIZE];
-    const char *cache = !exchange->result ? "-" : exchange->was_cached ? "HIT" : "MISS";
+    static const char *const outcomes[] = {
+        [CACHE_NOT_ASKED] = "-", [CACHE_HIT] = "HIT", [CACHE_MISS] = "MISS"};
+    const char *cache = outcomes[exchange->cache];
     struct buffer line = {0}, method = {0}, path = {0};
     address_format(exchange_client(exchange), client);
     timestamp_of(time(NULL), when);
-    add_plain(&method, span_of(exchange->method_name));
-    add_plain(&path, exchange->path);
-    if (exchange->service->settings.access_log == LOG_JSON) {
+    add_escaped(&method, span_of(exchange->method_name));
+    add_escaped(&path, exchange->path);
+    if (exchange->settings->access_log == LOG_JSON) {
         cJSON *json = cJSON_CreateObject();
         cJSON_AddStringToObject(json, "time", when);
         cJSON_AddStringToObject(json, "client", client);
@@ -51,17 +53,18 @@ static void log_reply(const struct exchange *exchange, size_t bytes, double took
     buffer_free(&path);
 }
 
-void log_request(const struct exchange *exchange)
+void log_request(const struct exchange *exchange, struct metrics *metrics)
 {
-    struct metrics *metrics = &exchange->service->metrics;
     int64_t took_ns = now_ns() - exchange->started_ns, took_us = took_ns / 1000;
     size_t bytes = exchange->status == 304 || strcmp(exchange->method_name, "HEAD") == 0
                        ? 0
                        : exchange->reply_size;
     metrics_count_reply(metrics, exchange->route ? exchange->route : "none", exchange->status,
                         bytes, took_ns);
-    if (exchange->result)
-        ++*(exchange->was_cached ? &metrics->hits : &metrics->misses);
-    if (exchange->service->settings.access_log != LOG_OFF)
-        log_reply(exchange, bytes, (double)took_us / 1000);
+    if (exchange->cache == CACHE_HIT)
+        metrics->hits++;
+    else if (exchange->cache == CACHE_MISS)
+        metrics->misses++;
+    if (exchange->settings->access_log != LOG_OFF)
+        write_line(exchange, bytes, (double)took_us / 1000);
 }

@@ -2,5 +2,6 @@
 #pragma once
 
 #include "server/http/exchange.h"
+#include "server/http/metrics.h"
 
-void log_request(const struct exchange *exchange);
+void log_request(const struct exchange *exchange, struct metrics *metrics);

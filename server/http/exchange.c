@@ -47,7 +47,7 @@ static bool comes_from_trusted_proxy(const struct exchange *exchange)
 {
     const struct sockaddr *peer = socket_address(exchange);
     return peer->sa_family == AF_UNIX ||
-           networks_contain(&exchange->service->settings.trusted_proxies, address_of_socket(peer));
+           networks_contain(&exchange->settings->trusted_proxies, address_of_socket(peer));
 }
 
 struct address exchange_client(const struct exchange *exchange)
@@ -60,7 +60,7 @@ struct address exchange_client(const struct exchange *exchange)
     exchange_add_header_list(exchange, "X-Forwarded-For", &forwarded);
     if (!forwarded.failed)
         client = address_behind_proxy(client, buffer_span(&forwarded),
-                                      &exchange->service->settings.trusted_proxies);
+                                      &exchange->settings->trusted_proxies);
     buffer_free(&forwarded);
     return client;
 }
@@ -109,12 +109,12 @@ static bool is_host(struct span host)
 
 void exchange_add_origin(const struct exchange *exchange, struct buffer *out)
 {
-    if (exchange->service->settings.public_url.data)
-        buffer_add_span(out, exchange->service->settings.public_url);
+    if (exchange->settings->public_url.data)
+        buffer_add_span(out, exchange->settings->public_url);
     else if (is_host(exchange->host))
         buffer_printf(out, "http://%.*s", SPAN_ARGS(exchange->host));
-    else if (span_starts_with(span_of(exchange->service->address), "http:"))
-        buffer_add_string(out, exchange->service->address);
+    else if (span_starts_with(span_of(exchange->listen_address), "http:"))
+        buffer_add_string(out, exchange->listen_address);
     else
         buffer_add_string(out, "http://localhost");
 }
@@ -125,10 +125,10 @@ bool exchange_reserve(struct exchange *exchange, size_t bytes, struct error *err
     return !bytes || memory_charge(&exchange->scratch, bytes, err);
 }
 
-void exchange_suspend(struct exchange *exchange, exchange_step *next)
+void exchange_suspend(struct exchange *exchange)
 {
     memory_close(&exchange->scratch);
-    exchange->next_step = next;
+    exchange->is_suspended = true;
     MHD_suspend_connection(exchange->library_connection);
 }
 

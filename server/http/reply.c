@@ -1,8 +1,7 @@
 #include "server/http/reply.h"
 
+#include "server/base/error_kinds.h"
 #include "server/base/json.h"
-#include "server/gallery/db.h"
-#include "server/routes/common/error_page.h"
 
 #include <inttypes.h>
 #include <microhttpd.h>
@@ -17,17 +16,10 @@ int status_of_error(const struct error *err)
         const char *kind;
         int status;
     } statuses[] = {
-        {ERROR_BAD_PARAMETER, 400},
-        {ERROR_BAD_IMAGE, 400},
-        {ERROR_UNAUTHORIZED, 401},
-        {ERROR_NOT_FOUND, 404},
-        {ERROR_METHOD_NOT_ALLOWED, 405},
-        {ERROR_TOO_LARGE, 413},
-        {ERROR_FORBIDDEN, 403},
-        {ERROR_DUPLICATE, 409},
-        {ERROR_RATE_LIMITED, 429},
-        {ERROR_OVERLOADED, 503},
-        {ERROR_STORAGE, 503},
+        {ERROR_BAD_PARAMETER, 400},  {ERROR_BAD_IMAGE, 400},          {ERROR_UNAUTHORIZED, 401},
+        {ERROR_NOT_FOUND, 404},      {ERROR_METHOD_NOT_ALLOWED, 405}, {ERROR_TOO_LARGE, 413},
+        {ERROR_FORBIDDEN, 403},      {ERROR_DUPLICATE, 409},          {ERROR_STALE_VERSION, 409},
+        {ERROR_RATE_LIMITED, 429},   {ERROR_OVERLOADED, 503},         {ERROR_STORAGE, 503},
         {ERROR_NEWER_DATABASE, 503},
     };
     for (int i = 0; i < COUNT_OF(statuses); i++)
@@ -50,8 +42,8 @@ void reply_header_number(struct exchange *exchange, const char *name, int64_t va
 }
 
 /* With no response the connection is closed, which is all that can be done without memory. */
-static void reply(struct exchange *exchange, int status, const char *media_type, struct span bytes,
-                  void (*release)(void *), void *holder)
+static void make_response(struct exchange *exchange, int status, const char *media_type,
+                          struct span bytes, void (*release)(void *), void *holder)
 {
     exchange->status = status;
     exchange->reply_size = bytes.size;
@@ -91,12 +83,9 @@ static bool reserve_for_reply(struct exchange *exchange, size_t bytes, struct er
 void reply_buffer(struct exchange *exchange, int status, const char *media_type,
                   struct buffer *body)
 {
-    struct error err;
-    if (!reserve_for_reply(exchange, body->capacity, &err)) {
+    if (!reserve_for_reply(exchange, body->capacity, &exchange->refusal)) {
+        exchange->is_refused = true;
         buffer_free(body);
-        request_release(exchange->request); /* Its code would make the error large too. */
-        exchange->request = NULL;
-        reply_error(exchange, &err);
         return;
     }
     struct held_buffer *held = body->failed ? NULL : calloc(1, sizeof *held);
@@ -108,7 +97,7 @@ void reply_buffer(struct exchange *exchange, int status, const char *media_type,
     held->buffer = *body;
     *body = (struct buffer){0};
     memory_transfer(&exchange->scratch, &held->memory, held->buffer.capacity);
-    reply(exchange, status, media_type, buffer_span(&held->buffer), release_buffer, held);
+    make_response(exchange, status, media_type, buffer_span(&held->buffer), release_buffer, held);
     reply_header(exchange, "Cache-Control", "no-store");
 }
 
@@ -144,45 +133,7 @@ void reply_shared(struct exchange *exchange, const char *media_type, struct span
 {
     bool unchanged = exchange->method == METHOD_GET && client_has(exchange, etag);
     /* A 304 is given the bytes too: the library leaves them out, and states their true length. */
-    reply(exchange, unchanged ? 304 : 200, media_type, bytes, release_result,
-          holder ? result_retain(holder) : NULL);
+    make_response(exchange, unchanged ? 304 : 200, media_type, bytes, release_result,
+                  holder ? result_retain(holder) : NULL);
     reply_header(exchange, "ETag", etag);
-}
-
-static void reply_json_error(struct exchange *exchange, int status, const struct error *err)
-{
-    const struct request *request = exchange->request;
-    cJSON *json = cJSON_CreateObject();
-    json_add(json, "error", json_of_error(err));
-    if (request && request->program.language)
-        cJSON_AddStringToObject(json, "lang", request->program.language->name);
-    if (request && request->program.code.data)
-        json_add_text(json, "code", request->program.code);
-    bool soft =
-        request && request->on_error == ON_ERROR_SOFT && status != 401 && !err->retry_after_s;
-    reply_json(exchange, soft ? 200 : status, json);
-}
-
-void reply_error(struct exchange *exchange, const struct error *err)
-{
-    int status = status_of_error(err);
-    struct error explained = *err;
-    if (exchange->request)
-        request_explain_guesses(exchange->request, &explained);
-    if (error_page_is_wanted(exchange))
-        error_page_reply(exchange, status, &explained);
-    else
-        reply_json_error(exchange, status, &explained);
-    reply_header(exchange, "Vary", "Accept");
-    if (status == 401)
-        reply_header(exchange, "WWW-Authenticate", "Bearer");
-    if (err->retry_after_s)
-        reply_header_number(exchange, "Retry-After", err->retry_after_s);
-}
-
-void reply_not_found(struct exchange *exchange, const char *what)
-{
-    struct error err;
-    error_set(&err, ERROR_NOT_FOUND, "There is no such %s.", what);
-    reply_error(exchange, &err);
 }

@@ -3,14 +3,10 @@
 
 #include "server/http/exchange.h"
 
-/* The kinds of error that belong to the server. */
-#define ERROR_DUPLICATE "duplicate"
-#define ERROR_FORBIDDEN "forbidden"
-#define ERROR_METHOD_NOT_ALLOWED "method_not_allowed"
-#define ERROR_NOT_FOUND "not_found"
-#define ERROR_UNAUTHORIZED "unauthorized"
+#include <cJSON.h>
 
-/* Takes over `body`. Such replies may name the visitor's Host, so no cache may keep them. */
+/* Takes over `body`. Such replies may name the visitor's Host, so no cache may keep them. If
+ * there is no memory for a large one, the exchange is marked as refused and has no reply. */
 void reply_buffer(struct exchange *exchange, int status, const char *media_type,
                   struct buffer *body);
 void reply_no_content(struct exchange *exchange);
@@ -21,11 +17,6 @@ void reply_json(struct exchange *exchange, int status, cJSON *json);
  * retained until they are sent. */
 void reply_shared(struct exchange *exchange, const char *media_type, struct span bytes,
                   const char *etag, struct result *holder);
-
-/* The error as a page or as JSON, with the language and code of the exchange's request as far as
- * they are known. */
-void reply_error(struct exchange *exchange, const struct error *err);
-void reply_not_found(struct exchange *exchange, const char *what);
 
 void reply_header(struct exchange *exchange, const char *name, const char *value);
 void reply_header_number(struct exchange *exchange, const char *name, int64_t value);

@@ -1,39 +1,71 @@
 #include "server/routes/routes.h"
 
 #include "server/http/reply.h"
+#include "server/routes/chat/handlers.h"
+#include "server/routes/common/errors.h"
+#include "server/routes/gallery/handlers.h"
+#include "server/routes/operators/handlers.h"
+#include "server/routes/pictures/handlers.h"
+#include "server/routes/site/handlers.h"
 
 #include <string.h>
 
-enum { GET = METHOD_GET, POST = METHOD_POST, PATCH = METHOD_PATCH, DELETE = METHOD_DELETE };
+enum { NONE = 0, GET = METHOD_GET, POST = METHOD_POST };
 
 const struct route routes[] = {
-    {"/render", GET | POST, GET | POST, route_render},
-    {"/i/{lang}/{file}", GET, GET, route_image},
-    {"/run", GET | POST, GET | POST, route_run},
-    {"/trace", GET, GET, route_trace},
-    {"/s/{lang}/{link}", GET, GET, route_share},
-    {"/oembed", GET, GET, route_oembed},
-    {"/", GET, GET, route_playground},
-    {"/static/{file}", GET, GET, route_asset},
-    {"/api/languages", GET, GET, route_languages},
-    {"/openapi.json", GET, GET, route_openapi},
-    {"/robots.txt", GET, GET, route_robots},
-    {"/gallery", GET, GET, route_gallery},
-    {"/d/{id}", GET, GET, route_demo_page},
-    {"/feed.xml", GET, GET, route_feed},
-    {"/api/demos", GET | POST, GET, route_demos},
-    {"/api/demos/{id}", GET | PATCH | DELETE, GET, route_demo},
-    {"/api/demos/{id}/like", POST | DELETE, 0, route_like},
-    {"/api/demos/{id}/report", POST, 0, route_report},
-    {"/moderation", GET, 0, route_moderation_page},
-    {"/api/moderation", GET, 0, route_moderation_queue},
-    {"/api/moderation/{id}/{verdict}", POST, 0, route_moderation_verdict},
-    {"/metrics", GET, GET, route_metrics},
-    {"/hooks/slack", POST, 0, route_slack},
-    {"/hooks/discord", POST, 0, route_discord},
-    {"/healthz", GET, GET, route_health},
+    {"/render", GET | POST, .get = &render_handler, .post = &render_handler},
+    {"/i/{lang}/{file}", GET, .get = &image_handler},
+    {"/run", GET | POST, .get = &run_handler, .post = &run_handler},
+    {"/trace", GET, .get = &trace_handler},
+    {"/s/{lang}/{link}", GET, .get = &share_handler},
+    {"/oembed", GET, .get = &oembed_handler},
+    {"/", GET, .get = &playground_handler},
+    {"/static/{file}", GET, .get = &asset_handler},
+    {"/api/languages", GET, .get = &languages_handler},
+    {"/openapi.json", GET, .get = &openapi_handler},
+    {"/robots.txt", GET, .get = &robots_handler},
+    {"/gallery", GET, .get = &gallery_page_handler},
+    {"/d/{id}", GET, .get = &demo_page_handler},
+    {"/feed.xml", GET, .get = &feed_handler},
+    {"/api/demos", GET, .get = &list_demos_handler, .post = &publish_demo_handler},
+    {"/api/demos/{id}", GET, .get = &get_demo_handler, .patch = &edit_demo_handler,
+     .delete = &delete_demo_handler},
+    {"/api/demos/{id}/like", NONE, .post = &like_handler, .delete = &like_handler},
+    {"/api/demos/{id}/report", NONE, .post = &report_handler},
+    {"/moderation", NONE, .get = &moderation_page_handler},
+    {"/api/moderation", NONE, .get = &moderation_queue_handler},
+    {"/api/moderation/{id}/{verdict}", NONE, .post = &verdict_handler},
+    {"/metrics", GET, .get = &metrics_handler},
+    {"/hooks/slack", NONE, .post = &slack_handler},
+    {"/hooks/discord", NONE, .post = &discord_handler},
+    {"/healthz", GET, .get = &health_handler},
     {0},
 };
+
+static const struct handler *handler_for(const struct route *route, enum method method)
+{
+    switch (method) {
+    case METHOD_GET:
+        return route->get;
+    case METHOD_POST:
+        return route->post;
+    case METHOD_PATCH:
+        return route->patch;
+    case METHOD_DELETE:
+        return route->delete;
+    default:
+        return NULL;
+    }
+}
+
+unsigned route_methods(const struct route *route)
+{
+    unsigned methods = 0;
+    for (unsigned method = METHOD_GET; method < METHOD_OPTIONS; method <<= 1)
+        if (handler_for(route, method))
+            methods |= method;
+    return methods;
+}
 
 static bool matches(const struct route *route, struct span path, struct span *captures)
 {
@@ -82,43 +114,49 @@ static void list_methods(struct exchange *exchange, const char *header, unsigned
 static void answer_options(struct exchange *exchange, const struct route *route)
 {
     reply_no_content(exchange);
-    list_methods(exchange, "Allow", route->methods);
+    list_methods(exchange, "Allow", route_methods(route));
     exchange->any_origin = route->open_methods;
     if (!route->open_methods)
         return;
     list_methods(exchange, "Access-Control-Allow-Methods", route->open_methods);
     /* Allowing Content-Type where a POST changes things would let any page make one. */
     reply_header(exchange, "Access-Control-Allow-Headers",
-                 route->open_methods == route->methods ? "Content-Type, If-None-Match"
-                                                       : "If-None-Match");
+                 route->open_methods == route_methods(route) ? "Content-Type, If-None-Match"
+                                                             : "If-None-Match");
     reply_header(exchange, "Access-Control-Max-Age", "86400");
 }
 
-void routes_dispatch(struct exchange *exchange)
+/* A proxy may pass the public URL's path on, and a visitor may come round the proxy. */
+static const struct route *find_route_under(struct span base, struct span path,
+                                            struct span *captures)
 {
-    const struct route *route = find_route(exchange->path, exchange->captures);
-    /* A proxy may also pass the public URL's path on, and a visitor may come round the proxy. */
-    struct span base = exchange->service->settings.base_path;
-    struct span start = {exchange->path.data, MIN(exchange->path.size, base.size)};
-    if (!route->pattern && span_equals(start, base)) {
-        struct span rest = span_after(exchange->path, base.size);
-        route = find_route(rest.size ? rest : span_of("/"), exchange->captures);
-    }
+    const struct route *route = find_route(path, captures);
+    struct span start = {path.data, MIN(path.size, base.size)};
+    if (route->pattern || !span_equals(start, base))
+        return route;
+    struct span rest = span_after(path, base.size);
+    return find_route(rest.size ? rest : span_of("/"), captures);
+}
+
+bool routes_choose_handler(struct call *call, struct error *err)
+{
+    struct exchange *exchange = call->exchange;
+    const struct route *route =
+        find_route_under(exchange->settings->base_path, exchange->path, call->captures);
     exchange->route = route->pattern;
     exchange->any_origin = !route->pattern || route->open_methods & exchange->method;
-    if (exchange->refusal) {
-        reply_error(exchange, exchange->refusal);
-    } else if (!route->pattern) {
-        reply_not_found(exchange, "route");
-    } else if (route->methods & exchange->method) {
-        route->handler(exchange);
-    } else if (exchange->method == METHOD_OPTIONS) {
+    call->handler = handler_for(route, exchange->method);
+    if (call->handler || exchange->is_refused)
+        return true;
+    if (!route->pattern)
+        return error_not_found(err, "route");
+    if (exchange->method == METHOD_OPTIONS) {
         answer_options(exchange, route);
     } else {
-        struct error err;
-        error_set(&err, ERROR_METHOD_NOT_ALLOWED, "%s does not take %.20s.", route->pattern,
+        error_set(err, ERROR_METHOD_NOT_ALLOWED, "%s does not take %.20s.", route->pattern,
                   exchange->method_name);
-        reply_error(exchange, &err);
-        list_methods(exchange, "Allow", route->methods);
+        call_reply_error(call, err);
+        list_methods(exchange, "Allow", route_methods(route));
     }
+    return true;
 }

@@ -43,7 +43,7 @@ TEST(every_route_and_method_is_there_and_no_other)
     for (const struct route *route = routes; route->pattern; route++, count++)
         for (int i = 0; i < COUNT_OF(methods); i++)
             assert_int_equal(member(member(paths, route->pattern), methods[i]) != NULL,
-                             route->methods >> i & 1);
+                             route_methods(route) >> i & 1);
     assert_int_equal(cJSON_GetArraySize(paths), count);
     assert_string_equal(resolve(span_of("#/info/version"))->valuestring, VERSION);
 }

@@ -3,10 +3,10 @@
 #include "core/base/excerpt.h"
 #include "core/base/text.h"
 #include "core/languages/languages.h"
-#include "server/http/reply.h"
+#include "server/base/error_kinds.h"
 #include "server/request/link.h"
-#include "server/routes/common/call.h"
-#include "server/routes/common/page.h"
+#include "server/request/urls.h"
+#include "server/routes/common/showcase.h"
 
 #include <ctype.h>
 #include <time.h>
@@ -19,12 +19,10 @@ bool chat_is_fresh(struct span timestamp)
     return text_to_integer(timestamp, now - FRESH_S, now + FRESH_S, &(int64_t){0});
 }
 
-void chat_refuse(struct exchange *exchange)
+bool chat_bad_signature(struct error *err)
 {
-    struct error err;
-    error_set(&err, ERROR_UNAUTHORIZED,
-              "The signature is missing or wrong, or more than five minutes from now.");
-    reply_error(exchange, &err);
+    return error_set(err, ERROR_UNAUTHORIZED,
+                     "The signature is missing or wrong, or more than five minutes from now.");
 }
 
 static struct span without_backticks(struct span text)
@@ -76,17 +74,17 @@ static void add_fenced(struct buffer *out, struct span text, size_t max_bytes)
     buffer_add_string(out, head.size < text.size ? "…\n```\n" : "\n```\n");
 }
 
-static void send_answer(struct exchange *exchange, struct chat_answer *answer)
+static void send_answer(struct call *call, struct chat_answer *answer)
 {
-    ((const struct chat_platform *)exchange->state)->reply(exchange, answer);
+    call->chat->reply(call->exchange, answer);
     buffer_free(&answer->text);
     buffer_free(&answer->picture_url);
     buffer_free(&answer->page_url);
 }
 
-static void answer_privately(struct exchange *exchange, const struct error *err)
+static void answer_privately(struct call *call, const struct error *err)
 {
-    const struct request *request = exchange->request;
+    const struct request *request = call->request;
     struct chat_answer answer = {0};
     struct buffer details = {0};
     buffer_add_string(&details, err->message);
@@ -101,80 +99,84 @@ static void answer_privately(struct exchange *exchange, const struct error *err)
                       error_is(err, ERROR_HALT) ? "W output:\n" : "That drew no picture:\n");
     add_fenced(&answer.text, buffer_span(&details), details.size);
     buffer_free(&details);
-    send_answer(exchange, &answer);
+    send_answer(call, &answer);
 }
 
-static void answer_with_picture(struct exchange *exchange, struct picture_facts facts,
-                                struct span output)
+static void answer_with_picture(struct call *call, struct picture_facts facts, struct span output)
 {
-    const struct request *request = exchange->request;
-    size_t max_url_bytes = ((const struct chat_platform *)exchange->state)->max_url_bytes;
+    const struct request *request = call->request;
+    size_t max_url_bytes = call->chat->max_url_bytes;
     struct chat_answer answer = {0};
-    page_add_chat_url(&answer.picture_url, exchange, facts);
+    showcase_add_chat_url(&answer.picture_url, call, facts);
     if (answer.picture_url.size > max_url_bytes) {
         struct error err;
         error_set(&err, ERROR_TOO_LONG,
                   "The picture's URL would be %zu characters; this chat takes %zu.",
                   answer.picture_url.size, max_url_bytes);
         buffer_free(&answer.picture_url);
-        answer_privately(exchange, &err);
+        answer_privately(call, &err);
         return;
     }
-    exchange_add_origin(exchange, &answer.page_url);
-    add_program_path(&answer.page_url, request, "s", NULL);
+    exchange_add_origin(call->exchange, &answer.page_url);
+    url_add_share_path(&answer.page_url, request);
     if (!request->program.language->code_is_picture)
         add_fenced(&answer.text, request->program.code, MAX_ECHO_BYTES);
     add_fenced(&answer.text, output, MAX_ECHO_BYTES);
-    send_answer(exchange, &answer);
+    send_answer(call, &answer);
 }
 
-static void on_checked(struct exchange *exchange)
+static bool reply_checked(struct call *call, struct error *err)
 {
-    const struct result *result = exchange->result;
-    if (result->error)
-        answer_privately(exchange, result->error);
-    else
-        answer_with_picture(exchange, facts_of_result(exchange),
-                            buffer_span(&result->rendering.output));
+    (void)err;
+    answer_with_picture(call, facts_of_result(call), buffer_span(&call->result->rendering.output));
+    return true;
 }
 
-/* A program that is merely slow gets the benefit of the doubt: its URL shows a card if it fails. */
-static void on_unchecked(struct exchange *exchange, const struct error *err)
+/* A program that is merely too slow to check is assumed to work, since its URL shows a card if it
+ * fails. Its size is unknown, so it is taken as too large to scale up. */
+static void reply_error(struct call *call, const struct error *err)
 {
-    bool moves = language_may_move(&exchange->request->program);
-    if (exchange_is_overdue(exchange))
-        answer_with_picture(exchange, (struct picture_facts){INT16_MAX, INT16_MAX, 1 + moves},
-                            span_of(""));
-    else
-        answer_privately(exchange, err);
-}
-
-void chat_run(struct exchange *exchange, const struct chat_platform *platform, struct span lang,
-              struct span text)
-{
-    exchange->state = (void *)platform;
-    /* Twice, for a name before a fence that has a tag. */
-    text = without_link_marks(without_label(without_label(without_backticks(text), &lang), &lang));
-    if (!text.size || span_is_caseless(text, "help")) {
-        struct chat_answer answer = {0};
-        buffer_add_string(
-            &answer.text,
-            "Give me a program or a link, such as `XY^`. It may start with its language:");
-        for (const struct language *const *language = languages; *language; language++)
-            buffer_printf(&answer.text, " `%s`", (*language)->name);
-        send_answer(exchange, &answer);
+    if (!err->retry_after_s || !call->request || !call->request->program.code.data ||
+        !exchange_is_overdue(call->exchange)) {
+        answer_privately(call, err);
         return;
     }
+    int frames = language_may_move(&call->request->program) ? 2 : 1;
+    answer_with_picture(call, (struct picture_facts){INT16_MAX, INT16_MAX, frames}, span_of(""));
+}
+
+static void answer_with_help(struct call *call)
+{
+    struct chat_answer answer = {0};
+    buffer_add_string(
+        &answer.text,
+        "Give me a program or a link, such as `XY^`. It may start with its language:");
+    for (const struct language *const *language = languages; *language; language++)
+        buffer_printf(&answer.text, " `%s`", (*language)->name);
+    send_answer(call, &answer);
+}
+
+bool chat_begin_command(struct call *call, const struct chat_platform *platform, struct span lang,
+                        struct span text, struct error *err)
+{
+    static const struct handler handler = {
+        .render = RENDER_DESCRIPTION,
+        .reply = reply_checked,
+        .reply_error = reply_error,
+    };
+    call->handler = &handler;
+    call->chat = platform;
+    text = without_label(without_backticks(text), &lang);
+    text = without_label(text, &lang); /* A name may stand before a fence that has a tag. */
+    text = without_link_marks(text);
+    if (!text.size || span_is_caseless(text, "help")) {
+        answer_with_help(call);
+        return true;
+    }
     struct arguments arguments = {0};
-    struct error err;
     arguments_offer(&arguments, PARAM_CODE, text);
     if (lang.size)
         arguments_offer(&arguments, PARAM_LANG, lang);
-    if (!step_take_request(exchange, &arguments, &err)) {
-        answer_privately(exchange, &err);
-        return;
-    }
-    exchange->with_fault = on_unchecked;
-    exchange_set_deadline(exchange, CHECK_WITHIN_MS);
-    step_get_description(exchange, on_checked);
+    exchange_set_deadline(call->exchange, CHECK_WITHIN_MS);
+    return call_take_request(call, &arguments, err);
 }

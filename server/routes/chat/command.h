@@ -1,7 +1,7 @@
 /* A slash command, apart from its platform: from what somebody typed to what to answer. */
 #pragma once
 
-#include "server/http/exchange.h"
+#include "server/routes/common/call.h"
 
 enum { CHAT_MAX_BODY_BYTES = 64 << 10 };
 
@@ -16,11 +16,12 @@ struct chat_platform {
     void (*reply)(struct exchange *exchange, const struct chat_answer *answer);
 };
 
-/* Answers `text` within the platforms' three seconds. `lang` may be a language's name. */
-void chat_run(struct exchange *exchange, const struct chat_platform *platform, struct span lang,
-              struct span text);
+/* The end of a platform's `parse` step: has the call go on to answer `text`, within the platforms'
+ * three seconds. `lang` may be a language's name. */
+bool chat_begin_command(struct call *call, const struct chat_platform *platform, struct span lang,
+                        struct span text, struct error *err);
 
 /* Whether a signed request's timestamp, in seconds, is within five minutes of now. */
 bool chat_is_fresh(struct span timestamp);
-/* Refuses, with 401, a request that is not signed as it should be. */
-void chat_refuse(struct exchange *exchange);
+/* Sets the error for a request that is not signed as it should be, and returns false. */
+bool chat_bad_signature(struct error *err);

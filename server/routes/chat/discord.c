@@ -4,7 +4,8 @@
 #include "server/base/json.h"
 #include "server/http/reply.h"
 #include "server/routes/chat/command.h"
-#include "server/routes/routes.h"
+#include "server/routes/chat/handlers.h"
+#include "server/routes/common/errors.h"
 
 #include <sodium.h>
 
@@ -53,9 +54,9 @@ static void reply(struct exchange *exchange, const struct chat_answer *answer)
     reply_json(exchange, 200, json);
 }
 
-static void run_command(struct exchange *exchange, const cJSON *data)
+static bool parse_command(struct call *call, const cJSON *data, struct error *err)
 {
-    static const struct chat_platform discord = {2048, reply};
+    static const struct chat_platform discord = {.max_url_bytes = 2048, .reply = reply};
     struct span lang = json_get_text(data, "name"), text = span_of("");
     lang = language_find(lang) ? lang : span_of("");
     const cJSON *option;
@@ -66,35 +67,33 @@ static void run_command(struct exchange *exchange, const cJSON *data)
         else if (value.data)
             text = value;
     }
-    chat_run(exchange, &discord, lang, text);
+    return chat_begin_command(call, &discord, lang, text, err);
 }
 
-static void answer_interaction(struct exchange *exchange)
+static bool parse_interaction(struct call *call, const cJSON *interaction, struct error *err)
 {
-    struct error err;
-    cJSON *interaction = json_parse_object(upload_span(&exchange->body), &err);
     double type = cJSON_GetNumberValue(cJSON_GetObjectItemCaseSensitive(interaction, "type"));
-    if (type == INTERACTION_COMMAND) {
-        run_command(exchange, cJSON_GetObjectItemCaseSensitive(interaction, "data"));
-    } else if (type == INTERACTION_PING) {
-        cJSON *pong = cJSON_CreateObject();
-        cJSON_AddNumberToObject(pong, "type", REPLY_PONG);
-        reply_json(exchange, 200, pong);
-    } else {
-        if (interaction)
-            error_bad_parameter(&err, "type", "Only pings and slash commands are answered.");
-        reply_error(exchange, &err);
-    }
-    cJSON_Delete(interaction);
+    if (type == INTERACTION_COMMAND)
+        return parse_command(call, cJSON_GetObjectItemCaseSensitive(interaction, "data"), err);
+    if (type != INTERACTION_PING)
+        return error_bad_parameter(err, "type", "Only pings and slash commands are answered.");
+    cJSON *pong = cJSON_CreateObject();
+    cJSON_AddNumberToObject(pong, "type", REPLY_PONG);
+    reply_json(call->exchange, 200, pong);
+    return true;
 }
 
-void route_discord(struct exchange *exchange)
+static bool parse(struct call *call, struct error *err)
 {
-    const struct settings *settings = &exchange->service->settings;
+    const struct settings *settings = &call->service->settings;
     if (!settings->has_discord_key)
-        reply_not_found(exchange, "route");
-    else if (is_signed(exchange, settings->discord_key))
-        answer_interaction(exchange);
-    else
-        chat_refuse(exchange);
+        return error_not_found(err, "route");
+    if (!is_signed(call->exchange, settings->discord_key))
+        return chat_bad_signature(err);
+    cJSON *interaction = json_parse_object(upload_span(&call->exchange->body), err);
+    bool ok = interaction && parse_interaction(call, interaction, err);
+    cJSON_Delete(interaction);
+    return ok;
 }
+
+const struct handler discord_handler = {.parse = parse};

@@ -5,7 +5,8 @@
 #include "server/http/reply.h"
 #include "server/request/query.h"
 #include "server/routes/chat/command.h"
-#include "server/routes/routes.h"
+#include "server/routes/chat/handlers.h"
+#include "server/routes/common/errors.h"
 
 #include <sodium.h>
 #include <string.h>
@@ -83,32 +84,45 @@ static void reply(struct exchange *exchange, const struct chat_answer *answer)
     reply_json(exchange, 200, json);
 }
 
-static void run_command(struct exchange *exchange, struct span form)
+static bool parse_command(struct call *call, struct span form, struct error *err)
 {
-    static const struct chat_platform slack = {3000, reply};
+    static const struct chat_platform slack = {.max_url_bytes = 3000, .reply = reply};
     struct buffer command = {0}, escaped = {0}, text = {0};
     query_find(form, "command", &command);
     query_find(form, "text", &escaped);
     entities_decode(&text, buffer_span(&escaped));
+    /* The command, without its slash, may name a language. */
     struct span name = span_after(buffer_span(&command), command.size > 0);
-    chat_run(exchange, &slack, language_find(name) ? name : span_of(""), buffer_span(&text));
+    bool ok = chat_begin_command(call, &slack, language_find(name) ? name : span_of(""),
+                                 buffer_span(&text), err);
     buffer_free(&command);
     buffer_free(&escaped);
     buffer_free(&text);
+    return ok;
 }
 
-void route_slack(struct exchange *exchange)
+/* Slack sends these to check our certificate, and they may come unsigned. */
+static bool is_probe(struct span form)
 {
-    const char *secret = exchange->service->settings.slack_secret;
-    struct span form = upload_span(&exchange->body);
-    struct buffer probe = {0};
-    if (!secret)
-        reply_not_found(exchange, "route");
-    else if (form.size <= CHAT_MAX_BODY_BYTES && query_find(form, "ssl_check", &probe))
-        reply_buffer(exchange, 200, "text/plain", &(struct buffer){0}); /* It may come unsigned. */
-    else if (is_signed(exchange, secret))
-        run_command(exchange, form);
-    else
-        chat_refuse(exchange);
-    buffer_free(&probe);
+    struct buffer value = {0};
+    bool found = form.size <= CHAT_MAX_BODY_BYTES && query_find(form, "ssl_check", &value);
+    buffer_free(&value);
+    return found;
 }
+
+static bool parse(struct call *call, struct error *err)
+{
+    const char *secret = call->service->settings.slack_secret;
+    struct span form = upload_span(&call->exchange->body);
+    if (!secret)
+        return error_not_found(err, "route");
+    if (is_probe(form)) {
+        reply_buffer(call->exchange, 200, "text/plain", &(struct buffer){0});
+        return true;
+    }
+    if (!is_signed(call->exchange, secret))
+        return chat_bad_signature(err);
+    return parse_command(call, form, err);
+}
+
+const struct handler slack_handler = {.parse = parse};

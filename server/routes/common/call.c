@@ -1,136 +1,79 @@
 #include "server/routes/common/call.h"
 
 #include "server/base/clock.h"
-#include "server/base/json.h"
-#include "server/http/daemon.h"
 #include "server/http/reply.h"
 #include "server/request/body.h"
-#include "server/request/param.h"
 #include "server/request/query.h"
+#include "server/request/urls.h"
 
+#include <assert.h>
 #include <stdio.h>
 
-bool step_take_request(struct exchange *exchange, struct arguments *arguments, struct error *err)
+bool call_take_request(struct call *call, struct arguments *arguments, struct error *err)
 {
-    exchange->request = request_new();
-    bool ok = exchange->request ? request_read(exchange->request, arguments, err)
-                                : error_out_of_memory(err);
+    assert(!call->request);
+    call->request = request_new();
+    bool ok =
+        call->request ? request_read(call->request, arguments, err) : error_out_of_memory(err);
     arguments_free(arguments);
     return ok;
 }
 
-bool step_read_request(struct exchange *exchange, struct arguments *arguments, struct error *err)
+static bool read_body(struct exchange *exchange, struct arguments *arguments, struct error *err)
 {
     struct span body = upload_span(&exchange->body);
     struct span type = exchange_header(exchange, "Content-Type");
+    return exchange_reserve(exchange, body_working_bytes(type, body), err) &&
+           body_read(arguments, type, body, err);
+}
+
+bool call_read_request(struct call *call, struct arguments *arguments, struct error *err)
+{
+    struct exchange *exchange = call->exchange;
     query_read(arguments, exchange->query);
-    if (exchange->method == METHOD_POST &&
-        (!exchange_reserve(exchange, body_working_bytes(type, body), err) ||
-         !body_read(arguments, type, body, err))) {
-        step_take_request(exchange, arguments, &(struct error){0}); /* For its on_error. */
+    if (exchange->method == METHOD_POST && !read_body(exchange, arguments, err)) {
+        /* The query may still say how the error is to be answered. */
+        call_take_request(call, arguments, &(struct error){0});
         return false;
     }
-    if (!step_take_request(exchange, arguments, err))
+    if (!call_take_request(call, arguments, err))
         return false;
-    /* The render may outlive this exchange. */
-    if (exchange->request->program.source_file.size)
-        upload_move(&exchange->body, &exchange->request->upload);
+    /* An uploaded source lies in the body, and its render may outlive this exchange. */
+    if (call->request->program.source_file.size)
+        upload_move(&exchange->body, &call->request->upload);
     upload_free(&exchange->body);
     return true;
 }
 
-static void on_render_done(struct exchange *exchange)
+bool call_parse_request(struct call *call, struct error *err)
 {
-    struct waiter *waiter = &exchange->connection->waiter;
-    exchange->result = waiter->result;
-    exchange->was_cached = waiter->was_cached;
-    waiter->result = NULL;
-    const struct error *err = exchange->result ? exchange->result->error : &waiter->error;
-    if (err && err->retry_after_s)
-        (exchange->with_fault ? exchange->with_fault : reply_error)(exchange, err);
-    else
-        exchange->with_result(exchange);
+    return call_read_request(call, &(struct arguments){0}, err);
 }
 
-void step_get_result(struct exchange *exchange, exchange_step *next)
+bool call_reply_no_content(struct call *call, struct error *err)
 {
-    struct service *service = exchange->service;
-    struct key key = request_key(exchange->request);
-    result_release(exchange->result);
-    exchange->result = cache_get(service->cache, &key);
-    exchange->was_cached = exchange->result;
-    if (exchange->result) {
-        next(exchange);
-        return;
-    }
-    struct error err;
-    if (!request_charge(exchange->request, &err)) {
-        (exchange->with_fault ? exchange->with_fault : reply_error)(exchange, &err);
-        return;
-    }
-    exchange->with_result = next;
-    exchange_suspend(exchange, on_render_done);
-    scheduler_submit(service->scheduler, exchange->request, &key, exchange_client(exchange),
-                     &exchange->connection->waiter);
+    (void)err;
+    reply_no_content(call->exchange);
+    return true;
 }
 
-void step_get_description(struct exchange *exchange, exchange_step *next)
+void call_report_timing(struct call *call)
 {
-    exchange->request->options.format = NULL;
-    step_get_result(exchange, next);
-}
-
-void step_report_timing(struct exchange *exchange)
-{
+    struct exchange *exchange = call->exchange;
+    bool was_cached = exchange->cache == CACHE_HIT;
     char timing[64];
     int microseconds = (int)((now_ns() - exchange->started_ns) / 1000);
-    snprintf(timing, sizeof timing, "%s;dur=%d.%03d", exchange->was_cached ? "cache" : "render",
+    snprintf(timing, sizeof timing, "%s;dur=%d.%03d", was_cached ? "cache" : "render",
              microseconds / 1000, microseconds % 1000);
-    reply_header(exchange, "X-Cache", exchange->was_cached ? "HIT" : "MISS");
+    reply_header(exchange, "X-Cache", was_cached ? "HIT" : "MISS");
     reply_header(exchange, "Server-Timing", timing);
 }
 
-void add_program_path(struct buffer *out, const struct request *request, const char *folder,
-                      const char *extension)
+cJSON *call_urls(const struct call *call, const struct request *request)
 {
-    const struct language *language = request->program.language;
-    buffer_printf(out, "/%s/%s/", folder, language->name);
-    language->to_link(request->program.code, out);
-    if (extension)
-        buffer_printf(out, ".%s", extension);
-    request_add_query(request, out);
-}
-
-static cJSON *json_of_url(const struct exchange *exchange, const struct request *request,
-                          const char *folder, const char *extension)
-{
-    struct buffer url = {0};
-    exchange_add_origin(exchange, &url);
-    add_program_path(&url, request, folder, extension);
-    /* No URL can carry an uploaded source, or a very large program. */
-    bool works = !request->program.source_file.data && url.size <= HTTP_MAX_TARGET_BYTES;
-    cJSON *json = works ? json_text(buffer_span(&url)) : cJSON_CreateNull();
-    buffer_free(&url);
-    return json;
-}
-
-cJSON *json_of_urls(const struct exchange *exchange, const struct request *request)
-{
-    cJSON *urls = cJSON_CreateObject();
-    for (const struct format *const *format = formats; *format; format++)
-        json_add(urls, (*format)->name, json_of_url(exchange, request, "i", (*format)->name));
-    json_add(urls, "share", json_of_url(exchange, request, "s", NULL));
+    struct buffer origin = {0};
+    exchange_add_origin(call->exchange, &origin);
+    cJSON *urls = json_of_urls(buffer_span(&origin), request);
+    buffer_free(&origin);
     return urls;
-}
-
-cJSON *json_of_params(const struct request *request)
-{
-    cJSON *json = cJSON_CreateObject();
-    for (const struct param *param = params; param < params + PARAM_COUNT; param++) {
-        struct buffer value = {0};
-        if (param->serialize && param->serialize(param, request, &value))
-            json_add_text(json, param->name, buffer_span(&value));
-        buffer_free(&value);
-    }
-    return json;
 }

@@ -7,7 +7,6 @@
 
 struct service {
     struct settings settings;
-    char address[128]; /* Where it listens: a URL, or "unix:" and a path. */
     struct cache *cache;
     struct disk_cache *disk_cache;
     struct limiter *limiter;

@@ -48,7 +48,7 @@ bool is_cross_site(const struct exchange *exchange)
      * https and localhost. */
     if (span_is(site, "same-origin"))
         return false;
-    struct origin public = origin_of(exchange->service->settings.public_url);
+    struct origin public = origin_of(exchange->settings->public_url);
     if (span_equals(page.scheme, public.scheme) && has_authority(page, public.authority))
         return false;
     /* Host has no scheme, and behind a TLS proxy ours is not the visitor's, so either will do. */

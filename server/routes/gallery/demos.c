@@ -1,201 +1,237 @@
-/* /api/demos and /api/demos/{id}: list, read, publish, change and delete. */
+/* /api/demos and /api/demos/{id}: list, read, publish, edit and delete. */
+#include "server/base/error_kinds.h"
 #include "server/base/json.h"
 #include "server/http/reply.h"
-#include "server/routes/common/call.h"
-#include "server/routes/gallery/gallery_request.h"
-#include "server/routes/routes.h"
+#include "server/routes/gallery/access.h"
+#include "server/routes/gallery/demo_json.h"
+#include "server/routes/gallery/handlers.h"
 
 enum { DEFAULT_LIMIT = 24 };
 
-static void send_page(struct exchange *exchange)
+static bool parse_listing(struct call *call, struct error *err)
 {
-    reply_json(exchange, 200, json_of_page(exchange, &((struct visit *)exchange->state)->page));
+    return gallery_request_begin_listing(call, DEFAULT_LIMIT, err);
 }
 
-static bool may_edit(const struct visit *visit)
+static bool reply_page(struct call *call, struct error *err)
 {
-    return visit->is_admin || demo_accepts_token(&visit->demo, visit->token);
+    (void)err;
+    reply_json(call->exchange, 200, json_of_page(call, &call->gallery->page));
+    return true;
 }
 
-/* A pending demo exists only for its author and the moderators; a removed one, for the latter. */
-static bool find_visible(struct visit *visit, struct db *db)
+const struct handler list_demos_handler = {
+    .parse = parse_listing,
+    .load = gallery_load_page,
+    .reply = reply_page,
+};
+
+static bool may_edit(const struct gallery_request *gallery)
 {
-    const struct demo *demo = &visit->demo;
-    demo_free(&visit->demo);
-    return (store_find(db, visit->id, &visit->demo) &&
-            (demo_is(demo, STATUS_PUBLIC) || (demo_is(demo, STATUS_PENDING) && may_edit(visit)) ||
-             (demo_is(demo, STATUS_REMOVED) && visit->is_admin))) ||
-           visit_refuse(db, ERROR_NOT_FOUND, "There is no such demo.");
+    return gallery->is_admin || demo_accepts_token(&gallery->demo, gallery->token);
 }
 
-static bool find_editable(struct visit *visit, struct db *db)
+static bool may_see(const struct gallery_request *gallery)
 {
-    return find_visible(visit, db) &&
-           (may_edit(visit) ||
-            visit_refuse(db, ERROR_UNAUTHORIZED,
-                         "Send the demo's edit token as: Authorization: Bearer TOKEN"));
+    if (demo_is(&gallery->demo, STATUS_PENDING))
+        return may_edit(gallery);
+    if (demo_is(&gallery->demo, STATUS_REMOVED))
+        return gallery->is_admin;
+    return demo_is(&gallery->demo, STATUS_PUBLIC);
 }
 
-static void fetch_demo(struct visit *visit, struct db *db)
+static bool find_visible(struct gallery_request *gallery, struct db *db)
 {
-    if (!find_visible(visit, db))
+    demo_free(&gallery->demo);
+    if (store_find(db, buffer_span(&gallery->id), &gallery->demo) && may_see(gallery))
+        return true;
+    return gallery_refuse(db, ERROR_NOT_FOUND, "There is no such demo.");
+}
+
+static bool find_editable(struct gallery_request *gallery, struct db *db)
+{
+    if (!find_visible(gallery, db))
+        return false;
+    return may_edit(gallery) ||
+           gallery_refuse(db, ERROR_UNAUTHORIZED,
+                          "Send the demo's edit token as: Authorization: Bearer TOKEN");
+}
+
+static void load_demo(struct call *call, struct db *db)
+{
+    struct gallery_request *gallery = call->gallery;
+    if (!find_visible(gallery, db))
         return;
-    visit_find_parent(visit, db);
-    visit->liked =
-        store_has_liked(db, &visit->demo, visit_visitor(visit, (char[HASH_TEXT_SIZE]){0}));
+    gallery_find_parent(gallery, db);
+    gallery->liked =
+        store_has_liked(db, &gallery->demo, gallery_visitor(gallery, (char[HASH_TEXT_SIZE]){0}));
 }
 
-static cJSON *json_of_visit(const struct visit *visit)
+static cJSON *json_of_demo_with_parent(const struct call *call)
 {
-    cJSON *json = json_of_demo(visit->exchange, &visit->demo);
+    const struct demo *parent = &call->gallery->parent;
+    cJSON *json = json_of_demo(call, &call->gallery->demo);
     json_add(json, "parent",
-             visit->other.number ? json_text(buffer_span(&visit->other.id)) : cJSON_CreateNull());
+             parent->number ? json_text(buffer_span(&parent->id)) : cJSON_CreateNull());
     return json;
 }
 
-static void send_demo(struct exchange *exchange)
+static bool reply_demo(struct call *call, struct error *err)
 {
-    const struct visit *visit = exchange->state;
-    cJSON *json = json_of_visit(visit);
-    if (exchange->method == METHOD_GET)
-        cJSON_AddBoolToObject(json, "liked", visit->liked);
-    reply_json(exchange, 200, json);
+    (void)err;
+    cJSON *json = json_of_demo_with_parent(call);
+    if (call->exchange->method == METHOD_GET)
+        cJSON_AddBoolToObject(json, "liked", call->gallery->liked);
+    reply_json(call->exchange, 200, json);
+    return true;
 }
 
-static bool is_moderated(const struct visit *visit)
+const struct handler get_demo_handler = {
+    .parse = access_begin_read,
+    .load = load_demo,
+    .reply = reply_demo,
+};
+
+/* Makes the draft and its request from the body, and for an edit from what the demo has. The
+ * request is then rendered as the demo's page will show it, which both checks and caches it. */
+static bool plan_draft(struct call *call, struct error *err)
 {
-    return visit->exchange->service->settings.gallery_mode == GALLERY_MODERATED && !visit->is_admin;
+    struct gallery_request *gallery = call->gallery;
+    struct arguments arguments = {0};
+    buffer_set(&gallery->draft.title, buffer_span(&gallery->demo.title));
+    if (!demo_read_labels(&gallery->draft, gallery->body, err) ||
+        !demo_read_arguments(&arguments, gallery->body, err)) {
+        arguments_free(&arguments);
+        return false;
+    }
+    if (gallery->demo.number) {
+        if (cJSON_GetObjectItemCaseSensitive(gallery->body, "params"))
+            buffer_truncate(&gallery->demo.params, 0); /* They are replaced as a whole. */
+        demo_offer_program(&gallery->demo, &arguments);
+    }
+    return call_take_request(call, &arguments, err) &&
+           demo_set_program(&gallery->draft, call->request, err);
 }
 
-static bool refuse_if_removed(struct db *db, const struct demo *demo)
+static bool spend_post(struct call *call, struct error *err)
 {
-    bool removed = store_was_removed(db, demo);
-    if (removed)
-        visit_refuse(db, ERROR_DUPLICATE, "This program was sent in before, and is not on show.");
-    return removed;
+    return access_spend(call, ACTION_POST, err);
 }
 
-/* Leaves the new demo in the visit with its token as the text, or else its public twin. */
-static void insert_demo(struct visit *visit, struct db *db)
+static bool is_moderated(const struct call *call)
 {
-    if (store_find_duplicate(db, &visit->draft, &visit->demo)) {
-        if (!demo_is(&visit->demo, STATUS_PUBLIC))
-            visit_refuse(db, ERROR_DUPLICATE,
-                         "This program was sent in before, and is not on show.");
-        visit_find_parent(visit, db);
+    return call->service->settings.gallery_mode == GALLERY_MODERATED && !call->gallery->is_admin;
+}
+
+static void refuse_hidden_duplicate(struct db *db)
+{
+    gallery_refuse(db, ERROR_DUPLICATE, "This program was sent in before, and is not on show.");
+}
+
+/* Saves the draft as `demo`, with an edit token. If a public demo has the same program, that one
+ * becomes `demo` instead, and there is no token. */
+static void store_new_demo(struct call *call, struct db *db)
+{
+    struct gallery_request *gallery = call->gallery;
+    struct demo *demo = &gallery->demo;
+    if (store_find_duplicate(db, &gallery->draft, demo)) {
+        if (!demo_is(demo, STATUS_PUBLIC))
+            refuse_hidden_duplicate(db);
+        gallery_find_parent(gallery, db);
         return;
     }
-    if (refuse_if_removed(db, &visit->draft))
+    if (store_was_removed(db, &gallery->draft)) {
+        refuse_hidden_duplicate(db);
         return;
-    visit->demo = visit->draft;
-    visit->draft = (struct demo){0};
-    buffer_set(&visit->demo.parent, json_get_text(visit->body, "parent"));
-    visit_find_parent(visit, db);
-    buffer_set(&visit->demo.parent, buffer_span(&visit->other.id));
-    demo_start(&visit->demo, is_moderated(visit) ? STATUS_PENDING : STATUS_PUBLIC);
-    demo_issue_token(&visit->demo, &visit->text);
-    store_save(db, &visit->demo);
+    }
+    *demo = gallery->draft;
+    gallery->draft = (struct demo){0};
+    /* A parent that does not exist, or is not public, is forgotten. */
+    buffer_set(&demo->parent, json_get_text(gallery->body, "parent"));
+    gallery_find_parent(gallery, db);
+    buffer_set(&demo->parent, buffer_span(&gallery->parent.id));
+    demo_start(demo, is_moderated(call) ? STATUS_PENDING : STATUS_PUBLIC);
+    demo_issue_token(demo, &gallery->edit_token);
+    store_save(db, demo);
 }
 
-static void send_published(struct exchange *exchange)
+static bool reply_published(struct call *call, struct error *err)
 {
-    const struct visit *visit = exchange->state;
-    cJSON *json = json_of_visit(visit);
-    cJSON_AddBoolToObject(json, "duplicate", !visit->text.size);
-    if (visit->text.size)
-        json_add_text(json, "edit_token", buffer_span(&visit->text));
-    reply_json(exchange, visit->text.size ? 201 : 200, json);
+    (void)err;
+    const struct gallery_request *gallery = call->gallery;
+    bool is_new = gallery->edit_token.size > 0;
+    cJSON *json = json_of_demo_with_parent(call);
+    cJSON_AddBoolToObject(json, "duplicate", !is_new);
+    if (is_new)
+        json_add_text(json, "edit_token", buffer_span(&gallery->edit_token));
+    reply_json(call->exchange, is_new ? 201 : 200, json);
     struct buffer location = {0};
-    buffer_add_span(&location, exchange->service->settings.base_path);
-    buffer_printf(&location, "/d/%s", visit->demo.id.data);
-    reply_header(exchange, "Location", buffer_span(&location).data);
+    buffer_add_span(&location, call->service->settings.base_path);
+    buffer_printf(&location, "/d/%s", gallery->demo.id.data);
+    reply_header(call->exchange, "Location", buffer_span(&location).data);
     buffer_free(&location);
+    return true;
 }
 
-/* The demo is read again, as it may have been removed or changed while the new program was drawn.
- */
-static void update_demo(struct visit *visit, struct db *db)
+const struct handler publish_demo_handler = {
+    .parse = access_begin_change,
+    .plan = plan_draft,
+    .render = RENDER_FILE,
+    .check = spend_post,
+    .store = store_new_demo,
+    .reply = reply_published,
+};
+
+static void load_editable(struct call *call, struct db *db)
 {
-    struct demo *demo = &visit->demo;
+    find_editable(call->gallery, db);
+}
+
+/* The demo is read again, as it may have been removed or changed during the render. */
+static void store_edit(struct call *call, struct db *db)
+{
+    struct gallery_request *gallery = call->gallery;
+    struct demo *demo = &gallery->demo, duplicate = {0};
     struct error err;
-    if (!find_editable(visit, db))
+    if (!find_editable(gallery, db))
         return;
     /* A demo may keep its program even if another with the same one has been removed since. */
-    if (!demo_has_same_program(demo, &visit->draft) && refuse_if_removed(db, &visit->draft))
+    if (!demo_has_same_program(demo, &gallery->draft) && store_was_removed(db, &gallery->draft)) {
+        refuse_hidden_duplicate(db);
         return;
-    if (!demo_read_labels(demo, visit->body, &err) ||
-        !demo_set_program(demo, visit->exchange->request, &err))
+    }
+    if (!demo_read_labels(demo, gallery->body, &err) ||
+        !demo_set_program(demo, call->request, &err))
         db_fail(db, &err);
-    if (store_find_duplicate(db, demo, &visit->other))
-        visit_refuse(db, ERROR_DUPLICATE, "Another demo has this program already.");
-    if (is_moderated(visit))
+    if (store_find_duplicate(db, demo, &duplicate))
+        gallery_refuse(db, ERROR_DUPLICATE, "Another demo has this program already.");
+    demo_free(&duplicate);
+    if (is_moderated(call))
         buffer_set(&demo->status, span_of(STATUS_PENDING));
     demo_mark_edited(demo);
     store_save(db, demo);
-    visit_find_parent(visit, db);
+    gallery_find_parent(gallery, db);
 }
 
-static void save_if_it_draws(struct exchange *exchange)
+const struct handler edit_demo_handler = {
+    .parse = access_begin_change,
+    .load = load_editable,
+    .plan = plan_draft,
+    .render = RENDER_FILE,
+    .check = spend_post,
+    .store = store_edit,
+    .reply = reply_demo,
+};
+
+static void store_deletion(struct call *call, struct db *db)
 {
-    struct visit *visit = exchange->state;
-    bool is_new = exchange->method == METHOD_POST;
-    if (exchange->result->error)
-        reply_error(exchange, exchange->result->error);
-    else if (visit_spend(visit, ACTION_POST))
-        visit_write(visit, is_new ? insert_demo : update_demo, is_new ? send_published : send_demo);
+    struct gallery_request *gallery = call->gallery;
+    if (find_editable(gallery, db))
+        store_set_status(db, &gallery->demo, gallery->is_admin ? STATUS_REMOVED : STATUS_DELETED);
 }
 
-/* Reads the body over what the visit's demo has, if it has one. A demo is judged by the very
- * picture that its page will show. */
-static void check_draft(struct exchange *exchange)
-{
-    struct visit *visit = exchange->state;
-    struct arguments arguments = {0};
-    struct error err;
-    buffer_set(&visit->draft.title, buffer_span(&visit->demo.title));
-    bool ok = demo_read_labels(&visit->draft, visit->body, &err) &&
-              demo_read_arguments(&arguments, visit->body, &err);
-    if (visit->demo.number && cJSON_GetObjectItemCaseSensitive(visit->body, "params"))
-        buffer_truncate(&visit->demo.params, 0); /* They are replaced as a whole. */
-    if (visit->demo.number)
-        demo_offer_program(&visit->demo, &arguments);
-    if (ok && step_take_request(exchange, &arguments, &err) &&
-        demo_set_program(&visit->draft, exchange->request, &err))
-        step_get_result(exchange, save_if_it_draws);
-    else
-        reply_error(exchange, &err);
-    arguments_free(&arguments);
-}
-
-static void fetch_for_editing(struct visit *visit, struct db *db)
-{
-    find_editable(visit, db);
-}
-
-static void delete_demo(struct visit *visit, struct db *db)
-{
-    if (find_editable(visit, db))
-        store_set_status(db, &visit->demo, visit->is_admin ? STATUS_REMOVED : STATUS_DELETED);
-}
-
-void route_demos(struct exchange *exchange)
-{
-    if (exchange->method == METHOD_GET)
-        visit_list(exchange, DEFAULT_LIMIT, send_page);
-    else if (visit_begin_change(exchange))
-        check_draft(exchange);
-}
-
-void route_demo(struct exchange *exchange)
-{
-    struct visit *visit = exchange->method == METHOD_GET ? visit_begin_with_token(exchange)
-                                                         : visit_begin_change(exchange);
-    if (!visit)
-        return;
-    if (exchange->method == METHOD_GET)
-        visit_read(visit, fetch_demo, send_demo);
-    else if (exchange->method == METHOD_PATCH)
-        visit_read(visit, fetch_for_editing, check_draft);
-    else
-        visit_write(visit, delete_demo, reply_no_content);
-}
+const struct handler delete_demo_handler = {
+    .parse = access_begin_change,
+    .store = store_deletion,
+    .reply = call_reply_no_content,
+};

@@ -1,69 +1,66 @@
-/* What the gallery's routes share. A route reads its input, has a clerk run a task in a
- * transaction, and replies from what the task left in the visit, once that has been committed. */
+/* What the gallery's routes share: who is asking, and what the database steps leave for the reply.
+ */
 #pragma once
 
 #include "server/gallery/db_worker.h"
 #include "server/gallery/listing.h"
-#include "server/http/exchange.h"
+#include "server/routes/common/call.h"
 
-struct visit;
-/* Runs on a clerk's thread. It refuses with visit_refuse(). */
-typedef void visit_task(struct visit *visit, struct db *db);
+#include <cJSON.h>
 
-struct visit {
-    struct db_task db_task;
-    struct exchange *exchange;
-    visit_task *task;
-    exchange_step *then;
-    bool writes, failed;
-    struct error error;
-
-    struct span id;    /* Of the demo in the path. */
+struct gallery_request {
+    /* Who is asking. See access.h. */
+    struct address client;
     struct span token; /* The bearer's; absent for none. */
     bool is_admin;
     /* A token that is not the admin's is a guess at it, unless it proves to be the demo's own. */
     enum { GUESS_NONE, GUESS_COUNTED, GUESS_OVER_LIMIT } guess;
     struct error guess_refusal; /* For GUESS_OVER_LIMIT. */
-    struct address client;
-    cJSON *body, *reply;
+
+    /* What is asked. */
+    struct buffer id; /* Of the demo that it is about; empty for none. */
+    cJSON *body;      /* NULL for none. */
     struct listing listing;
-    struct demo demo, other, draft;
+    struct demo draft;    /* The labels and the program of a new or edited demo. */
+    struct buffer reason; /* Of a report. */
+
+    /* What was found or made. */
+    struct demo demo, parent; /* A `number` of 0 stands for none. */
     struct demos page;
-    struct buffer text;
-    bool liked;
+    cJSON *reports;
+    struct buffer edit_token;     /* Of a demo that has just been published. */
+    bool liked;                   /* Whether the client likes `demo`. */
     struct memory_account memory; /* For `body` and `page`. */
+
+    /* The step that a database worker has been given, and how it ended. */
+    struct db_task task;
+    struct call *call;
+    call_db_step *db_step;
+    enum db_use db_use;
+    bool failed;
+    struct error error;
 };
 
-/* Each makes the exchange's visit, or returns NULL if it has had to reply with an error. */
+/* Gives the call its gallery request, about the demo that its path names. The client is anonymous.
+ */
+bool gallery_request_begin(struct call *call, struct error *err);
+/* The same for a list, with the filters of the query. */
+bool gallery_request_begin_listing(struct call *call, int default_limit, struct error *err);
+void gallery_request_free(struct gallery_request *gallery);
 
-/* For what looks the same to everybody. It ignores any token. */
-struct visit *visit_begin(struct exchange *exchange);
-/* Also reads the bearer token, within the client's allowance of wrong ones. */
-struct visit *visit_begin_with_token(struct exchange *exchange);
-/* Also refuses other sites' pages and a read-only gallery's visitors, and parses any body. */
-struct visit *visit_begin_change(struct exchange *exchange);
-/* For a read or a change that needs the admin token. */
-struct visit *visit_begin_as_admin(struct exchange *exchange);
+/* Suspends the call while a database worker runs `step` in a transaction. */
+void gallery_request_submit(struct call *call, call_db_step *step, enum db_use use);
+/* After the wake: whether that was committed. */
+bool gallery_request_collect(struct call *call, struct error *err);
 
-/* Runs `task`, and then `then` back on an HTTP thread, or replies with the error. */
-void visit_read(struct visit *visit, visit_task *task, exchange_step *then);
-void visit_write(struct visit *visit, visit_task *task, exchange_step *then);
+/* What follows is for database steps. */
 
-/* Fetches the page that the query asks for, and then runs `then`. */
-void visit_list(struct exchange *exchange, int default_limit, exchange_step *then);
-
-/* Fails the task's transaction. Returns false. */
-bool visit_refuse(struct db *db, const char *kind, const char *message);
-/* Finds the path's demo, if it is public, or refuses with `not_found`. */
-bool visit_find_public(struct visit *visit, struct db *db);
-/* Sets `other` to the demo's parent, if that is public. */
-void visit_find_parent(struct visit *visit, struct db *db);
-/* Takes one from the client's allowance. Returns false if it has had to reply with 429. */
-bool visit_spend(struct visit *visit, enum gallery_action action);
-
-/* Who the client is, as far as the visit's demo is concerned. */
-struct span visit_visitor(const struct visit *visit, char hash[HASH_TEXT_SIZE]);
-
-cJSON *json_of_demo(const struct exchange *exchange, const struct demo *demo);
-/* As {demos, next}. */
-cJSON *json_of_page(const struct exchange *exchange, const struct demos *page);
+call_db_step gallery_load_page;
+/* Fails the transaction. Returns false. */
+bool gallery_refuse(struct db *db, const char *kind, const char *message);
+/* Sets `demo` to the one asked for, if it is public, or refuses with `not_found`. */
+bool gallery_find_public(struct gallery_request *gallery, struct db *db);
+/* Sets `parent`, if the demo has one that is public. */
+void gallery_find_parent(struct gallery_request *gallery, struct db *db);
+/* The hash by which the demo's likes and reports know the client. */
+struct span gallery_visitor(const struct gallery_request *gallery, char hash[HASH_TEXT_SIZE]);

@@ -2,115 +2,121 @@
 #include "server/base/json.h"
 #include "server/http/reply.h"
 #include "server/request/query.h"
+#include "server/routes/common/errors.h"
 #include "server/routes/common/page.h"
-#include "server/routes/gallery/gallery_request.h"
-#include "server/routes/routes.h"
-
-#define ERROR_STALE_VERSION "stale_version"
+#include "server/routes/gallery/access.h"
+#include "server/routes/gallery/demo_json.h"
+#include "server/routes/gallery/handlers.h"
 
 enum { DEFAULT_LIMIT = 48 };
 
-static bool is_open(struct exchange *exchange)
+static bool reply_moderation_page(struct call *call, struct error *err)
 {
-    if (!exchange->service->settings.admin_token)
-        reply_not_found(exchange, "route");
-    return exchange->service->settings.admin_token;
-}
-
-void route_moderation_page(struct exchange *exchange)
-{
-    if (!is_open(exchange))
-        return;
+    if (!call->service->settings.admin_token)
+        return error_not_found(err, "route");
     struct fields fields = {0};
     buffer_add_string(field(&fields, "title"), "Moderation");
     buffer_add_string(field(&fields, "script"), "moderation.js");
-    page_reply(exchange, "moderation.html", &fields);
+    page_reply(call->exchange, 200, "moderation.html", &fields);
+    return true;
 }
 
-static void fetch_queue(struct visit *visit, struct db *db)
+const struct handler moderation_page_handler = {.reply = reply_moderation_page};
+
+static bool parse_queue(struct call *call, struct error *err)
 {
-    listing_fetch(db, &visit->listing, &visit->page);
-    visit->reply = cJSON_CreateArray();
-    for (int i = 0; i < visit->page.count; i++) {
+    if (!access_begin_as_admin(call, err))
+        return false;
+    struct listing *listing = &call->gallery->listing;
+    struct buffer status = {0};
+    *listing = LISTING(DEFAULT_LIMIT);
+    query_find(call->exchange->query, "status", &status);
+    bool ok = listing_read(listing, call->exchange->query, err) &&
+              listing_choose_status(
+                  listing, status.size ? buffer_span(&status) : span_of(STATUS_PENDING), err);
+    buffer_free(&status);
+    return ok;
+}
+
+/* Leaves in `reports` an array for each demo of the page. */
+static void load_queue(struct call *call, struct db *db)
+{
+    struct gallery_request *gallery = call->gallery;
+    gallery_load_page(call, db);
+    gallery->reports = cJSON_CreateArray();
+    for (int i = 0; i < gallery->page.count; i++) {
         cJSON *reports = cJSON_CreateArray();
-        store_add_reports(db, &visit->page.at[i], false, reports);
-        json_add(visit->reply, NULL, reports);
+        store_add_reports(db, &gallery->page.at[i], false, reports);
+        json_add(gallery->reports, NULL, reports);
     }
 }
 
-static void send_queue(struct exchange *exchange)
+static bool reply_queue(struct call *call, struct error *err)
 {
-    struct visit *visit = exchange->state;
-    cJSON *json = json_of_page(exchange, &visit->page), *demo;
+    (void)err;
+    cJSON *json = json_of_page(call, &call->gallery->page), *demo;
     cJSON_ArrayForEach (demo, cJSON_GetObjectItemCaseSensitive(json, "demos"))
-        json_add(demo, "reports", cJSON_DetachItemFromArray(visit->reply, 0));
-    reply_json(exchange, 200, json);
+        json_add(demo, "reports", cJSON_DetachItemFromArray(call->gallery->reports, 0));
+    reply_json(call->exchange, 200, json);
+    return true;
 }
 
-void route_moderation_queue(struct exchange *exchange)
+const struct handler moderation_queue_handler = {
+    .parse = parse_queue,
+    .load = load_queue,
+    .reply = reply_queue,
+};
+
+static bool check_verdict(struct call *call, struct error *err)
 {
-    struct visit *visit = is_open(exchange) ? visit_begin_as_admin(exchange) : NULL;
-    if (!visit)
-        return;
-    struct error err;
-    visit->listing = LISTING(DEFAULT_LIMIT);
-    query_find(exchange->query, "status", &visit->text);
-    if (listing_read(&visit->listing, exchange->query, &err) &&
-        listing_choose_status(
-            &visit->listing, visit->text.size ? buffer_span(&visit->text) : span_of(STATUS_PENDING),
-            &err))
-        visit_read(visit, fetch_queue, send_queue);
-    else
-        reply_error(exchange, &err);
+    return span_is(call->captures[1], "approve") || span_is(call->captures[1], "remove") ||
+           error_not_found(err, "verdict: it is approve or remove");
 }
 
 /* Whether the verdict names a version that is not the demo's. */
-static bool is_stale(const struct visit *visit)
+static bool is_stale(const struct gallery_request *gallery)
 {
-    const cJSON *seen = cJSON_GetObjectItemCaseSensitive(visit->body, "version");
+    const cJSON *seen = cJSON_GetObjectItemCaseSensitive(gallery->body, "version");
     return seen && !cJSON_IsNull(seen) &&
            !span_is(span_of(cJSON_GetStringValue(seen)),
-                    demo_version((char[HASH_TEXT_SIZE]){0}, &visit->demo));
+                    demo_version((char[HASH_TEXT_SIZE]){0}, &gallery->demo));
 }
 
-static void apply_verdict(struct visit *visit, struct db *db)
+static void store_verdict(struct call *call, struct db *db)
 {
-    bool approves = span_is(visit->exchange->captures[1], "approve");
-    if (!store_find(db, visit->id, &visit->demo) || demo_is(&visit->demo, STATUS_DELETED)) {
-        visit_refuse(db, ERROR_NOT_FOUND, "There is no such demo.");
-    } else if (is_stale(visit)) {
-        visit->reply = cJSON_CreateArray();
-        store_add_reports(db, &visit->demo, false, visit->reply);
+    struct gallery_request *gallery = call->gallery;
+    bool approves = span_is(call->captures[1], "approve");
+    if (!store_find(db, buffer_span(&gallery->id), &gallery->demo) ||
+        demo_is(&gallery->demo, STATUS_DELETED)) {
+        gallery_refuse(db, ERROR_NOT_FOUND, "There is no such demo.");
+    } else if (is_stale(gallery)) {
+        gallery->reports = cJSON_CreateArray();
+        store_add_reports(db, &gallery->demo, false, gallery->reports);
     } else {
-        store_set_status(db, &visit->demo, approves ? STATUS_PUBLIC : STATUS_REMOVED);
+        store_set_status(db, &gallery->demo, approves ? STATUS_PUBLIC : STATUS_REMOVED);
     }
 }
 
-/* A refusal brings the demo as it is now, for the moderator to look at. */
-static void send_verdict(struct exchange *exchange)
+/* A stale verdict's refusal brings the demo as it is now, for the moderator to look at. */
+static bool reply_verdict(struct call *call, struct error *err)
 {
-    struct visit *visit = exchange->state;
-    if (!is_stale(visit)) {
-        reply_no_content(exchange);
-        return;
-    }
-    struct error err;
-    error_set(&err, ERROR_STALE_VERSION, "The demo has been edited since. Look at it again.");
-    cJSON *json = cJSON_CreateObject(), *demo = json_of_demo(exchange, &visit->demo);
-    json_add(demo, "reports", visit->reply);
-    visit->reply = NULL;
-    json_add(json, "error", json_of_error(&err));
+    struct gallery_request *gallery = call->gallery;
+    if (!is_stale(gallery))
+        return call_reply_no_content(call, err);
+    struct error stale;
+    error_set(&stale, ERROR_STALE_VERSION, "The demo has been edited since. Look at it again.");
+    cJSON *json = cJSON_CreateObject(), *demo = json_of_demo(call, &gallery->demo);
+    json_add(demo, "reports", gallery->reports);
+    gallery->reports = NULL;
+    json_add(json, "error", json_of_error(&stale));
     json_add(json, "demo", demo);
-    reply_json(exchange, 409, json);
+    reply_json(call->exchange, status_of_error(&stale), json);
+    return true;
 }
 
-void route_moderation_verdict(struct exchange *exchange)
-{
-    struct visit *visit = is_open(exchange) ? visit_begin_as_admin(exchange) : NULL;
-    if (!visit)
-        return;
-    if (span_is(exchange->captures[1], "approve") || span_is(exchange->captures[1], "remove"))
-        visit_write(visit, apply_verdict, send_verdict);
-    else
-        reply_not_found(exchange, "verdict: it is approve or remove");
-}
+const struct handler verdict_handler = {
+    .parse = access_begin_as_admin,
+    .check = check_verdict,
+    .store = store_verdict,
+    .reply = reply_verdict,
+};

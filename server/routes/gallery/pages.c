@@ -5,10 +5,11 @@
 #include "server/base/clock.h"
 #include "server/http/reply.h"
 #include "server/request/query.h"
-#include "server/routes/common/call.h"
+#include "server/request/urls.h"
 #include "server/routes/common/page.h"
+#include "server/routes/common/showcase.h"
 #include "server/routes/gallery/gallery_request.h"
-#include "server/routes/routes.h"
+#include "server/routes/gallery/handlers.h"
 
 #include <inttypes.h>
 
@@ -28,7 +29,7 @@ static void describe_demo(struct fields *fields, const struct demo *demo)
 }
 
 /* Fills `template` for each demo. */
-static void add_each(struct buffer *out, const struct exchange *exchange, const char *template,
+static void add_each(struct buffer *out, const struct call *call, const char *template,
                      const struct demo *demos, int count)
 {
     for (const struct demo *demo = demos; demo < demos + count; demo++) {
@@ -38,13 +39,13 @@ static void add_each(struct buffer *out, const struct exchange *exchange, const 
         const struct language *language = request->program.language;
         struct fields fields = {0};
         describe_demo(&fields, demo);
-        page_set_addresses(&fields, exchange);
+        page_set_addresses(&fields, call->exchange);
         buffer_add_string(field(&fields, "language"), language->title);
         buffer_printf(field(&fields, "size"), "%" PRId64, demo->size);
-        page_add_poster_path(field(&fields, "poster"), request, 1);
+        url_add_poster_path(field(&fields, "poster"), request, 1);
         request->options.scale = 1;
         if (request->options.t == UNSET && language_may_move(&request->program))
-            add_program_path(field(&fields, "motion"), request, "i", gif_format.name);
+            url_add_picture_path(field(&fields, "motion"), request, &gif_format);
         template_fill(out, template, &fields);
         fields_free(&fields);
         request_release(request);
@@ -72,116 +73,146 @@ static void add_controls(struct fields *fields, const struct listing *listing)
     buffer_add_string(field(fields, "is_later"), listing->below == INT64_MAX ? "" : "yes");
 }
 
-static void send_gallery(struct exchange *exchange)
+static bool reply_gallery(struct call *call, struct error *err)
 {
-    const struct visit *visit = exchange->state;
+    (void)err;
+    const struct gallery_request *gallery = call->gallery;
     struct fields fields = {0};
     buffer_add_string(field(&fields, "title"), "Gallery");
     buffer_add_string(field(&fields, "description"), "Pictures drawn by tiny programs.");
     buffer_add_string(field(&fields, "script"), "gallery.js");
-    add_controls(&fields, &visit->listing);
-    add_each(field(&fields, "cards"), exchange, "card.html", visit->page.at, visit->page.count);
-    listing_add_cursor(field(&fields, "cursor"), &visit->page);
-    page_reply(exchange, "gallery.html", &fields);
+    add_controls(&fields, &gallery->listing);
+    add_each(field(&fields, "cards"), call, "card.html", gallery->page.at, gallery->page.count);
+    listing_add_cursor(field(&fields, "cursor"), &gallery->page);
+    page_reply(call->exchange, 200, "gallery.html", &fields);
+    return true;
 }
 
-void route_gallery(struct exchange *exchange)
+static bool parse_gallery(struct call *call, struct error *err)
 {
-    visit_list(exchange, PAGE_SIZE, send_gallery);
+    return gallery_request_begin_listing(call, PAGE_SIZE, err);
 }
 
-static void send_feed(struct exchange *exchange)
+const struct handler gallery_page_handler = {
+    .parse = parse_gallery,
+    .load = gallery_load_page,
+    .reply = reply_gallery,
+};
+
+static bool reply_feed(struct call *call, struct error *err)
 {
-    const struct visit *visit = exchange->state;
-    const struct demos *page = &visit->page;
+    (void)err;
+    const struct gallery_request *gallery = call->gallery;
+    const struct demos *page = &gallery->page;
     struct fields fields = {0};
     struct buffer feed = {0};
     int64_t updated = 0;
     for (int i = 0; i < page->count; i++)
         updated = MAX(updated, demo_edited_at(&page->at[i]));
     buffer_add_string(field(&fields, "updated"), timestamp_of(updated, (char[TIMESTAMP_SIZE]){0}));
-    exchange_add_origin(exchange, field(&fields, "origin"));
-    listing_add_short_query(field(&fields, "query"), &visit->listing, FEED_SIZE);
-    add_each(field(&fields, "entries"), exchange, "entry.xml", page->at, page->count);
+    exchange_add_origin(call->exchange, field(&fields, "origin"));
+    listing_add_short_query(field(&fields, "query"), &gallery->listing, FEED_SIZE);
+    add_each(field(&fields, "entries"), call, "entry.xml", page->at, page->count);
     template_fill(&feed, "feed.xml", &fields);
     fields_free(&fields);
-    reply_buffer(exchange, 200, "application/atom+xml; charset=utf-8", &feed);
+    reply_buffer(call->exchange, 200, "application/atom+xml; charset=utf-8", &feed);
+    return true;
 }
 
-void route_feed(struct exchange *exchange)
+static bool parse_feed(struct call *call, struct error *err)
 {
-    visit_list(exchange, FEED_SIZE, send_feed);
+    return gallery_request_begin_listing(call, FEED_SIZE, err);
 }
 
-static void fetch_with_lineage(struct visit *visit, struct db *db)
+const struct handler feed_handler = {
+    .parse = parse_feed,
+    .load = gallery_load_page,
+    .reply = reply_feed,
+};
+
+/* Loads the demo, its parent, and as `page` its first remixes. */
+static void load_with_relatives(struct call *call, struct db *db)
 {
-    if (!visit_find_public(visit, db))
+    struct gallery_request *gallery = call->gallery;
+    if (!gallery_find_public(gallery, db))
         return;
-    visit_find_parent(visit, db);
-    visit->listing = LISTING(REMIXES_SHOWN);
-    buffer_add_span(&visit->listing.parent, visit->id);
-    listing_fetch(db, &visit->listing, &visit->page);
-    visit->liked =
-        store_has_liked(db, &visit->demo, visit_visitor(visit, (char[HASH_TEXT_SIZE]){0}));
+    gallery_find_parent(gallery, db);
+    gallery->listing = LISTING(REMIXES_SHOWN);
+    buffer_add_span(&gallery->listing.parent, buffer_span(&gallery->id));
+    gallery_load_page(call, db);
+    gallery->liked =
+        store_has_liked(db, &gallery->demo, gallery_visitor(gallery, (char[HASH_TEXT_SIZE]){0}));
 }
 
-static void send_demo_page(struct exchange *exchange)
+static bool plan_demo(struct call *call, struct error *err)
 {
-    const struct visit *visit = exchange->state;
-    const struct demo *demo = &visit->demo;
+    call->request = demo_request(&call->gallery->demo, err);
+    return call->request != NULL;
+}
+
+static bool reply_demo_page(struct call *call, struct error *err)
+{
+    (void)err;
+    const struct gallery_request *gallery = call->gallery;
+    const struct demo *demo = &gallery->demo;
     struct fields fields = {0};
-    exchange_add_origin(exchange, field(&fields, "url"));
+    exchange_add_origin(call->exchange, field(&fields, "url"));
     buffer_printf(field(&fields, "url"), "/d/%s", demo->id.data);
     describe_demo(&fields, demo);
-    page_describe_result(&fields, exchange);
+    showcase_describe(&fields, call);
     buffer_printf(field(&fields, "description"), "%" PRId64 " bytes of %s%s", demo->size,
-                  exchange->request->program.language->title, demo->author.size ? " by " : "");
+                  call->request->program.language->title, demo->author.size ? " by " : "");
     text_add_without_bidi_controls(field(&fields, "description"), buffer_span(&demo->author));
     buffer_add_string(field(&fields, "script"), "demo.js");
-    buffer_add_string(field(&fields, "liked"), visit->liked ? "true" : "false");
+    buffer_add_string(field(&fields, "liked"), gallery->liked ? "true" : "false");
     buffer_add_string(field(&fields, "writable"),
-                      exchange->service->settings.gallery_mode == GALLERY_READONLY ? "" : "yes");
-    buffer_add_string(field(&fields, "has_more"), visit->page.has_more ? "yes" : "");
-    add_each(field(&fields, "parent"), exchange, "card.html", &visit->other,
-             visit->other.number != 0);
-    add_each(field(&fields, "remixes"), exchange, "card.html", visit->page.at, visit->page.count);
-    page_reply(exchange, "demo.html", &fields);
+                      call->service->settings.gallery_mode == GALLERY_READONLY ? "" : "yes");
+    buffer_add_string(field(&fields, "has_more"), gallery->page.has_more ? "yes" : "");
+    add_each(field(&fields, "parent"), call, "card.html", &gallery->parent,
+             gallery->parent.number != 0);
+    add_each(field(&fields, "remixes"), call, "card.html", gallery->page.at, gallery->page.count);
+    page_reply(call->exchange, 200, "demo.html", &fields);
+    return true;
 }
 
-static void send_demo_oembed(struct exchange *exchange)
+const struct handler demo_page_handler = {
+    .parse = gallery_request_begin,
+    .load = load_with_relatives,
+    .plan = plan_demo,
+    .render = RENDER_DESCRIPTION,
+    .reply = reply_demo_page,
+    .shows_failed_programs = true,
+};
+
+static void load_public(struct call *call, struct db *db)
 {
-    const struct demo *demo = &((const struct visit *)exchange->state)->demo;
+    gallery_find_public(call->gallery, db);
+}
+
+static bool reply_demo_oembed(struct call *call, struct error *err)
+{
+    (void)err;
+    const struct demo *demo = &call->gallery->demo;
     struct buffer title = {0}, author = {0};
     text_add_without_bidi_controls(&title, buffer_span(&demo->title));
     text_add_without_bidi_controls(&author, buffer_span(&demo->author));
-    reply_oembed(exchange, buffer_span(&title), buffer_span(&author));
+    showcase_reply_oembed(call, buffer_span(&title), buffer_span(&author));
     buffer_free(&title);
     buffer_free(&author);
+    return true;
 }
 
-static void describe_then_send(struct exchange *exchange)
+bool switch_to_demo_oembed(struct call *call, struct span id, struct error *err)
 {
-    struct error err;
-    exchange->request = demo_request(&((const struct visit *)exchange->state)->demo, &err);
-    if (exchange->request)
-        step_get_description(exchange, span_is(span_of(exchange->route), "/oembed")
-                                           ? send_demo_oembed
-                                           : send_demo_page);
-    else
-        reply_error(exchange, &err);
-}
-
-void show_demo(struct exchange *exchange, struct span id)
-{
-    struct visit *visit = visit_begin(exchange);
-    if (!visit)
-        return;
-    buffer_add_span(&visit->text, id);
-    visit->id = buffer_span(&visit->text);
-    visit_read(visit, fetch_with_lineage, describe_then_send);
-}
-
-void route_demo_page(struct exchange *exchange)
-{
-    show_demo(exchange, exchange->captures[0]);
+    static const struct handler handler = {
+        .load = load_public,
+        .plan = plan_demo,
+        .render = RENDER_DESCRIPTION,
+        .reply = reply_demo_oembed,
+    };
+    call->handler = &handler;
+    if (!gallery_request_begin(call, err))
+        return false;
+    buffer_set(&call->gallery->id, id);
+    return true;
 }

@@ -1,50 +1,62 @@
 /* /api/demos/{id}/like and /api/demos/{id}/report */
 #include "server/base/json.h"
 #include "server/http/reply.h"
-#include "server/routes/gallery/gallery_request.h"
-#include "server/routes/routes.h"
+#include "server/routes/gallery/access.h"
+#include "server/routes/gallery/handlers.h"
 
-static void record_like(struct visit *visit, struct db *db)
+static bool spend_like(struct call *call, struct error *err)
 {
-    if (visit_find_public(visit, db))
-        store_like(db, &visit->demo, visit_visitor(visit, (char[HASH_TEXT_SIZE]){0}), visit->liked);
+    return access_spend(call, ACTION_LIKE, err);
 }
 
-static void send_likes(struct exchange *exchange)
+static void store_like_or_unlike(struct call *call, struct db *db)
 {
-    const struct visit *visit = exchange->state;
+    struct gallery_request *gallery = call->gallery;
+    char hash[HASH_TEXT_SIZE];
+    gallery->liked = call->exchange->method == METHOD_POST;
+    if (gallery_find_public(gallery, db))
+        store_like(db, &gallery->demo, gallery_visitor(gallery, hash), gallery->liked);
+}
+
+static bool reply_likes(struct call *call, struct error *err)
+{
+    (void)err;
     cJSON *json = cJSON_CreateObject();
-    cJSON_AddNumberToObject(json, "likes", (double)visit->demo.likes);
-    cJSON_AddBoolToObject(json, "liked", visit->liked);
-    reply_json(exchange, 200, json);
+    cJSON_AddNumberToObject(json, "likes", (double)call->gallery->demo.likes);
+    cJSON_AddBoolToObject(json, "liked", call->gallery->liked);
+    reply_json(call->exchange, 200, json);
+    return true;
 }
 
-void route_like(struct exchange *exchange)
+const struct handler like_handler = {
+    .parse = access_begin_change,
+    .check = spend_like,
+    .store = store_like_or_unlike,
+    .reply = reply_likes,
+};
+
+static bool check_report(struct call *call, struct error *err)
 {
-    struct visit *visit = visit_begin_change(exchange);
-    if (!visit || !visit_spend(visit, ACTION_LIKE))
-        return;
-    visit->liked = exchange->method == METHOD_POST;
-    visit_write(visit, record_like, send_likes);
+    struct gallery_request *gallery = call->gallery;
+    if (cJSON_GetObjectItemCaseSensitive(gallery->body, "reason") &&
+        !demo_read_shown_text(&gallery->reason, "reason", json_get_text(gallery->body, "reason"),
+                              DEMO_MAX_REASON, err))
+        return false;
+    return access_spend(call, ACTION_REPORT, err);
 }
 
-static void record_report(struct visit *visit, struct db *db)
+static void store_new_report(struct call *call, struct db *db)
 {
-    if (visit_find_public(visit, db))
-        store_report(db, &visit->demo, visit_visitor(visit, (char[HASH_TEXT_SIZE]){0}),
-                     buffer_span(&visit->text));
+    struct gallery_request *gallery = call->gallery;
+    char hash[HASH_TEXT_SIZE];
+    if (gallery_find_public(gallery, db))
+        store_report(db, &gallery->demo, gallery_visitor(gallery, hash),
+                     buffer_span(&gallery->reason));
 }
 
-void route_report(struct exchange *exchange)
-{
-    struct visit *visit = visit_begin_change(exchange);
-    if (!visit)
-        return;
-    struct error err;
-    if (cJSON_GetObjectItemCaseSensitive(visit->body, "reason") &&
-        !demo_read_shown_text(&visit->text, "reason", json_get_text(visit->body, "reason"),
-                              DEMO_MAX_REASON, &err))
-        reply_error(exchange, &err);
-    else if (visit_spend(visit, ACTION_REPORT))
-        visit_write(visit, record_report, reply_no_content);
-}
+const struct handler report_handler = {
+    .parse = access_begin_change,
+    .check = check_report,
+    .store = store_new_report,
+    .reply = call_reply_no_content,
+};

@@ -1,22 +1,25 @@
-/* Routes for operators. */
+/* /healthz and /metrics */
 #include "core/base/cpu.h"
 #include "server/base/memory_budget.h"
 #include "server/http/reply.h"
-#include "server/routes/routes.h"
+#include "server/routes/operators/handlers.h"
 
-void route_health(struct exchange *exchange)
+static bool reply_health(struct call *call, struct error *err)
 {
+    (void)err;
     cJSON *json = cJSON_CreateObject();
     cJSON_AddStringToObject(json, "status", "ok");
     cJSON_AddStringToObject(json, "version", VERSION);
     cJSON_AddStringToObject(json, "kernel", cpu_level_name(cpu_level()));
-    cJSON_AddNumberToObject(json, "threads", exchange->service->settings.threads);
-    reply_json(exchange, 200, json);
+    cJSON_AddNumberToObject(json, "threads", call->service->settings.threads);
+    reply_json(call->exchange, 200, json);
+    return true;
 }
 
-void route_metrics(struct exchange *exchange)
+static bool reply_metrics(struct call *call, struct error *err)
 {
-    struct service *service = exchange->service;
+    (void)err;
+    struct service *service = call->service;
     struct scheduler_totals totals = scheduler_totals(service->scheduler);
     struct memory_totals memory = memory_totals();
     struct buffer text = {0};
@@ -39,5 +42,9 @@ void route_metrics(struct exchange *exchange)
                       (double)cache_bytes(service->cache));
     metrics_print_one(&text, "disk_cache_bytes", "Held by the disk cache.",
                       (double)disk_cache_bytes(service->disk_cache));
-    reply_buffer(exchange, 200, "text/plain; version=0.0.4; charset=utf-8", &text);
+    reply_buffer(call->exchange, 200, "text/plain; version=0.0.4; charset=utf-8", &text);
+    return true;
 }
+
+const struct handler health_handler = {.reply = reply_health};
+const struct handler metrics_handler = {.reply = reply_metrics};

@@ -1,97 +1,73 @@
 /* /render and /i/{lang}/{link}.{extension} */
 #include "server/http/reply.h"
 #include "server/request/query.h"
-#include "server/routes/common/call.h"
-#include "server/routes/routes.h"
+#include "server/routes/common/errors.h"
+#include "server/routes/pictures/handlers.h"
 
 #include <stdio.h>
 
-static void reply_file(struct exchange *exchange, const char *cache_control)
+static bool reply_picture(struct call *call, struct error *err)
 {
-    struct result *result = exchange->result;
-    const struct encoded *file = &result->rendering.file;
-    reply_shared(exchange, exchange->request->options.format->media_type,
-                 (struct span){(const char *)file->bytes, file->size}, result->etag, result);
-    reply_header(exchange, "Cache-Control", cache_control);
-    step_report_timing(exchange);
-}
-
-static void send_card(struct exchange *exchange)
-{
-    if (exchange->result->error) {
-        reply_error(exchange, exchange->result->error);
-        return;
-    }
-    /* Not for a year, as a later release may lift the limit that was met. */
-    reply_file(exchange, "public, max-age=86400");
-    reply_header(exchange, "X-Error-Kind", exchange->state);
-}
-
-static void send_error(struct exchange *exchange, const struct error *err)
-{
-    struct request *failed = exchange->request;
-    struct request *card = failed && failed->on_error == ON_ERROR_IMAGE && !err->retry_after_s
-                               ? request_for_card(failed, err)
-                               : NULL;
-    if (!card) {
-        reply_error(exchange, err);
-        step_report_timing(exchange);
-        return;
-    }
-    exchange->request = card;
-    exchange->state = (void *)err->kind;
-    request_release(failed);
-    step_get_result(exchange, send_card);
-}
-
-static void send_result(struct exchange *exchange)
-{
-    const struct rendering *rendering = &exchange->result->rendering;
-    if (exchange->result->error) {
-        send_error(exchange, exchange->result->error);
-        return;
-    }
-    reply_file(exchange, "public, max-age=31536000");
+    (void)err;
+    struct exchange *exchange = call->exchange;
+    const struct rendering *rendering = &call->result->rendering;
+    reply_shared(exchange, call->request->options.format->media_type,
+                 (struct span){(const char *)rendering->file.bytes, rendering->file.size},
+                 call->result->etag, call->result);
+    /* A card is kept for a day and not a year, as a later release may lift the limit it reports. */
+    reply_header(exchange, "Cache-Control",
+                 call->card_kind ? "public, max-age=86400" : "public, max-age=31536000");
+    call_report_timing(call);
+    if (call->card_kind)
+        reply_header(exchange, "X-Error-Kind", call->card_kind);
     if (rendering->dropped) {
         char dropped[32];
         snprintf(dropped, sizeof dropped, "%d of %d", rendering->dropped,
                  rendering->dropped + rendering->frames);
         reply_header(exchange, "X-Frames-Dropped", dropped);
     }
+    return true;
 }
 
-void route_render(struct exchange *exchange)
+static void reply_error_with_timing(struct call *call, const struct error *err)
 {
-    struct error err;
-    if (step_read_request(exchange, &(struct arguments){0}, &err))
-        step_get_result(exchange, send_result);
-    else
-        send_error(exchange, &err);
+    call_reply_error(call, err);
+    if (!err->retry_after_s)
+        call_report_timing(call);
 }
 
-void route_image(struct exchange *exchange)
+const struct handler render_handler = {
+    .parse = call_parse_request,
+    .render = RENDER_FILE,
+    .reply = reply_picture,
+    .reply_error = reply_error_with_timing,
+    .draws_error_cards = true,
+};
+
+static bool parse_image(struct call *call, struct error *err)
 {
-    struct span extension = exchange->captures[1], link = span_cut(&extension, '.');
+    struct span extension = call->captures[1], link = span_cut(&extension, '.');
     const struct format *format = format_find(extension);
-    if (!format) {
-        reply_not_found(exchange,
-                        "picture: its address must end in a format's extension, such as .png");
-        return;
-    }
+    if (!format)
+        return error_not_found(
+            err, "picture: its address must end in a format's extension, such as .png");
     struct arguments arguments = {0};
-    arguments_offer(&arguments, PARAM_LANG, exchange->captures[0]);
+    arguments_offer(&arguments, PARAM_LANG, call->captures[0]);
     arguments_offer(&arguments, PARAM_LINK, link);
     arguments_offer(&arguments, PARAM_FORMAT, extension);
-    query_read(&arguments, exchange->query);
+    query_read(&arguments, call->exchange->query);
     /* Defaults that suit embedding. */
+    char max_bytes[16];
+    snprintf(max_bytes, sizeof max_bytes, "%d", format->chat_max_bytes);
+    arguments_offer(&arguments, PARAM_MAX_BYTES, span_of(max_bytes));
     arguments_offer(&arguments, PARAM_ON_ERROR, span_of("image"));
-    struct buffer *budget =
-        arguments.given[PARAM_MAX_BYTES] ? NULL : arguments_slot(&arguments, span_of("max_bytes"));
-    if (budget)
-        buffer_printf(budget, "%d", format->chat_max_bytes);
-    struct error err;
-    if (step_take_request(exchange, &arguments, &err))
-        step_get_result(exchange, send_result);
-    else
-        send_error(exchange, &err);
+    return call_take_request(call, &arguments, err);
 }
+
+const struct handler image_handler = {
+    .parse = parse_image,
+    .render = RENDER_FILE,
+    .reply = reply_picture,
+    .reply_error = reply_error_with_timing,
+    .draws_error_cards = true,
+};

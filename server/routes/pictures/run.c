@@ -2,8 +2,9 @@
 #include "core/base/text.h"
 #include "server/base/json.h"
 #include "server/http/reply.h"
-#include "server/routes/common/call.h"
-#include "server/routes/routes.h"
+#include "server/request/urls.h"
+#include "server/routes/common/errors.h"
+#include "server/routes/pictures/handlers.h"
 
 /* In JSON a byte of text can take six, and printing a document copies it. */
 enum { MAX_IGNORED_BYTES = 64 << 10, JSON_BYTES_PER_BYTE = 6 * 3 };
@@ -26,21 +27,13 @@ static cJSON *json_of_delays(const struct rendering *rendering)
     return delays;
 }
 
-static void send_description(struct exchange *exchange)
+static bool reply_description(struct call *call, struct error *err)
 {
-    const struct request *request = exchange->request;
-    const struct rendering *rendering = &exchange->result->rendering;
-    if (exchange->result->error) {
-        reply_error(exchange, exchange->result->error);
-        step_report_timing(exchange);
-        return;
-    }
-    struct error err;
+    const struct request *request = call->request;
+    const struct rendering *rendering = &call->result->rendering;
     size_t text_bytes = request->program.code.size + rendering->output.size;
-    if (!exchange_reserve(exchange, JSON_BYTES_PER_BYTE * text_bytes, &err)) {
-        reply_error(exchange, &err);
-        return;
-    }
+    if (!exchange_reserve(call->exchange, JSON_BYTES_PER_BYTE * text_bytes, err))
+        return false;
     struct buffer link = {0};
     request->program.language->to_link(request->program.code, &link);
     cJSON *json = cJSON_CreateObject();
@@ -55,7 +48,7 @@ static void send_description(struct exchange *exchange)
     json_add(json, "delays", json_of_delays(rendering));
     json_add(json, "params", json_of_params(request));
     json_add(json, "ignored", json_of_ignored(request));
-    json_add(json, "urls", json_of_urls(exchange, request));
+    json_add(json, "urls", call_urls(call, request));
     if (rendering->has_output) {
         bool is_latin1;
         json_add(json, "output", json_bytes(buffer_span(&rendering->output), &is_latin1));
@@ -63,16 +56,21 @@ static void send_description(struct exchange *exchange)
         cJSON_AddBoolToObject(json, "output_truncated", rendering->output_cut);
     }
     buffer_free(&link);
-    reply_json(exchange, 200, json);
-    step_report_timing(exchange);
+    reply_json(call->exchange, 200, json);
+    call_report_timing(call);
+    return true;
 }
 
-void route_run(struct exchange *exchange)
+static void reply_error(struct call *call, const struct error *err)
 {
-    struct error err;
-    if (!step_read_request(exchange, &(struct arguments){0}, &err)) {
-        reply_error(exchange, &err);
-        return;
-    }
-    step_get_description(exchange, send_description);
+    call_reply_error(call, err);
+    if (call->result && !err->retry_after_s)
+        call_report_timing(call);
 }
+
+const struct handler run_handler = {
+    .parse = call_parse_request,
+    .render = RENDER_DESCRIPTION,
+    .reply = reply_description,
+    .reply_error = reply_error,
+};

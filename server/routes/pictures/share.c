@@ -1,11 +1,15 @@
 /* /s/{lang}/{link}, a page that unfurls in chat, and /oembed, which describes one. */
 #include "core/base/text.h"
-#include "server/http/reply.h"
 #include "server/request/link.h"
 #include "server/request/query.h"
-#include "server/routes/common/call.h"
+#include "server/request/urls.h"
+#include "server/routes/common/errors.h"
 #include "server/routes/common/page.h"
-#include "server/routes/routes.h"
+#include "server/routes/common/showcase.h"
+#include "server/routes/gallery/handlers.h"
+#include "server/routes/pictures/handlers.h"
+
+#include <string.h>
 
 /* Discord cuts a description at 350 bytes. */
 enum { MAX_DESCRIPTION = 300 };
@@ -13,82 +17,91 @@ enum { MAX_DESCRIPTION = 300 };
 static void add_title(struct buffer *out, const struct request *request, struct picture_facts facts)
 {
     const struct language *language = request->program.language;
-    buffer_printf(out, "%s %s in %zu bytes", language->title,
-                  !facts.frames      ? "program"
-                  : facts.frames > 1 ? "animation"
-                                     : "picture",
+    const char *noun = "program"; /* It draws nothing. */
+    if (facts.frames)
+        noun = facts.frames > 1 ? "animation" : "picture";
+    buffer_printf(out, "%s %s in %zu bytes", language->title, noun,
                   language_code_size(language, request->program.code));
 }
 
-static void send_share_page(struct exchange *exchange)
+static bool reply_share_page(struct call *call, struct error *err)
 {
-    const struct request *request = exchange->request;
-    const struct result *result = exchange->result;
-    struct picture_facts facts = facts_of_result(exchange);
+    (void)err;
+    const struct request *request = call->request;
+    const struct result *result = call->result;
+    struct picture_facts facts = facts_of_result(call);
     struct fields fields = {0};
-    exchange_add_origin(exchange, field(&fields, "url"));
-    add_program_path(field(&fields, "url"), request, "s", NULL);
+    exchange_add_origin(call->exchange, field(&fields, "url"));
+    url_add_share_path(field(&fields, "url"), request);
     add_title(field(&fields, "title"), request, facts);
-    page_describe_result(&fields, exchange);
-    struct span about = result->error ? span_of(result->error->message)
-                        : request->program.language->code_is_picture
-                            ? span_of(request->program.language->summary)
-                            : request->program.code;
+    showcase_describe(&fields, call);
+    struct span about = request->program.code;
+    if (result->error)
+        about = span_of(result->error->message);
+    else if (request->program.language->code_is_picture)
+        about = span_of(request->program.language->summary);
     buffer_add_span(field(&fields, "description"), text_head(about, MAX_DESCRIPTION));
     buffer_add_string(field(&fields, "script"), "share.js");
-    page_reply(exchange, "share.html", &fields);
+    page_reply(call->exchange, 200, "share.html", &fields);
+    return true;
 }
 
-void route_share(struct exchange *exchange)
+static bool parse_share(struct call *call, struct error *err)
 {
     struct arguments arguments = {0};
-    struct error err;
-    arguments_offer(&arguments, PARAM_LANG, exchange->captures[0]);
-    arguments_offer(&arguments, PARAM_LINK, exchange->captures[1]);
-    if (step_read_request(exchange, &arguments, &err))
-        step_get_description(exchange, send_share_page);
-    else
-        reply_error(exchange, &err);
+    arguments_offer(&arguments, PARAM_LANG, call->captures[0]);
+    arguments_offer(&arguments, PARAM_LINK, call->captures[1]);
+    return call_read_request(call, &arguments, err);
 }
 
-static void send_oembed(struct exchange *exchange)
+const struct handler share_handler = {
+    .parse = parse_share,
+    .render = RENDER_DESCRIPTION,
+    .reply = reply_share_page,
+    .shows_failed_programs = true,
+};
+
+static bool reply_oembed(struct call *call, struct error *err)
 {
+    (void)err;
     struct buffer title = {0};
-    add_title(&title, exchange->request, facts_of_result(exchange));
-    reply_oembed(exchange, buffer_span(&title), span_of(""));
+    add_title(&title, call->request, facts_of_result(call));
+    showcase_reply_oembed(call, buffer_span(&title), span_of(""));
     buffer_free(&title);
+    return true;
 }
 
-static void look_up_url(struct exchange *exchange, struct span url)
+static bool parse_page_url(struct call *call, struct span url, struct error *err)
 {
-    struct arguments arguments = {0};
-    struct error err;
     const char *demo = span_find(url, "/d/");
-    struct span id = demo ? span_after(url, (size_t)(demo - url.data) + 3) : url;
+    struct span id = demo ? span_after(url, (size_t)(demo - url.data) + strlen("/d/")) : url;
     if (demo && !span_find(id, "/"))
-        show_demo(exchange, span_cut(&id, '?'));
-    else if (!link_is_whole(url) || !link_read(url, &arguments, &err))
-        reply_not_found(exchange, "page to describe");
-    else if (step_take_request(exchange, &arguments, &err))
-        step_get_description(exchange, send_oembed);
-    else
-        reply_error(exchange, &err);
+        return switch_to_demo_oembed(call, span_cut(&id, '?'), err);
+    struct arguments arguments = {0};
+    if (link_is_whole(url) && link_read(url, &arguments, err))
+        return call_take_request(call, &arguments, err);
     arguments_free(&arguments);
+    return error_not_found(err, "page to describe");
 }
 
-void route_oembed(struct exchange *exchange)
+static bool parse_oembed(struct call *call, struct error *err)
 {
     struct buffer url = {0}, format = {0};
-    struct error err;
-    if (query_find(exchange->query, "format", &format) && !span_is(buffer_span(&format), "json")) {
-        error_bad_parameter(&err, "format", "The only format of oEmbed here is json.");
-        reply_error(exchange, &err);
-    } else if (!query_find(exchange->query, "url", &url)) {
-        error_bad_parameter(&err, "url", "Give the url of the page to describe.");
-        reply_error(exchange, &err);
-    } else {
-        look_up_url(exchange, buffer_span(&url));
-    }
+    struct span query = call->exchange->query;
+    bool ok;
+    if (query_find(query, "format", &format) && !span_is(buffer_span(&format), "json"))
+        ok = error_bad_parameter(err, "format", "The only format of oEmbed here is json.");
+    else if (!query_find(query, "url", &url))
+        ok = error_bad_parameter(err, "url", "Give the url of the page to describe.");
+    else
+        ok = parse_page_url(call, buffer_span(&url), err);
     buffer_free(&url);
     buffer_free(&format);
+    return ok;
 }
+
+const struct handler oembed_handler = {
+    .parse = parse_oembed,
+    .render = RENDER_DESCRIPTION,
+    .reply = reply_oembed,
+};

@@ -5,8 +5,7 @@
 #include "server/http/reply.h"
 #include "server/request/param.h"
 #include "server/request/query.h"
-#include "server/routes/common/call.h"
-#include "server/routes/routes.h"
+#include "server/routes/pictures/handlers.h"
 
 enum { LAST_COORDINATE = 255 };
 
@@ -31,9 +30,8 @@ static bool read_coordinate(const struct arguments *arguments, enum param_id id,
     return true;
 }
 
-static void send_trace(struct exchange *exchange, int x, int y, int t)
+static cJSON *json_of_trace(const struct program *program, int x, int y, int t)
 {
-    const struct program *program = &exchange->request->program;
     cJSON *json = cJSON_CreateObject();
     cJSON_AddStringToObject(json, "lang", program->language->name);
     json_add_text(json, "code", program->code);
@@ -46,25 +44,29 @@ static void send_trace(struct exchange *exchange, int x, int y, int t)
         json_add(json, "colour", json_of_colour(trace.colour));
     else
         json_add(json, "error", json_of_error(&err));
-    reply_json(exchange, 200, json);
+    return json;
 }
 
-void route_trace(struct exchange *exchange)
+static bool reply_trace(struct call *call, struct error *err)
 {
     struct arguments arguments = {.takes_cell = true};
-    struct error err;
     int x = 0, y = 0, t = 0;
-    query_read(&arguments, exchange->query);
-    bool ok = read_coordinate(&arguments, PARAM_X, &x, &err) &&
-              read_coordinate(&arguments, PARAM_Y, &y, &err) &&
-              read_coordinate(&arguments, PARAM_T, &t, &err) &&
-              step_take_request(exchange, &arguments, &err);
-    arguments_free(&arguments);
-    const struct language *language = ok ? exchange->request->program.language : NULL;
-    if (ok && !language->trace)
-        ok = error_bad_parameter(&err, "lang", "%s has no cells to trace.", language->title);
-    if (ok)
-        send_trace(exchange, x, y, language->may_move(&exchange->request->program) ? t : 0);
-    else
-        reply_error(exchange, &err);
+    query_read(&arguments, call->exchange->query);
+    if (!read_coordinate(&arguments, PARAM_X, &x, err) ||
+        !read_coordinate(&arguments, PARAM_Y, &y, err) ||
+        !read_coordinate(&arguments, PARAM_T, &t, err)) {
+        arguments_free(&arguments);
+        return false;
+    }
+    if (!call_take_request(call, &arguments, err))
+        return false;
+    const struct program *program = &call->request->program;
+    if (!program->language->trace)
+        return error_bad_parameter(err, "lang", "%s has no cells to trace.",
+                                   program->language->title);
+    reply_json(call->exchange, 200,
+               json_of_trace(program, x, y, language_may_move(program) ? t : 0));
+    return true;
 }
+
+const struct handler trace_handler = {.reply = reply_trace};

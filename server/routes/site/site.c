@@ -1,90 +1,50 @@
 /* The playground, and what it loads. */
-#include "core/languages/languages.h"
-#include "server/base/json.h"
 #include "server/http/reply.h"
 #include "server/pages/assets.h"
-#include "server/request/param.h"
+#include "server/routes/common/errors.h"
 #include "server/routes/common/page.h"
-#include "server/routes/routes.h"
+#include "server/routes/site/handlers.h"
 
-void route_playground(struct exchange *exchange)
+static bool reply_playground(struct call *call, struct error *err)
 {
+    (void)err;
     struct fields fields = {0};
     buffer_add_string(field(&fields, "title"), "Playground");
     buffer_add_string(field(&fields, "description"), "Type a few characters, get a picture.");
     buffer_add_string(field(&fields, "script"), "playground.js");
-    page_reply(exchange, "playground.html", &fields);
+    page_reply(call->exchange, 200, "playground.html", &fields);
+    return true;
 }
 
-static void send_asset(struct exchange *exchange, struct span name)
+static bool reply_asset(struct call *call, struct error *err)
 {
-    const struct asset *asset = asset_find(name);
-    if (!asset) {
-        reply_not_found(exchange, "file");
-        return;
-    }
-    reply_shared(exchange, asset_media_type(asset), asset->bytes, asset->etag, NULL);
-    reply_header(exchange, "Cache-Control", "no-cache");
+    const struct asset *asset = asset_find(call->captures[0]);
+    if (!asset)
+        return error_not_found(err, "file");
+    reply_shared(call->exchange, asset_media_type(asset), asset->bytes, asset->etag, NULL);
+    reply_header(call->exchange, "Cache-Control", "no-cache");
+    return true;
 }
 
-void route_asset(struct exchange *exchange)
+static bool reply_openapi(struct call *call, struct error *err)
 {
-    send_asset(exchange, exchange->captures[0]);
+    call->captures[0] = span_of("openapi.json");
+    return reply_asset(call, err);
 }
 
-void route_openapi(struct exchange *exchange)
+static bool reply_robots(struct call *call, struct error *err)
 {
-    send_asset(exchange, span_of("openapi.json"));
-}
-
-void route_robots(struct exchange *exchange)
-{
+    (void)err;
     struct buffer text = {0};
     struct fields fields = {0};
-    page_set_addresses(&fields, exchange);
+    page_set_addresses(&fields, call->exchange);
     template_fill(&text, "robots.txt", &fields);
     fields_free(&fields);
-    reply_buffer(exchange, 200, "text/plain; charset=utf-8", &text);
+    reply_buffer(call->exchange, 200, "text/plain; charset=utf-8", &text);
+    return true;
 }
 
-static cJSON *json_of_reference(const struct language *language)
-{
-    cJSON *rows = cJSON_CreateArray();
-    for (int i = 0; language->reference[i].command; i++) {
-        cJSON *row = cJSON_CreateObject();
-        cJSON_AddStringToObject(row, "group", language->reference[i].group);
-        cJSON_AddStringToObject(row, "command", language->reference[i].command);
-        cJSON_AddStringToObject(row, "meaning", language->reference[i].meaning);
-        if (language->command_colours)
-            json_add(row, "colour", json_of_colour(language->command_colours[i]));
-        json_add(rows, NULL, row);
-    }
-    return rows;
-}
-
-static cJSON *json_of_language(const struct language *language)
-{
-    cJSON *json = cJSON_CreateObject();
-    cJSON_AddStringToObject(json, "name", language->name);
-    cJSON_AddStringToObject(json, "title", language->title);
-    cJSON_AddStringToObject(json, "author", language->author);
-    cJSON_AddStringToObject(json, "summary", language->summary);
-    cJSON_AddStringToObject(json, "commands", language->commands ? language->commands : "");
-    cJSON_AddNumberToObject(json, "max_code", (double)language->max_code);
-    cJSON_AddBoolToObject(json, "code_is_picture", language->code_is_picture);
-    cJSON_AddBoolToObject(json, "traces", language->trace != NULL);
-    cJSON *inputs = cJSON_AddArrayToObject(json, "parameters");
-    for (const struct param *param = params; param < params + PARAM_COUNT; param++)
-        if (param->input & language->inputs)
-            json_add(inputs, NULL, cJSON_CreateString(param->name));
-    json_add(json, "reference", json_of_reference(language));
-    return json;
-}
-
-void route_languages(struct exchange *exchange)
-{
-    cJSON *json = cJSON_CreateObject(), *list = cJSON_AddArrayToObject(json, "languages");
-    for (const struct language *const *language = languages; *language; language++)
-        json_add(list, NULL, json_of_language(*language));
-    reply_json(exchange, 200, json);
-}
+const struct handler playground_handler = {.reply = reply_playground};
+const struct handler asset_handler = {.reply = reply_asset};
+const struct handler openapi_handler = {.reply = reply_openapi};
+const struct handler robots_handler = {.reply = reply_robots};

@@ -1,6 +1,9 @@
-#include "server/routes/common/error_page.h"
+#include "server/routes/common/errors.h"
 
 #include "core/base/excerpt.h"
+#include "server/base/json.h"
+#include "server/http/reply.h"
+#include "server/request/urls.h"
 #include "server/routes/common/page.h"
 
 #include <stdlib.h>
@@ -20,10 +23,10 @@ static double quality_of(struct span accept, const char *media_type)
     return 0;
 }
 
-bool error_page_is_wanted(const struct exchange *exchange)
+static bool wants_page(const struct call *call)
 {
-    struct span accept = exchange_header(exchange, "Accept");
-    const struct request *request = exchange->request;
+    struct span accept = exchange_header(call->exchange, "Accept");
+    const struct request *request = call->request;
     if (request && (request->on_error == ON_ERROR_JSON || request->on_error == ON_ERROR_SOFT))
         return false;
     /* Java's HttpURLConnection sends this unless told otherwise, and is no browser. */
@@ -54,7 +57,7 @@ static void describe_program(struct fields *fields, const struct request *reques
                              const struct error *err)
 {
     if (!request->program.source_file.data && !request->program.language->code_is_picture)
-        page_add_playground_fragment(field(fields, "playground"), request);
+        url_add_playground_fragment(field(fields, "playground"), request);
     if (!err->position)
         return;
     struct excerpt excerpt = excerpt_around(request->program.code, err->position, EXCERPT_WIDTH);
@@ -66,7 +69,7 @@ static void describe_program(struct fields *fields, const struct request *reques
     }
 }
 
-void error_page_reply(struct exchange *exchange, int status, const struct error *err)
+static void reply_error_page(struct call *call, int status, const struct error *err)
 {
     struct fields fields = {0};
     buffer_printf(field(&fields, "status"), "%d", status);
@@ -74,7 +77,43 @@ void error_page_reply(struct exchange *exchange, int status, const struct error 
     buffer_add_string(field(&fields, "title"), title_of(status, err));
     buffer_add_string(field(&fields, "description"), err->message);
     buffer_add_string(field(&fields, "hint"), err->hint);
-    if (exchange->request && exchange->request->program.code.data)
-        describe_program(&fields, exchange->request, err);
-    page_reply_with_status(exchange, status, "error.html", &fields);
+    if (call->request && call->request->program.code.data)
+        describe_program(&fields, call->request, err);
+    page_reply(call->exchange, status, "error.html", &fields);
+}
+
+static void reply_error_json(struct call *call, int status, const struct error *err)
+{
+    const struct request *request = call->request;
+    cJSON *json = cJSON_CreateObject();
+    json_add(json, "error", json_of_error(err));
+    if (request && request->program.language)
+        cJSON_AddStringToObject(json, "lang", request->program.language->name);
+    if (request && request->program.code.data)
+        json_add_text(json, "code", request->program.code);
+    bool is_soft =
+        request && request->on_error == ON_ERROR_SOFT && status != 401 && !err->retry_after_s;
+    reply_json(call->exchange, is_soft ? 200 : status, json);
+}
+
+void call_reply_error(struct call *call, const struct error *err)
+{
+    int status = status_of_error(err);
+    struct error explained = *err;
+    if (call->request)
+        request_explain_guesses(call->request, &explained);
+    if (wants_page(call))
+        reply_error_page(call, status, &explained);
+    else
+        reply_error_json(call, status, &explained);
+    reply_header(call->exchange, "Vary", "Accept");
+    if (status == 401)
+        reply_header(call->exchange, "WWW-Authenticate", "Bearer");
+    if (err->retry_after_s)
+        reply_header_number(call->exchange, "Retry-After", err->retry_after_s);
+}
+
+bool error_not_found(struct error *err, const char *what)
+{
+    return error_set(err, ERROR_NOT_FOUND, "There is no such %s.", what);
 }

@@ -1,0 +1,25 @@
+/* The addresses at which a request's picture and pages are found. Each is canonical, so that equal
+ * requests share one, and has no character that chat markup would touch. */
+#pragma once
+
+#include "server/request/request.h"
+
+#include <cJSON.h>
+
+/* The longest path and query that the server reads. */
+enum { URL_MAX_BYTES = 32 << 10 };
+
+/* Adds `/i/{lang}/{link}.{extension}` and the request's query. */
+void url_add_picture_path(struct buffer *out, const struct request *request,
+                          const struct format *format);
+/* Adds the path of a still that stands for the request. */
+void url_add_poster_path(struct buffer *out, const struct request *request, int scale);
+/* Adds `/s/{lang}/{link}` and the request's query. */
+void url_add_share_path(struct buffer *out, const struct request *request);
+/* Adds the `#…` that opens the request in the playground. */
+void url_add_playground_fragment(struct buffer *out, const struct request *request);
+
+/* The whole URL of the picture in each format, and of the share page. */
+cJSON *json_of_urls(struct span origin, const struct request *request);
+/* Each parameter that is not at its default, as text. */
+cJSON *json_of_params(const struct request *request);

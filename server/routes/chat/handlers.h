@@ -1,0 +1,6 @@
+/* The slash commands' routes. */
+#pragma once
+
+#include "server/routes/common/call.h"
+
+extern const struct handler slack_handler, discord_handler;

@@ -1,0 +1,125 @@
+#include "server/routes/gallery/access.h"
+
+#include "server/base/json.h"
+#include "server/routes/common/errors.h"
+#include "server/routes/gallery/cross_site.h"
+
+#include <sodium.h>
+
+enum { MAX_BODY_BYTES = 256 << 10 };
+
+/* Hashes are compared, so that not even the length of the secret shows in the time taken. */
+static bool is_admin_token(const char *secret, struct span token)
+{
+    char expected[HASH_TEXT_SIZE], given[HASH_TEXT_SIZE];
+    struct span none = span_of("");
+    return sodium_memcmp(demo_hash(expected, span_of(secret), none, none),
+                         demo_hash(given, token, none, none), sizeof expected) == 0;
+}
+
+/* The guess is counted first and given back if it is right, so that many at once gain nothing. Over
+ * the limit the token is not even compared, so no reply can tell the right one from a wrong one. */
+static void read_token(struct call *call)
+{
+    const struct service *service = call->service;
+    struct gallery_request *gallery = call->gallery;
+    struct span credentials = exchange_header(call->exchange, "Authorization");
+    if (span_is_caseless(span_cut(&credentials, ' '), "Bearer"))
+        gallery->token = span_trim(credentials);
+    if (!gallery->token.data || !service->settings.admin_token)
+        return;
+    if (!gallery_spend(&service->gallery, ACTION_GUESS, gallery->client, &gallery->guess_refusal)) {
+        gallery->guess = GUESS_OVER_LIMIT;
+    } else if (is_admin_token(service->settings.admin_token, gallery->token)) {
+        gallery->is_admin = true;
+        gallery_refund(&service->gallery, ACTION_GUESS, gallery->client);
+    } else {
+        gallery->guess = GUESS_COUNTED;
+    }
+}
+
+void access_recognise_edit_token(struct call *call, struct db *db)
+{
+    struct gallery_request *gallery = call->gallery;
+    struct demo demo = {0};
+    if (gallery->guess != GUESS_NONE && store_find(db, buffer_span(&gallery->id), &demo) &&
+        demo_accepts_token(&demo, gallery->token)) {
+        if (gallery->guess == GUESS_COUNTED)
+            gallery_refund(&call->service->gallery, ACTION_GUESS, gallery->client);
+        gallery->guess = GUESS_NONE;
+    }
+    demo_free(&demo);
+}
+
+void access_explain_ignored_token(const struct gallery_request *gallery, struct error *err)
+{
+    if (gallery->guess == GUESS_OVER_LIMIT)
+        *err = gallery->guess_refusal;
+}
+
+static bool check_admin(const struct call *call, const char *kind, const char *message,
+                        struct error *err)
+{
+    if (call->gallery->is_admin)
+        return true;
+    error_set(err, kind, "%s", message);
+    access_explain_ignored_token(call->gallery, err);
+    return false;
+}
+
+static bool check_site(const struct call *call, struct error *err)
+{
+    if (call->exchange->method == METHOD_GET || !is_cross_site(call->exchange))
+        return true;
+    error_set(err, ERROR_FORBIDDEN, "Pages of other sites may only read the gallery.");
+    error_hint(err, "If this is the gallery's own page, its host must set --public-url.");
+    return false;
+}
+
+static bool read_body(struct call *call, struct error *err)
+{
+    struct gallery_request *gallery = call->gallery;
+    struct span body = upload_span(&call->exchange->body);
+    if (body.size > MAX_BODY_BYTES)
+        return error_set(err, ERROR_TOO_LARGE, "The body is %zu bytes; the gallery's limit is %d.",
+                         body.size, MAX_BODY_BYTES);
+    if (!body.size)
+        return true;
+    if (memory_charge(&gallery->memory, json_tree_bytes(body), err))
+        gallery->body = json_parse_object(body, err);
+    return gallery->body != NULL;
+}
+
+bool access_begin_read(struct call *call, struct error *err)
+{
+    /* The site is checked first, so that another's page cannot use up its visitor's guesses. */
+    if (!gallery_request_begin(call, err) || !check_site(call, err))
+        return false;
+    read_token(call);
+    return true;
+}
+
+bool access_begin_change(struct call *call, struct error *err)
+{
+    if (!access_begin_read(call, err))
+        return false;
+    if (call->service->settings.gallery_mode == GALLERY_READONLY &&
+        !check_admin(call, ERROR_FORBIDDEN, "This gallery is read-only.", err))
+        return false;
+    return read_body(call, err);
+}
+
+bool access_begin_as_admin(struct call *call, struct error *err)
+{
+    if (!call->service->settings.admin_token)
+        return error_not_found(err, "route");
+    return access_begin_read(call, err) &&
+           check_admin(call, ERROR_UNAUTHORIZED, "That is not the admin token.", err) &&
+           read_body(call, err);
+}
+
+bool access_spend(struct call *call, enum gallery_action action, struct error *err)
+{
+    return call->gallery->is_admin ||
+           gallery_spend(&call->service->gallery, action, call->gallery->client, err);
+}

@@ -1,0 +1,46 @@
+#include "server/routes/gallery/demo_json.h"
+
+#include "server/base/clock.h"
+#include "server/base/json.h"
+#include "server/gallery/listing.h"
+#include "server/request/urls.h"
+
+cJSON *json_of_demo(const struct call *call, const struct demo *demo)
+{
+    cJSON *json = cJSON_CreateObject();
+    json_add_text(json, "id", buffer_span(&demo->id));
+    json_add_text(json, "status", buffer_span(&demo->status));
+    cJSON_AddStringToObject(json, "version", demo_version((char[HASH_TEXT_SIZE]){0}, demo));
+    json_add_text(json, "title", buffer_span(&demo->title));
+    json_add_text(json, "author", buffer_span(&demo->author));
+    json_add_text(json, "lang", buffer_span(&demo->lang));
+    json_add_text(json, "code", buffer_span(&demo->code));
+    cJSON_AddNumberToObject(json, "size", (double)demo->size);
+    cJSON_AddNumberToObject(json, "likes", (double)demo->likes);
+    cJSON_AddStringToObject(json, "created",
+                            timestamp_of(demo->created, (char[TIMESTAMP_SIZE]){0}));
+
+    struct buffer page = {0};
+    struct request *request = demo_request(demo, &(struct error){0});
+    cJSON *urls = request ? call_urls(call, request) : cJSON_CreateObject();
+    exchange_add_origin(call->exchange, &page);
+    buffer_printf(&page, "/d/%s", buffer_span(&demo->id).data);
+    json_add_text(urls, "page", buffer_span(&page));
+    json_add(json, "params", request ? json_of_params(request) : cJSON_CreateObject());
+    json_add(json, "urls", urls);
+    request_release(request);
+    buffer_free(&page);
+    return json;
+}
+
+cJSON *json_of_page(const struct call *call, const struct demos *page)
+{
+    cJSON *json = cJSON_CreateObject(), *list = cJSON_AddArrayToObject(json, "demos");
+    for (int i = 0; i < page->count; i++)
+        json_add(list, NULL, json_of_demo(call, &page->at[i]));
+    struct buffer cursor = {0};
+    listing_add_cursor(&cursor, page);
+    json_add(json, "next", cursor.size ? json_text(buffer_span(&cursor)) : cJSON_CreateNull());
+    buffer_free(&cursor);
+    return json;
+}

@@ -1,0 +1,52 @@
+/* /api/languages: the tables that the pages build their controls from. */
+#include "core/languages/languages.h"
+#include "server/base/json.h"
+#include "server/http/reply.h"
+#include "server/request/param.h"
+#include "server/routes/site/handlers.h"
+
+static cJSON *json_of_reference(const struct language *language)
+{
+    cJSON *rows = cJSON_CreateArray();
+    for (int i = 0; language->reference[i].command; i++) {
+        cJSON *row = cJSON_CreateObject();
+        cJSON_AddStringToObject(row, "group", language->reference[i].group);
+        cJSON_AddStringToObject(row, "command", language->reference[i].command);
+        cJSON_AddStringToObject(row, "meaning", language->reference[i].meaning);
+        if (language->command_colours)
+            json_add(row, "colour", json_of_colour(language->command_colours[i]));
+        json_add(rows, NULL, row);
+    }
+    return rows;
+}
+
+static cJSON *json_of_language(const struct language *language)
+{
+    cJSON *json = cJSON_CreateObject();
+    cJSON_AddStringToObject(json, "name", language->name);
+    cJSON_AddStringToObject(json, "title", language->title);
+    cJSON_AddStringToObject(json, "author", language->author);
+    cJSON_AddStringToObject(json, "summary", language->summary);
+    cJSON_AddStringToObject(json, "commands", language->commands ? language->commands : "");
+    cJSON_AddNumberToObject(json, "max_code", (double)language->max_code);
+    cJSON_AddBoolToObject(json, "code_is_picture", language->code_is_picture);
+    cJSON_AddBoolToObject(json, "traces", language->trace != NULL);
+    cJSON *inputs = cJSON_AddArrayToObject(json, "parameters");
+    for (const struct param *param = params; param < params + PARAM_COUNT; param++)
+        if (param->input & language->inputs)
+            json_add(inputs, NULL, cJSON_CreateString(param->name));
+    json_add(json, "reference", json_of_reference(language));
+    return json;
+}
+
+static bool reply_languages(struct call *call, struct error *err)
+{
+    (void)err;
+    cJSON *json = cJSON_CreateObject(), *list = cJSON_AddArrayToObject(json, "languages");
+    for (const struct language *const *language = languages; *language; language++)
+        json_add(list, NULL, json_of_language(*language));
+    reply_json(call->exchange, 200, json);
+    return true;
+}
+
+const struct handler languages_handler = {.reply = reply_languages};

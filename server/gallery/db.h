@@ -12,22 +12,23 @@
 /* Start with {0}. It must not move while it is open. */
 struct db {
     sqlite3 *handle;
-    const char *folder; /* NULL for a copy. */
-    bool failed;
-    struct error error;
+    const char *folder;       /* NULL for a copy. */
+    bool failed;              /* Since the last db_finish(). */
+    struct error error;       /* The first failure. */
     enum diagnosis diagnosis; /* Of the last failure. Closing keeps it. */
 
     /* It was opened where it cannot write. Close it soon, so that writers can start afresh. */
-    bool is_makeshift;
-    sqlite3_io_methods lockless_methods;
+    bool is_read_only;
+    sqlite3_io_methods lockless_methods; /* See read_log_privately() in db_open.c. */
 
-    bool has_lock, keeps_lock; /* The folder's, and whether past the end of a transaction. */
-    int lock;                  /* The descriptor that holds it. */
-    bool erases_log;           /* Set this to have the write-ahead log emptied after the commit. */
-    bool has_short_timeout;
+    bool has_lock;          /* It holds the flock() on the folder. */
+    bool keeps_lock;        /* It holds that until it closes, and not only for a transaction. */
+    int lock;               /* The descriptor that holds it. */
+    bool erases_log;        /* Set this to have the write-ahead log emptied after the commit. */
+    bool has_short_timeout; /* It waits DB_SHORT_WAIT_MS for a lock, in place of DB_WAIT_MS. */
 };
 
-/* What a connection is for. These add up. */
+/* What a connection is for. Combine them with |. */
 enum db_use { DB_READ = 0, DB_WRITE = 1, DB_CREATE = 2 };
 
 /* Opens gallery.db in the data folder, migrating it if need be. Without DB_WRITE that works on a

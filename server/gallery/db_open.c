@@ -110,9 +110,9 @@ static void connect_as_usual(struct db *db, const char *path, unsigned use)
     for (const char *const *suffix = database_suffixes; *suffix; suffix++)
         give_to_folder_owner(db->folder, database_path((char[PATH_MAX]){0}, db->folder, *suffix));
     /* SQLite settles for reading a file that it may not write, and never tries again. */
-    db->is_makeshift =
+    db->is_read_only =
         sqlite3_db_readonly(db->handle, "main") == 1 || database_check_access(db->folder) != 0;
-    if (db->is_makeshift && use & DB_WRITE)
+    if (db->is_read_only && use & DB_WRITE)
         db_fail_storage(db, diagnose(SQLITE_READONLY, db->folder),
                         "The gallery's storage cannot be written.");
     schema_update(db, use);
@@ -140,7 +140,7 @@ bool db_open(struct db *db, const char *data_folder, unsigned use, struct error 
 
     /* Even a reader usually writes: it makes the log and its index. One that cannot takes none of
      * SQLite's locks, so it keeps our writers out for as long as it is open. */
-    *db = (struct db){.folder = data_folder, .is_makeshift = true};
+    *db = (struct db){.folder = data_folder, .is_read_only = true};
     db_lock_folder(db);
     db->keeps_lock = true;
     connect_without_writing(db, path);

@@ -70,7 +70,7 @@ static void run_task(struct db_worker *worker, struct db_task *task)
     }
     task->run(task, db, NULL);
     diagnosis_report(db->diagnosis, worker->data_folder, &db->error);
-    if (db->diagnosis != DIAGNOSIS_NONE || db->is_makeshift)
+    if (db->diagnosis != DIAGNOSIS_NONE || db->is_read_only)
         db_close(db);
 }
 

@@ -44,13 +44,14 @@ $(BUILD)/tests/%_fuzz: $(BUILD)/tests/%_fuzz.o $(SUPPORT) $(BUILD)/libfxytd.a
 $(BUILD)/tests/bench/%: $(BUILD)/tests/bench/%.o $(BUILD)/libfxytd.a
 	@$(LINK) $^ $(LDLIBS) -o $@
 
-lint: ## Run clang-format, clang-tidy, shellcheck, ESLint and the type checker
+lint: ## Check the floors, and run clang-format, clang-tidy, shellcheck, ESLint and the type checker
 	@server/deploy/packages.sh build lint
 	@$(AGAIN) $(NODE_MODULES) debug-check
+	tests/check-floors
 	@clang-format --dry-run --Werror $(C_FILES)
 	@printf '%s\n' $(filter-out $(UNBUILDABLE),$(filter %.c,$(C_FILES))) | xargs -P "$$(nproc)" -I {} \
 		clang-tidy --quiet {} -- $(PROJECT_FLAGS) $(CODE_DIGEST) -Wno-psabi -fno-caret-diagnostics
-	shellcheck .ci/run tests/run tests/with-node server/*/*.sh
+	shellcheck .ci/run tests/run tests/check-floors tests/with-node server/*/*.sh
 	$(NODE_TOOLS)/eslint --max-warnings 0 -c tests/eslint.config.js static tests
 	$(NODE_TOOLS)/tsc --checkJs -p tests/tsconfig.json
 

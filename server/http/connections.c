@@ -1,3 +1,8 @@
+/* Each connection's HTTP thread publishes its phase and deadline in atomics. A watcher thread walks
+ * the list ten times a second, and never touches a request: it shuts the socket down, or asks the
+ * scheduler to dismiss the waiter, and the HTTP thread then does the rest.
+ *
+ * Lock order: the list's lock, then the scheduler's. */
 #include "server/http/connections.h"
 
 #include "server/base/clock.h"
@@ -10,17 +15,18 @@
 
 enum {
     TICK_MS = 100,
-    /* On top of the patience, a transfer gets a second for each of these. */
+    /* On top of the timeout, a transfer gets a second for each of these. */
     SLOWEST_BYTES_PER_S = 32 << 10,
     /* When memory is tight, idle connections and transfers older than this are given up, but no
      * transfer so small that it would free next to nothing. */
-    PRESSED_TRANSFER_S = 5,
+    MEMORY_GRACE_S = 5,
     SMALL_TRANSFER_BYTES = 64 << 10,
     MAX_WAIT_S = 120,
 };
 
 struct connections {
-    int most, timeout_s;
+    int most; /* Connections at once. */
+    int timeout_s;
     struct scheduler *scheduler;
     pthread_t watcher;
     pthread_mutex_t lock; /* Guards what follows, and each peer's links and `dropped`. */
@@ -87,7 +93,7 @@ static void inspect(struct connections *connections, struct connection *connecti
 
 static bool may_be_given_up(const struct connection *connection, int64_t now)
 {
-    return !connection->dropped && now - connection->since_ns > PRESSED_TRANSFER_S * NS_PER_S;
+    return !connection->dropped && now - connection->since_ns > MEMORY_GRACE_S * NS_PER_S;
 }
 
 /* Of the transfers, only the one that has held most for longest is closed, and the next only when
@@ -164,11 +170,14 @@ void connections_free(struct connections *connections)
  * the way. One that waits for a render goes last. */
 static int eviction_rank(const struct connection *connection, int64_t now)
 {
+    enum { FIRST, SECOND, LAST };
     if (connection->phase == PHASE_WORKING)
-        return 2;
-    return connection->phase != PHASE_IDLE || now - connection->since_ns < NS_PER_S;
+        return LAST;
+    bool is_long_idle = connection->phase == PHASE_IDLE && now - connection->since_ns >= NS_PER_S;
+    return is_long_idle ? FIRST : SECOND;
 }
 
+/* Closes the connection of the lowest rank, and of those the one longest in its phase. */
 static void evict_one(struct connections *connections)
 {
     int64_t now = now_ns();

@@ -18,12 +18,12 @@ enum phase {
 /* The owner sets `socket` and zeroes the rest. */
 struct connection {
     int socket;
-    struct waiter waiter;
+    struct waiter waiter; /* Its place in the wait for a render. The scheduler's lock guards it. */
     _Atomic enum phase phase;
-    _Atomic int64_t since_ns, deadline_ns;
-    _Atomic size_t held_bytes; /* Of an upload so far, or of a reply. */
-    atomic_bool dropped;       /* It has been shut down, or must close after its reply. */
-    struct connection *previous, *next;
+    _Atomic int64_t since_ns, deadline_ns; /* When the phase began, and when it must end. */
+    _Atomic size_t held_bytes;             /* Of an upload so far, or of a reply. */
+    atomic_bool dropped;                /* It has been shut down, or must close after its reply. */
+    struct connection *previous, *next; /* Guarded by the list's lock. */
 };
 
 struct connections;

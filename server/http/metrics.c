@@ -11,13 +11,15 @@ static const int statuses[METRICS_STATUSES] = {200, 201, 204, 304, 400, 401, 403
                                                405, 409, 413, 422, 429, 503, 500};
 static const double bucket_ends_s[METRICS_BUCKETS - 1] = {0.001, 0.005, 0.025, 0.1, 0.25, 1, 3, 10};
 
+/* Finds the route's row without a lock: the first thread to count a route claims a free row. */
 static int row_of(struct metrics *metrics, const char *route)
 {
     for (int row = 0; row < METRICS_MAX_ROUTES - 1; row++) {
         const char *known = metrics->routes[row];
-        if (known == route ||
-            (!known && (atomic_compare_exchange_strong(&metrics->routes[row], &known, route) ||
-                        known == route)))
+        /* If another thread claims it first, `known` becomes that one's route. */
+        if (!known && atomic_compare_exchange_strong(&metrics->routes[row], &known, route))
+            return row;
+        if (known == route)
             return row;
     }
     return METRICS_MAX_ROUTES - 1;

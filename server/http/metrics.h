@@ -6,7 +6,7 @@
 #include <stdatomic.h>
 #include <stdint.h>
 
-enum { METRICS_MAX_ROUTES = 32, METRICS_STATUSES = 16, METRICS_BUCKETS = 9 };
+enum { METRICS_MAX_ROUTES = 64, METRICS_STATUSES = 16, METRICS_BUCKETS = 9 };
 
 /* Start with all zeros. */
 struct metrics {

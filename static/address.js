@@ -1,6 +1,6 @@
 // The program in the address bar. A history entry also holds the text exactly as typed.
 import { follow, queryOf, Refusal } from './api.js';
-import { language, load, state, update, watch } from './state.js';
+import { language, load, parametersWithRole, state, update, watch } from './state.js';
 import { recall, remember } from './storage.js';
 
 /** @import {Program} from './api.js' */
@@ -46,7 +46,7 @@ export function open(program) {
  */
 async function programOf(link) {
   const { lang, code } = await follow(link);
-  const known = ['t', 'frames', 'step', 'scale', 'interval', 'loop',
+  const known = [...parametersWithRole('timing', 'picture'),
     ...state.languages.find(({ name }) => name === lang)?.parameters ?? []];
   const given = new URLSearchParams(link.split('?').slice(1).at(-1)?.split('#')[0]);
   const params = Object.fromEntries([...given].filter(([name]) => known.includes(name)));

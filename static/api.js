@@ -6,6 +6,8 @@
  * @typedef {{name: string, title: string, author: string, summary: string, commands: string,
  *   max_code: number, code_is_picture: boolean, traces: boolean, parameters: string[],
  *   reference: CommandHelp[]}} Language
+ * @typedef {{languages: Language[], formats: {name: string}[],
+ *   parameters: {name: string, role: string}[]}} Tables
  * @typedef {{name: string, title: string, lang: string, code: string,
  *   params?: Record<string, string>}} Example
  * @typedef {{kind: string, message: string, hint?: string, parameter?: string, position?: number,
@@ -139,8 +141,8 @@ export function trace({ lang, code }, cell, signal) {
 /** @param {Program} program */
 export const posterUrl = (program) => sitePath(`/render?${queryOf({ t: 'poster', ...fieldsOf(program), scale: 1 })}`);
 
-/** @type {() => Promise<Language[]>} */
-export const getLanguages = async () => (await ask('/api/languages')).languages;
+/** @type {() => Promise<Tables>} */
+export const getTables = () => ask('/api/languages');
 /** @type {() => Promise<Example[]>} */
 export const getExamples = async () => (await ask('/static/examples.json')).examples;
 

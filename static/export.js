@@ -1,9 +1,10 @@
 // Saving the picture, and copying ways to show it elsewhere.
 import { queryOf, render } from './api.js';
-import { copy, part, saveFile, toast } from './dom.js';
+import { copy, make, part, saveFile, toast } from './dom.js';
 import { state, watch } from './state.js';
 
-const [downloads, copies] = ['downloads', 'copies'].map((id) => [...part(id).querySelectorAll('button')]);
+/** @param {string} id */
+const buttonsIn = (id) => [...part(id).querySelectorAll('button')];
 
 /** @param {string} kind */
 async function download(kind) {
@@ -11,7 +12,7 @@ async function download(kind) {
   /** @type {Record<string, string>} */
   const extra = kind === 'png' ? { t: String(time) } : { format: kind };
   toast('Saving…');
-  saveFile(await render(program, extra, photo), `${program.lang}.${kind === 'gif' ? 'gif' : 'png'}`);
+  saveFile(await render(program, extra, photo), `${program.lang}.${kind === 'apng' ? 'png' : kind}`);
   toast('');
 }
 
@@ -27,13 +28,19 @@ function snippet(kind) {
   return kind === 'chat' ? chat : share;
 }
 
-downloads.forEach((key) => key.addEventListener('click', () => download(key.value).catch(toast)));
-copies.forEach((key) => key.addEventListener('click', () => state.facts && copy(snippet(key.value))));
+// PNG has two buttons: one for the frame on show, and one for the animation.
+watch(['formats'], () => {
+  const kinds = state.formats.flatMap(({ name }) => name === 'png' ? ['png', 'apng'] : [name]);
+  part('downloads').append(...kinds.map((kind) => make('button', {
+    type: 'button', value: kind, onclick: () => download(kind).catch(toast),
+  }, kind.toUpperCase())));
+});
+buttonsIn('copies').forEach((key) => key.addEventListener('click', () => state.facts && copy(snippet(key.value))));
 
 // Not while the server is yet to answer, or the buttons would flicker with each keystroke.
 watch(['busy', 'facts'], () => {
   if (state.busy && !state.facts) return;
-  downloads.forEach((key) => key.disabled = state.refusal !== null || (key.value === 'apng' && state.frames === 1));
-  copies.forEach((key) => key.disabled = !state.facts?.urls.png);
+  buttonsIn('downloads').forEach((key) => key.disabled = state.refusal !== null || (key.value === 'apng' && state.frames === 1));
+  buttonsIn('copies').forEach((key) => key.disabled = !state.facts?.urls.png);
 });
 watch(['program'], () => toast(''));

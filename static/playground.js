@@ -10,7 +10,7 @@ import './tracer.js';
 import './export.js';
 import './publish.js';
 import { startFromAddress } from './address.js';
-import { getExamples, getLanguages } from './api.js';
+import { getExamples, getTables } from './api.js';
 import { toast } from './dom.js';
 import { fillLanguagePanel } from './language_panel.js';
 import { update } from './state.js';
@@ -18,8 +18,8 @@ import { update } from './state.js';
 const RETRY_MS = 2000;
 
 function start() {
-  Promise.all([getLanguages(), getExamples()]).then(([languages, examples]) => {
-    update({ languages });
+  Promise.all([getTables(), getExamples()]).then(([tables, examples]) => {
+    update(tables);
     return startFromAddress(fillLanguagePanel(examples));
   }, (error) => {
     toast(error);

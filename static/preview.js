@@ -3,7 +3,7 @@
 import { describe, Refusal, render } from './api.js';
 import { prefersStillness } from './dom.js';
 import { Apng } from './apng.js';
-import { state, update, watch } from './state.js';
+import { parametersWithRole, state, update, watch } from './state.js';
 
 const PAUSE_BEFORE_FRAME_MS = 20;
 const PAUSE_BEFORE_ANIMATION_MS = 150;
@@ -22,7 +22,8 @@ async function pause(ms, signal) {
  * @param {import('./api.js').Program} program
  */
 function whole(program) {
-  const kept = Object.entries(program.params).filter(([name]) => !['t', 'frames', 'step', 'scale', 'max_bytes'].includes(name));
+  const wanted = [...parametersWithRole('program'), 'interval'];
+  const kept = Object.entries(program.params).filter(([name]) => wanted.includes(name));
   return { ...program, params: Object.fromEntries(kept) };
 }
 

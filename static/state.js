@@ -1,12 +1,16 @@
 // The playground's state. Modules change it through update(), and watch the parts that they show.
 import { prefersStillness } from './dom.js';
 
-/** @import {Facts, Language, Program, Refusal} from './api.js' */
+/** @import {Facts, Language, Program, Refusal, Tables} from './api.js' */
 /** @import {Apng} from './apng.js' */
 
 export const state = {
   /** @type {Language[]} */
   languages: [],
+  /** @type {Tables['formats']} */
+  formats: [],
+  /** @type {Tables['parameters']} */
+  parameters: [],
   /** @type {Program} Its code is the text exactly as typed. */
   program: { lang: '', code: '', params: {} },
   /** @type {Blob | null} */
@@ -53,6 +57,11 @@ export function update(changes) {
 
 export function language() {
   return state.languages.find(({ name }) => name === state.program.lang) ?? state.languages[0];
+}
+
+/** @param {...string} roles */
+export function parametersWithRole(...roles) {
+  return state.parameters.filter(({ role }) => roles.includes(role)).map(({ name }) => name);
 }
 
 /** @param {() => void} react Called with the first program, and when the language changes. */

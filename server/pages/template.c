@@ -38,7 +38,8 @@ static bool is_unwritable(struct span character)
            span_is(character, "\xef\xbf\xbf");
 }
 
-void markup_escape(struct buffer *out, struct span text)
+/* Adds any bytes as text that is safe in an element or a quoted attribute. */
+static void markup_escape(struct buffer *out, struct span text)
 {
     static const char specials[] = "&<>\"'\r";
     static const char *const entities[] = {"&amp;", "&lt;", "&gt;", "&quot;", "&#39;", "&#13;"};
@@ -67,7 +68,7 @@ static const char *fill_tag(struct buffer *out, const char *tag, const struct fi
         markup_escape(out, buffer_span(value));
     } else if (*tag == '&') {
         buffer_add_span(out, buffer_span(value));
-    } else if (*tag == (value->size ? '^' : '?')) {
+    } else if ((*tag == '?' && !value->size) || (*tag == '^' && value->size)) {
         char closer[64];
         snprintf(closer, sizeof closer, "{{/%.*s}}", SPAN_ARGS(name));
         return strstr(end, closer);

@@ -1,7 +1,7 @@
 /* Fills the templates of static/templates/.
  *
  *     {{name}}               the field, escaped for HTML and XML alike
- *     {{&name}}              the field as it is: only for what another template made
+ *     {{&name}}              the field as it is: only for markup that the server made
  *     {{?name}} … {{/name}}  kept if the field is not empty; {{^name}} keeps it if it is */
 #pragma once
 
@@ -21,6 +21,3 @@ struct buffer *field(struct fields *fields, const char *name);
 void fields_free(struct fields *fields);
 
 void template_fill(struct buffer *out, const char *name, const struct fields *fields);
-
-/* Adds any bytes as text that is safe in an element or a quoted attribute. */
-void markup_escape(struct buffer *out, struct span text);

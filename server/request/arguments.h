@@ -3,7 +3,7 @@
 
 #include "core/base/buffer.h"
 
-/* Described in param.c. */
+/* Each has a row in param.c. */
 enum param_id {
     PARAM_CODE,
     PARAM_LINK,
@@ -44,7 +44,7 @@ enum guess {
 /* Start with {0}. */
 struct arguments {
     bool takes_cell;  /* Whether x and y are parameters. Elsewhere `&x=` is code. */
-    bool is_verbatim; /* The code comes from a file or a program, so no phone has been at it. */
+    bool is_verbatim; /* The code is from a file or JSON, not typed, so nothing is guessed. */
     struct buffer values[PARAM_COUNT];
     bool given[PARAM_COUNT];
     struct span upload;    /* A picture, borrowed; absent for none. */

@@ -59,51 +59,68 @@ static bool serialize_int(const struct param *param, const struct request *reque
     return true;
 }
 
-/* Builds up "a, b or c". */
-static void add_choice(struct buffer *choices, const char *name, bool last)
+/* Says that it must be "a, b or c". */
+static bool refuse_choice(const struct param *param, struct span text, struct error *err)
 {
-    if (choices->size)
-        buffer_add_string(choices, last ? " or " : ", ");
-    buffer_add_string(choices, name);
+    struct buffer wanted = {0};
+    for (int i = 0; param->choice(i); i++) {
+        if (i > 0)
+            buffer_add_string(&wanted, param->choice(i + 1) ? ", " : " or ");
+        buffer_add_string(&wanted, param->choice(i));
+    }
+    return refuse_with(param, text, &wanted, err);
+}
+
+static const char *lang_choice(int index)
+{
+    return languages[index] ? languages[index]->name : NULL;
 }
 
 static bool read_lang(const struct param *param, struct span text, struct request *request,
                       struct error *err)
 {
-    if ((request->program.language = language_find(span_trim(text))))
-        return true;
-    struct buffer wanted = {0};
-    for (const struct language *const *language = languages; *language; language++)
-        add_choice(&wanted, (*language)->name, !language[1]);
-    return refuse_with(param, text, &wanted, err);
+    request->program.language = language_find(span_trim(text));
+    return request->program.language || refuse_choice(param, text, err);
+}
+
+/* Each format's name, and after it any alias. */
+static const char *format_choice(int index)
+{
+    for (const struct format *const *format = formats; *format; format++) {
+        int names = (*format)->alias ? 2 : 1;
+        if (index < names)
+            return index == 0 ? (*format)->name : (*format)->alias;
+        index -= names;
+    }
+    return NULL;
 }
 
 static bool read_format(const struct param *param, struct span text, struct request *request,
                         struct error *err)
 {
     const struct format *found = format_find(span_trim(text));
-    if (found) {
-        request->options.format = found;
-        return true;
-    }
-    struct buffer wanted = {0};
-    for (const struct format *const *format = formats; *format; format++)
-        add_choice(&wanted, (*format)->name, !format[1]);
-    return refuse_with(param, text, &wanted, err);
+    if (!found)
+        return refuse_choice(param, text, err);
+    request->options.format = found;
+    return true;
+}
+
+/* In the order of their enum, from ON_ERROR_JSON. */
+static const char *on_error_choice(int index)
+{
+    static const char *const names[] = {"json", "image", "soft", NULL};
+    return names[index];
 }
 
 static bool read_on_error(const struct param *param, struct span text, struct request *request,
                           struct error *err)
 {
-    if (span_is_caseless(text, "json"))
-        request->on_error = ON_ERROR_JSON;
-    else if (span_is_caseless(text, "image"))
-        request->on_error = ON_ERROR_IMAGE;
-    else if (span_is_caseless(text, "soft"))
-        request->on_error = ON_ERROR_SOFT;
-    else
-        return refuse(param, text, "json, image or soft", err);
-    return true;
+    for (int i = 0; on_error_choice(i); i++)
+        if (span_is_caseless(text, on_error_choice(i))) {
+            request->on_error = ON_ERROR_JSON + i;
+            return true;
+        }
+    return refuse_choice(param, text, err);
 }
 
 static bool read_t(const struct param *param, struct span text, struct request *request,
@@ -223,44 +240,60 @@ static bool serialize_input(const struct param *param, const struct request *req
     .read = read_int, .serialize = serialize_int, .offset = offsetof(struct request, member), \
     .least = (from), .most = (to)
 
+/* clang-format off */
 const struct param params[PARAM_COUNT] = {
-    [PARAM_CODE] = {"code", "TEXT", "the program", .role = ROLE_PROGRAM},
+    [PARAM_CODE] = {"code", "TEXT", "the program", ROLE_PROGRAM,
+        .notes = "Empty is valid. Give this or link."},
     [PARAM_LINK] = {"link", "LINK", "instead of code: its link spelling, or a whole link",
-                    .role = ROLE_PROGRAM},
-    [PARAM_LANG] = {"lang", "NAME", "the program's language", ROLE_PROGRAM, .read = read_lang},
-    [PARAM_FORMAT] = {"format", "NAME", "the file format", ROLE_REPLY, .read = read_format},
-    [PARAM_T] = {"t", "N|poster", "one frame, as a still; poster picks a telling one", ROLE_TIMING,
-                 .read = read_t, .serialize = serialize_t,
-                 .offset = offsetof(struct request, options.t)},
-    [PARAM_FRAMES] = {"frames", "A-B", "a range of frames, inclusive", ROLE_TIMING,
-                      .read = read_frames, .serialize = serialize_frames},
-    [PARAM_STEP] = {"step", "N", "keep every Nth frame, at the same speed", ROLE_TIMING,
-                    INTEGER(options.step, 1, MAX_FRAME)},
-    [PARAM_SCALE] = {"scale", "N", "pixels along a cell's side", ROLE_PICTURE,
-                     INTEGER(options.scale, 1, RENDER_MAX_SCALE)},
-    [PARAM_INTERVAL] = {"interval", "MS", "a fixed delay for every frame kept", ROLE_TIMING,
-                        INTEGER(options.interval_ms, 0, 600000)},
-    [PARAM_LOOP] = {"loop", "N", "how many times to play; 0 is forever", ROLE_TIMING,
-                    INTEGER(options.plays, 0, UINT16_MAX)},
+        ROLE_PROGRAM, .notes = "Nothing is fetched."},
+    [PARAM_LANG] = {"lang", "NAME", "the program's language", ROLE_PROGRAM,
+        .read = read_lang, .choice = lang_choice, .fallback = "fxyt"},
     [PARAM_ON_ERROR] = {"on_error", "MODE", "image draws an error as a red card", ROLE_REPLY,
-                        .read = read_on_error},
-    [PARAM_MAX_BYTES] = {"max_bytes", "N", "drop frames evenly until the file fits", ROLE_PICTURE,
-                         INTEGER(options.max_bytes, 0, INT32_MAX)},
-    [PARAM_X] = {"x", "N", "the cell's column", .role = ROLE_CELL},
-    [PARAM_Y] = {"y", "N", "the cell's row", .role = ROLE_CELL},
+        .read = read_on_error, .choice = on_error_choice,
+        .notes = "That and soft, the JSON error, have status 200, unless the fault will pass."},
+    [PARAM_FORMAT] = {"format", "NAME", "the file format", ROLE_REPLY,
+        .read = read_format, .choice = format_choice, .fallback = "png",
+        .notes = "apng means the same as png."},
+    [PARAM_T] = {"t", "N|poster", "one frame, as a still; poster picks a telling one", ROLE_TIMING,
+        .read = read_t, .serialize = serialize_t, .offset = offsetof(struct request, options.t),
+        .pattern = "^([0-9]+|poster)$"},
+    [PARAM_FRAMES] = {"frames", "A-B", "a range of frames, inclusive", ROLE_TIMING,
+        .read = read_frames, .serialize = serialize_frames, .pattern = "^[0-9]+(-[0-9]*)?$"},
+    [PARAM_STEP] = {"step", "N", "keep every Nth frame, at the same speed", ROLE_TIMING,
+        INTEGER(options.step, 1, MAX_FRAME), .fallback = "1"},
+    [PARAM_SCALE] = {"scale", "N", "pixels along a cell's side", ROLE_PICTURE,
+        INTEGER(options.scale, 1, RENDER_MAX_SCALE), .fallback = "1"},
+    [PARAM_INTERVAL] = {"interval", "MS", "a fixed delay for every frame kept", ROLE_TIMING,
+        INTEGER(options.interval_ms, 0, 600000), .notes = "In milliseconds."},
+    [PARAM_LOOP] = {"loop", "N", "how many times to play; 0 is forever", ROLE_TIMING,
+        INTEGER(options.plays, 0, UINT16_MAX), .fallback = "0"},
+    [PARAM_MAX_BYTES] = {"max_bytes", "N", "drop frames evenly until the file fits", ROLE_FILE,
+        INTEGER(options.max_bytes, 0, INT32_MAX), .notes = "0 is no budget."},
     [PARAM_SEED] = {"seed", "N", "for the program's random numbers", ROLE_PROGRAM, INPUT_SEED,
-                    read_seed, serialize_seed, .least = -MAX_SEED, .most = MAX_SEED},
+        .read = read_seed, .serialize = serialize_seed, .least = -MAX_SEED, .most = MAX_SEED},
     [PARAM_U] = {"u", "N", "the first slider", ROLE_PROGRAM, INPUT_SLIDERS,
-                 INTEGER(program.sliders[0], INT32_MIN, INT32_MAX)},
+        INTEGER(program.sliders[0], INT32_MIN, INT32_MAX)},
     [PARAM_I] = {"i", "N", "the second slider", ROLE_PROGRAM, INPUT_SLIDERS,
-                 INTEGER(program.sliders[1], INT32_MIN, INT32_MAX)},
+        INTEGER(program.sliders[1], INT32_MIN, INT32_MAX)},
     [PARAM_O] = {"o", "N", "the third slider", ROLE_PROGRAM, INPUT_SLIDERS,
-                 INTEGER(program.sliders[2], INT32_MIN, INT32_MAX)},
+        INTEGER(program.sliders[2], INT32_MIN, INT32_MAX)},
     [PARAM_SOURCE] = {"source", "LINK", "a link to a program whose picture is to be filtered",
-                      ROLE_PROGRAM, INPUT_SOURCE, read_source, .serialize = serialize_source},
-    [PARAM_INPUT] = {"input", "TEXT", "console input", ROLE_PROGRAM, INPUT_CONSOLE, read_input,
-                     .serialize = serialize_input},
+        ROLE_PROGRAM, INPUT_SOURCE, .read = read_source, .serialize = serialize_source},
+    [PARAM_INPUT] = {"input", "TEXT", "console input", ROLE_PROGRAM, INPUT_CONSOLE,
+        .read = read_input, .serialize = serialize_input},
+    [PARAM_X] = {"x", "N", "the cell's column", ROLE_CELL, .most = LAST_CELL, .fallback = "0"},
+    [PARAM_Y] = {"y", "N", "the cell's row, from the bottom", ROLE_CELL, .most = LAST_CELL,
+        .fallback = "0"},
 };
+/* clang-format on */
+
+const char *param_role_name(enum param_role role)
+{
+    static const char *const names[] = {
+        [ROLE_PROGRAM] = "program", [ROLE_TIMING] = "timing", [ROLE_PICTURE] = "picture",
+        [ROLE_FILE] = "file",       [ROLE_CELL] = "cell",     [ROLE_REPLY] = "reply"};
+    return names[role];
+}
 
 enum param_id param_find(struct span name)
 {

@@ -1,3 +1,7 @@
+/* People paste FXYT into URLs unescaped, and its `+`, `&` and `%` mean something in a query too. So
+ * the `code` value is read by heuristics, which docs/api.md lists: cut_code() finds where it ends,
+ * and decode_code() which of its characters are escapes. Properly escaped code always reads as
+ * usual. Each guess is recorded, so that an error can say what may have been misread. */
 #include "server/request/query.h"
 
 #include "core/base/text.h"
@@ -21,7 +25,8 @@ static int escaped_byte(struct span text, size_t at)
     return hex_value(text.data[at + 1]) * 16 + hex_value(text.data[at + 2]);
 }
 
-void url_decode(struct buffer *out, struct span text, bool plus_is_space)
+/* Adds `text` with its %HH escapes undone. Any other % stays. */
+static void url_decode(struct buffer *out, struct span text, bool plus_is_space)
 {
     for (size_t at = 0; at < text.size; at++) {
         int byte = escaped_byte(text, at);
@@ -47,13 +52,17 @@ void url_encode(struct buffer *out, struct span text)
 
 void entities_decode(struct buffer *out, struct span text)
 {
-    static const char *const entities[] = {"&amp;", "&lt;", "&gt;"};
+    static const struct {
+        const char *name;
+        char character;
+    } entities[] = {{"&amp;", '&'}, {"&lt;", '<'}, {"&gt;", '>'}};
     while (text.size) {
-        int found = text.data[0] == '&' ? 0 : COUNT_OF(entities);
-        while (found < COUNT_OF(entities) && !span_starts_with(text, entities[found]))
+        int found = 0;
+        while (found < COUNT_OF(entities) && !span_starts_with(text, entities[found].name))
             found++;
-        buffer_add_byte(out, found < COUNT_OF(entities) ? "&<>"[found] : text.data[0]);
-        text = span_after(text, found < COUNT_OF(entities) ? strlen(entities[found]) : 1);
+        bool is_entity = found < COUNT_OF(entities);
+        buffer_add_byte(out, is_entity ? entities[found].character : text.data[0]);
+        text = span_after(text, is_entity ? strlen(entities[found].name) : 1);
     }
 }
 
@@ -116,15 +125,17 @@ static void decode_code(struct arguments *arguments, struct span raw, struct buf
     bool spaces_matter = arguments_language(arguments)->spaces_matter;
     bool plus_is_space =
         spaces_matter ? !span_find(raw, "%20") : span_find(raw, "%2B") || span_find(raw, "%2b");
+    /* An escape is worth a hint only if it could be commands, in code that no encoder made. */
     bool looks_typed = false, may_be_commands = false;
     for (size_t at = 0; at < raw.size;) {
         char bytes[4], byte = raw.data[at];
         size_t count = read_escaped_character(raw, at, spaces_matter, bytes);
         if (count) {
             may_be_commands |= is_command(raw.data[at + 1]) && is_command(raw.data[at + 2]);
-            looks_typed |=
-                isalnum((unsigned char)bytes[0]) || (!spaces_matter && bytes[0] == ' ' && at &&
-                                                     isdigit((unsigned char)raw.data[at - 1]));
+            /* No encoder escapes a letter, and N7%20 is more likely a remainder than a space. */
+            bool follows_digit = at > 0 && isdigit((unsigned char)raw.data[at - 1]);
+            looks_typed |= isalnum((unsigned char)bytes[0]) ||
+                           (!spaces_matter && bytes[0] == ' ' && follows_digit);
             buffer_add(code, bytes, count);
             at += count * ESCAPE_SIZE;
             continue;
@@ -133,7 +144,7 @@ static void decode_code(struct arguments *arguments, struct span raw, struct buf
             guess(arguments, plus_is_space ? GUESS_PLUS_IS_SPACE : GUESS_PLUS_IS_COMMAND);
         if (escaped_byte(raw, at) != NO_ESCAPE)
             guess(arguments, GUESS_PERCENT_IS_COMMAND);
-        /* No encoder escapes a letter or leaves one of these. */
+        /* No encoder leaves one of these. */
         looks_typed |= byte && strchr("%^&=|[]", byte);
         buffer_add_byte(code, byte == '+' && plus_is_space ? ' ' : byte);
         at++;

@@ -99,7 +99,8 @@ static void add_with_plain_dashes(struct request *request, struct span text, str
         while (i < COUNT_OF(dashes) && !span_starts_with(text, dashes[i].typeset))
             i++;
         bool is_dash = i < COUNT_OF(dashes);
-        request->guesses |= (unsigned)is_dash << GUESS_DASHES;
+        if (is_dash)
+            request->guesses |= 1U << GUESS_DASHES;
         buffer_add_string(out, is_dash ? dashes[i].typed : "\xe2");
         text = span_after(text, is_dash ? strlen(dashes[i].typeset) : 1);
     }
@@ -193,30 +194,35 @@ static bool read_role(struct request *request, struct arguments *arguments, enum
     return true;
 }
 
-static bool is_idle(const struct request *request, enum param_id id)
+/* Whether a timing parameter can make no difference: to a still none can, and to one frame of an
+ * animation only those that choose it. */
+static bool has_no_effect(const struct request *request, enum param_id id)
 {
     int t = request->options.t;
-    return !language_may_move(&request->program) ||
-           (t != UNSET && id != PARAM_T &&
-            !(t == T_POSTER && (id == PARAM_FRAMES || id == PARAM_STEP)));
+    if (!language_may_move(&request->program))
+        return true;
+    if (t == UNSET || id == PARAM_T)
+        return false;
+    bool narrows_poster = t == T_POSTER && (id == PARAM_FRAMES || id == PARAM_STEP);
+    return !narrows_poster;
 }
 
 /* What cannot affect the result must not split the cache. */
-static void drop_idle_timing(struct request *request, struct arguments *arguments)
+static void drop_needless_timing(struct request *request, struct arguments *arguments)
 {
     for (enum param_id id = 0; id < PARAM_COUNT; id++)
-        if (params[id].role == ROLE_TIMING && arguments->given[id] && is_idle(request, id))
+        if (params[id].role == ROLE_TIMING && arguments->given[id] && has_no_effect(request, id))
             arguments_ignore(arguments, span_of(params[id].name));
     struct render_options *options = &request->options, defaults = RENDER_DEFAULTS;
-    if (is_idle(request, PARAM_LOOP)) {
+    if (has_no_effect(request, PARAM_LOOP)) {
         options->interval_ms = defaults.interval_ms;
         options->plays = defaults.plays;
     }
-    if (is_idle(request, PARAM_FRAMES)) {
+    if (has_no_effect(request, PARAM_FRAMES)) {
         options->frames = defaults.frames;
         options->step = defaults.step;
     }
-    if (is_idle(request, PARAM_T))
+    if (has_no_effect(request, PARAM_T))
         options->t = defaults.t;
 }
 
@@ -241,9 +247,10 @@ bool request_read(struct request *request, struct arguments *arguments, struct e
     if (!request_read_code(request, arguments, err) ||
         !read_role(request, arguments, ROLE_PROGRAM, err) ||
         !read_role(request, arguments, ROLE_PICTURE, err) ||
+        !read_role(request, arguments, ROLE_FILE, err) ||
         !read_role(request, arguments, ROLE_TIMING, err))
         return false;
-    drop_idle_timing(request, arguments);
+    drop_needless_timing(request, arguments);
     request->ignored = arguments->ignored;
     arguments->ignored = (struct buffer){0};
     return true;

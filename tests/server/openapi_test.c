@@ -1,7 +1,7 @@
 /* openapi.json against the tables of routes, parameters, languages and formats. */
 #include "core/languages/languages.h"
 #include "server/base/json.h"
-#include "server/pages/assets.h"
+#include "server/pages/openapi.h"
 #include "server/request/param.h"
 #include "server/routes/routes.h"
 #include "tests/support/unit.h"
@@ -18,8 +18,13 @@ static cJSON *member(const cJSON *object, const char *name)
 /* Follows a path such as "#/components/parameters/code". */
 static cJSON *resolve(struct span path)
 {
-    cJSON *found = document =
-        document ? document : cJSON_Parse(asset_find(span_of("openapi.json"))->bytes.data);
+    if (!document) {
+        struct buffer text = {0};
+        openapi_write(&text);
+        document = json_parse_object(buffer_span(&text), &(struct error){0});
+        buffer_free(&text);
+    }
+    cJSON *found = document;
     for (span_cut(&path, '/'); path.data;) {
         char name[64];
         struct span segment = span_cut(&path, '/');
@@ -81,6 +86,25 @@ TEST(the_languages_and_formats_are_the_real_ones)
         assert_non_null(format_find(span_of(name->valuestring)));
 }
 
+TEST(a_stated_default_is_the_real_one)
+{
+    for (enum param_id id = 0; id < PARAM_COUNT; id++) {
+        if (!params[id].fallback)
+            continue;
+        struct key keys[2];
+        for (int given = 0; given < 2; given++) {
+            struct arguments arguments = {0};
+            arguments_offer(&arguments, PARAM_CODE, span_of("T"));
+            if (given)
+                arguments_offer(&arguments, id, span_of(params[id].fallback));
+            struct request *request = request_from(&arguments, &(struct error){0});
+            keys[given] = request_key(request);
+            request_release(request);
+        }
+        assert_memory_equal(&keys[0], &keys[1], sizeof *keys);
+    }
+}
+
 static int count_references(const cJSON *json)
 {
     int count = json_get_text(json, "$ref").data && resolve(json_get_text(json, "$ref"));
@@ -96,4 +120,5 @@ TEST(every_reference_leads_somewhere)
 
 MAIN(RUN(every_route_and_method_is_there_and_no_other),
      RUN(render_lists_exactly_the_parameters_with_their_bounds),
-     RUN(the_languages_and_formats_are_the_real_ones), RUN(every_reference_leads_somewhere))
+     RUN(the_languages_and_formats_are_the_real_ones), RUN(a_stated_default_is_the_real_one),
+     RUN(every_reference_leads_somewhere))

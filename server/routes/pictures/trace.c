@@ -7,8 +7,6 @@
 #include "server/request/query.h"
 #include "server/routes/pictures/handlers.h"
 
-enum { LAST_COORDINATE = 255 };
-
 static void add_step(void *steps, const struct trace_step *step)
 {
     cJSON *json = cJSON_CreateObject();
@@ -23,9 +21,9 @@ static bool read_coordinate(const struct arguments *arguments, enum param_id id,
 {
     struct span text = arguments_get(arguments, id);
     int64_t value = 0;
-    if (text.data && !text_to_integer(text, 0, LAST_COORDINATE, &value))
+    if (text.data && !text_to_integer(text, 0, LAST_CELL, &value))
         return error_bad_parameter(err, params[id].name, "%s must be a whole number from 0 to %d.",
-                                   params[id].name, LAST_COORDINATE);
+                                   params[id].name, LAST_CELL);
     *out = (int)value;
     return true;
 }

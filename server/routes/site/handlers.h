@@ -3,6 +3,6 @@
 
 #include "server/routes/common/call.h"
 
-extern const struct handler playground_handler, asset_handler, robots_handler; /* site.c */
+/* site.c */
+extern const struct handler playground_handler, asset_handler, openapi_handler, robots_handler;
 extern const struct handler languages_handler;
-extern const struct handler openapi_handler;

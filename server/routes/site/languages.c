@@ -39,12 +39,38 @@ static cJSON *json_of_language(const struct language *language)
     return json;
 }
 
+static cJSON *json_of_formats(void)
+{
+    cJSON *list = cJSON_CreateArray();
+    for (const struct format *const *format = formats; *format; format++) {
+        cJSON *json = cJSON_CreateObject();
+        cJSON_AddStringToObject(json, "name", (*format)->name);
+        cJSON_AddStringToObject(json, "media_type", (*format)->media_type);
+        json_add(list, NULL, json);
+    }
+    return list;
+}
+
+static cJSON *json_of_parameters(void)
+{
+    cJSON *list = cJSON_CreateArray();
+    for (const struct param *param = params; param < params + PARAM_COUNT; param++) {
+        cJSON *json = cJSON_CreateObject();
+        cJSON_AddStringToObject(json, "name", param->name);
+        cJSON_AddStringToObject(json, "role", param_role_name(param->role));
+        json_add(list, NULL, json);
+    }
+    return list;
+}
+
 static bool reply_languages(struct call *call, struct error *err)
 {
     (void)err;
     cJSON *json = cJSON_CreateObject(), *list = cJSON_AddArrayToObject(json, "languages");
     for (const struct language *const *language = languages; *language; language++)
         json_add(list, NULL, json_of_language(*language));
+    json_add(json, "formats", json_of_formats());
+    json_add(json, "parameters", json_of_parameters());
     reply_json(call->exchange, 200, json);
     return true;
 }

@@ -1,6 +1,7 @@
 /* The playground, and what it loads. */
 #include "server/http/reply.h"
 #include "server/pages/assets.h"
+#include "server/pages/openapi.h"
 #include "server/routes/common/errors.h"
 #include "server/routes/common/page.h"
 #include "server/routes/site/handlers.h"
@@ -16,20 +17,25 @@ static bool reply_playground(struct call *call, struct error *err)
     return true;
 }
 
+static bool reply_openapi(struct call *call, struct error *err)
+{
+    (void)err;
+    struct buffer document = {0};
+    openapi_write(&document);
+    reply_buffer(call->exchange, 200, "application/json", &document);
+    return true;
+}
+
 static bool reply_asset(struct call *call, struct error *err)
 {
+    if (span_is(call->captures[0], "openapi.json")) /* It has this address too. */
+        return reply_openapi(call, err);
     const struct asset *asset = asset_find(call->captures[0]);
     if (!asset)
         return error_not_found(err, "file");
     reply_shared(call->exchange, asset_media_type(asset), asset->bytes, asset->etag, NULL);
     reply_header(call->exchange, "Cache-Control", "no-cache");
     return true;
-}
-
-static bool reply_openapi(struct call *call, struct error *err)
-{
-    call->captures[0] = span_of("openapi.json");
-    return reply_asset(call, err);
 }
 
 static bool reply_robots(struct call *call, struct error *err)

@@ -5,7 +5,6 @@
 
 #include "server/base/clock.h"
 
-#include <math.h>
 #include <pthread.h>
 #include <sodium.h>
 #include <stdlib.h>
@@ -45,8 +44,10 @@ void limiter_free(struct limiter *limiter)
     free(limiter);
 }
 
-/* Adds `cost_ns` to the client's account, and returns how long it then needs to be whole. */
-static int64_t update(struct limiter *limiter, struct address client, int64_t cost_ns)
+/* Returns how long the client's account needs to be whole with `cost_ns` added. The cost is charged
+ * unless that time is over `most_ns`. */
+static int64_t update(struct limiter *limiter, struct address client, int64_t cost_ns,
+                      int64_t most_ns)
 {
     uint64_t hash;
     client = address_owner(client);
@@ -63,23 +64,41 @@ static int64_t update(struct limiter *limiter, struct address client, int64_t co
         if (account->full_at_ns < place->full_at_ns)
             place = account;
     }
-    if (cost_ns)
+    if (cost_ns && owed_ns <= most_ns)
         *place = (struct account){client, now + owed_ns};
     pthread_mutex_unlock(&limiter->lock);
     return owed_ns;
+}
+
+static int seconds_until_allowed(const struct limiter *limiter, int64_t owed_ns)
+{
+    int64_t short_ns = owed_ns - limiter->period_ns;
+    return short_ns > 0 ? (int)((short_ns + NS_PER_S - 1) / NS_PER_S) : 0;
+}
+
+static int64_t cost_in_ns(const struct limiter *limiter, double cost)
+{
+    return (int64_t)(cost * limiter->ns_per_unit);
 }
 
 int limiter_wait_s(struct limiter *limiter, struct address client, double needed)
 {
     if (!limiter)
         return 0;
-    double short_ns =
-        (double)(update(limiter, client, 0) - limiter->period_ns) + needed * limiter->ns_per_unit;
-    return short_ns > 0 ? (int)ceil(short_ns / (double)NS_PER_S) : 0;
+    return seconds_until_allowed(limiter,
+                                 update(limiter, client, 0, 0) + cost_in_ns(limiter, needed));
+}
+
+int limiter_try_spend(struct limiter *limiter, struct address client, double cost)
+{
+    if (!limiter)
+        return 0;
+    int64_t owed_ns = update(limiter, client, cost_in_ns(limiter, cost), limiter->period_ns);
+    return seconds_until_allowed(limiter, owed_ns);
 }
 
 void limiter_charge(struct limiter *limiter, struct address client, double cost)
 {
     if (limiter)
-        update(limiter, client, (int64_t)(cost * limiter->ns_per_unit));
+        update(limiter, client, cost_in_ns(limiter, cost), INT64_MAX);
 }

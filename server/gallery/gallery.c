@@ -66,11 +66,9 @@ void gallery_close(struct gallery *gallery)
 bool gallery_spend(const struct gallery *gallery, enum gallery_action action, struct address client,
                    struct error *err)
 {
-    int wait_s = limiter_wait_s(gallery->limiters[action], client, 1);
-    if (!wait_s) {
-        limiter_charge(gallery->limiters[action], client, 1);
+    int wait_s = limiter_try_spend(gallery->limiters[action], client, 1);
+    if (!wait_s)
         return true;
-    }
     error_set(err, ERROR_RATE_LIMITED, "You are at the limit of %d %s an hour.",
               limits[action].per_hour, limits[action].what);
     err->retry_after_s = wait_s;

@@ -28,6 +28,17 @@ TEST(an_allowance_runs_out_for_one_subscriber_alone)
     limiter_free(limiter);
 }
 
+TEST(a_refused_spending_costs_nothing)
+{
+    assert_true(sodium_init() >= 0);
+    struct limiter *limiter = limiter_new(2, 200000);
+    assert_int_equal(limiter_try_spend(limiter, address("192.0.2.1"), 1), 0);
+    assert_int_equal(limiter_try_spend(limiter, address("192.0.2.1"), 1), 0);
+    for (int i = 0; i < 3; i++)
+        assert_in_range(limiter_try_spend(limiter, address("192.0.2.1"), 1), 99000, 100000);
+    limiter_free(limiter);
+}
+
 static void assert_client(const char *peer, const char *forwarded, const char *wanted)
 {
     struct networks trusted;

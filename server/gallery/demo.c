@@ -42,11 +42,17 @@ bool demo_out_of_memory(const struct demo *demo)
 
 static bool has_control_character(struct span text)
 {
-    const unsigned char *bytes = (const unsigned char *)text.data;
-    for (size_t i = 0; i < text.size; i++)
-        if (bytes[i] < ' ' || bytes[i] == 0x7f || (bytes[i] == 0xc2 && bytes[i + 1] < 0xa0))
+    while (text.size) {
+        uint32_t point = utf8_take(&text);
+        if (point < ' ' || (point >= 0x7f && point < 0xa0))
             return true;
+    }
     return false;
+}
+
+static bool refuse_lines(const char *name, struct error *err)
+{
+    return error_bad_parameter(err, name, "The %s must be one line of UTF-8 text.", name);
 }
 
 bool demo_read_text(struct buffer *out, const char *name, struct span text, int most,
@@ -56,7 +62,7 @@ bool demo_read_text(struct buffer *out, const char *name, struct span text, int 
         return error_bad_parameter(err, name, "The %s must be a string.", name);
     text = span_trim(text);
     if (!text_is_valid(text) || has_control_character(text))
-        return error_bad_parameter(err, name, "The %s must be one line of UTF-8 text.", name);
+        return refuse_lines(name, err);
     if (utf8_count(text) > (size_t)most)
         return error_bad_parameter(err, name, "The %s has %zu characters; the limit is %d.", name,
                                    utf8_count(text), most);
@@ -69,6 +75,9 @@ bool demo_read_shown_text(struct buffer *out, const char *name, struct span text
 {
     if (!demo_read_text(out, name, text, most, err))
         return false;
+    /* Unicode's line and paragraph separators. A stored demo may have them. */
+    if (span_find(text, "\u2028") || span_find(text, "\u2029"))
+        return refuse_lines(name, err);
     if (out->size && text_is_blank(text))
         return error_bad_parameter(err, name, "The %s has only invisible characters.", name);
     struct buffer shown = {0};

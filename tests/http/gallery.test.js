@@ -215,6 +215,23 @@ test('a filtered feed has an id and an address of its own', async (t) => {
   }
 });
 
+test('an edit that gives no code never undoes one that does', async (t) => {
+  const server = await galleryFor(t);
+  const { id, edit_token: token } = await server.publish({ title: 'a', code: 'XY*T+N251%' });
+  const change = (value) => server.sendJson(`/api/demos/${id}`, value, { method: 'PATCH', headers: bearer(token) });
+  const [slow, quick] = await Promise.all([change({ params: { scale: 4 } }), change({ code: 'YY*N7%' })]);
+  const { code } = (await server.send(`/api/demos/${id}`)).json;
+  assert.equal(code, quick.status === 200 ? 'YY*N7%' : 'XY*T+N251%');
+  for (const reply of [slow, quick]) if (reply.status !== 200) assertError(reply, 409, { kind: 'stale_version' });
+});
+
+test('a label is one line, by Unicode too', async (t) => {
+  const server = await galleryFor(t);
+  for (const mark of ['\n', '\u0085', '\u2028', '\u2029']) {
+    assertError(await server.sendJson('/api/demos', { title: `a${mark}b`, code: 'Y' }), 400, { message: /one line/ });
+  }
+});
+
 test('a label must show, and cannot reorder what is around it', async (t) => {
   const server = await galleryFor(t);
   for (const blank of ['\u200b', '\u202e', '\u00a0\u3000', '\u3164', '\u2800', '\ufeff \u200d\ufe0f', '\u{e0041}']) {

@@ -182,9 +182,17 @@ const struct handler publish_demo_handler = {
     .reply = reply_published,
 };
 
+static const char *hash_program(char hash[HASH_TEXT_SIZE], const struct demo *demo)
+{
+    return demo_hash(hash, buffer_span(&demo->lang), buffer_span(&demo->code),
+                     buffer_span(&demo->params));
+}
+
 static void load_editable(struct call *call, struct db *db)
 {
-    find_editable(call->gallery, db);
+    struct gallery_request *gallery = call->gallery;
+    if (find_editable(gallery, db))
+        hash_program(gallery->loaded_program, &gallery->demo);
 }
 
 /* The demo is read again, as it may have been removed or changed during the render. */
@@ -195,6 +203,12 @@ static void store_edit(struct call *call, struct db *db)
     struct error err;
     if (!find_editable(gallery, db))
         return;
+    /* The draft was filled in from the old program, so saving it would undo the other edit. */
+    if (strcmp(gallery->loaded_program, hash_program((char[HASH_TEXT_SIZE]){0}, demo)) != 0) {
+        gallery_refuse(db, ERROR_STALE_VERSION,
+                       "Another edit changed the program meanwhile. Send this one again.");
+        return;
+    }
     /* A demo may keep its program even if another with the same one has been removed since. */
     if (!demo_has_same_program(demo, &gallery->draft) && store_was_removed(db, &gallery->draft)) {
         refuse_hidden_duplicate(db);

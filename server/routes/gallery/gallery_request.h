@@ -25,7 +25,8 @@ struct gallery_request {
     struct buffer reason; /* Of a report. */
 
     /* What was found or made. */
-    struct demo demo, parent; /* A `number` of 0 stands for none. */
+    struct demo demo, parent;            /* A `number` of 0 stands for none. */
+    char loaded_program[HASH_TEXT_SIZE]; /* For an edit: a hash of what `demo` had at LOAD. */
     struct demos page;
     cJSON *reports;
     struct buffer edit_token;     /* Of a demo that has just been published. */

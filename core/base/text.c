@@ -56,7 +56,8 @@ uint32_t utf8_take(struct span *text)
 void utf8_add(struct buffer *out, uint32_t point)
 {
     int tail = (point >= 0x80) + (point >= 0x800) + (point >= 0x10000);
-    buffer_add_byte(out, (int)(tail ? (0xff80 >> tail) | point >> 6 * tail : point));
+    static const uint32_t lead_marks[] = {0x00, 0xc0, 0xe0, 0xf0};
+    buffer_add_byte(out, (int)(lead_marks[tail] | point >> 6 * tail));
     while (tail--)
         buffer_add_byte(out, (int)(0x80 | (point >> 6 * tail & 0x3f)));
 }
@@ -149,7 +150,8 @@ void text_add_printable(struct buffer *out, struct span text)
 
 static uint32_t utf16_unit(const char *bytes, bool big_endian)
 {
-    return (uint32_t)(unsigned char)bytes[!big_endian] << 8 | (unsigned char)bytes[big_endian];
+    uint32_t first = (unsigned char)bytes[0], second = (unsigned char)bytes[1];
+    return big_endian ? first << 8 | second : second << 8 | first;
 }
 
 static void add_utf16(struct text_decoder *decoder, struct buffer *out, struct span piece,
@@ -198,6 +200,7 @@ void text_decode(struct text_decoder *decoder, struct buffer *out, struct span p
     else
         add_utf16(decoder, out, piece, is_last);
 
+    /* Compacts the new text in place: drops byte-order marks, and turns CR and CRLF into LF. */
     while (is_first && span_starts_with(span_after(buffer_span(out), from), UTF8_BOM))
         from += strlen(UTF8_BOM);
     for (; from < out->size; from++) {
@@ -232,10 +235,11 @@ bool text_to_integer(struct span text, int64_t least, int64_t most, int64_t *val
 {
     bool negative = span_starts_with(text, "-");
     int64_t number = 0;
-    if (text.size == negative)
+    struct span digits = negative ? span_after(text, 1) : text;
+    if (!digits.size)
         return false;
-    for (size_t i = negative; i < text.size; i++) {
-        int digit = text.data[i] - '0';
+    for (size_t i = 0; i < digits.size; i++) {
+        int digit = digits.data[i] - '0';
         if (digit < 0 || digit > 9 || number > (INT64_MAX - digit) / 10)
             return false;
         number = number * 10 + digit;

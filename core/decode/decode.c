@@ -53,7 +53,7 @@ static bool refuse_foreign(struct span file, const char *wanted, struct error *e
     return error_set(err, ERROR_BAD_IMAGE, "The file is %s; it must be %s.", name, wanted);
 }
 
-static bool keep_if(bool ok, struct picture *picture)
+static bool free_unless_ok(bool ok, struct picture *picture)
 {
     if (!ok) {
         render_free(picture->rgba);
@@ -68,7 +68,7 @@ bool picture_decode_png(struct span file, struct picture *out, struct render_con
     *out = (struct picture){0};
     if (!is_png(file))
         return refuse_foreign(file, "a PNG", err);
-    return keep_if(read_png(file, out, &(int){UPRIGHT}, ctx, err), out);
+    return free_unless_ok(read_png(file, out, &(int){UPRIGHT}, ctx, err), out);
 }
 
 bool picture_decode_photo(struct span file, struct picture *out, struct render_context *ctx,
@@ -81,7 +81,8 @@ bool picture_decode_photo(struct span file, struct picture *out, struct render_c
     if (!picture_is_png_or_jpeg(file))
         return refuse_foreign(file, "a PNG or a JPEG", err);
     int orientation = UPRIGHT;
-    return keep_if((is_png(file) ? read_png : read_jpeg)(file, out, &orientation, ctx, err) &&
-                       exif_turn_upright(out, orientation, ctx, err),
-                   out);
+    return free_unless_ok(
+        (is_png(file) ? read_png : read_jpeg)(file, out, &orientation, ctx, err) &&
+            exif_turn_upright(out, orientation, ctx, err),
+        out);
 }

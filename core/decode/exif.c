@@ -32,6 +32,8 @@ static size_t number_at(struct span tiff, size_t offset, size_t size)
     return number;
 }
 
+/* Bytes 4 to 7 of a TIFF header give the place of the first directory. That is a count of 2 bytes
+ * and then its entries, each with a tag at byte 0 and a short value at byte 8. */
 int exif_orientation(struct span tiff)
 {
     size_t directory = number_at(tiff, 4, 4), entries = number_at(tiff, directory, 2);

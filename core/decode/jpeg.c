@@ -45,12 +45,14 @@ static void on_message(j_common_ptr jpeg, int level)
 static void on_progress(j_common_ptr jpeg)
 {
     struct reader *reader = jpeg->client_data;
-    if (reader->jpeg.input_scan_number > MAX_SCANS)
+    enum { CALLS_BETWEEN_CHECKS = 8 };
+    if (reader->jpeg.input_scan_number > MAX_SCANS) {
         error_set(reader->err, ERROR_BAD_IMAGE, "The JPEG has more than the limit of %d scans.",
                   MAX_SCANS);
-    else if (++reader->calls % 8 || render_checkpoint(reader->ctx, reader->err))
-        return;
-    longjmp(reader->way_out, 1);
+        longjmp(reader->way_out, 1);
+    }
+    if (++reader->calls % CALLS_BETWEEN_CHECKS == 0 && !render_checkpoint(reader->ctx, reader->err))
+        longjmp(reader->way_out, 1);
 }
 
 /* Adobe's files, which are nearly all CMYK files, store each ink inverted. */

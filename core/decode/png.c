@@ -41,7 +41,8 @@ static void on_read(png_structp png, png_bytep out, size_t size)
         png_error(png, "the file is cut short");
     memcpy(out, reader->rest.data, size);
     reader->rest = span_after(reader->rest, size);
-    /* Data past the last row is inflated too, and a byte of it can make a thousand. */
+    /* Data past the last row is inflated too, and a byte of it can make a thousand. So a byte read
+     * counts as many, though not so many that ordinary files are checked too often. */
     count_work(png, 32 * size);
 }
 
@@ -75,6 +76,7 @@ static bool read_pixels(png_structp png, png_infop info, struct reader *reader, 
                         int *orientation)
 {
     png_set_read_fn(png, reader, on_read);
+    /* No limit of libpng's, so that picture_allocate() gives the error, with the numbers. */
     png_set_user_limits(png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
     /* Text and profiles are compressed, and could be bombs. Only EXIF data is of use. */
     png_set_keep_unknown_chunks(png, PNG_HANDLE_CHUNK_NEVER, NULL, -1);

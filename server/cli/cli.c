@@ -81,17 +81,30 @@ void help_print_settings(enum setting_use use)
             help_print_flag(setting->name, setting->placeholder, setting->help, setting->fallback);
 }
 
-enum exit_status complain(enum exit_status status, const char *format, ...)
+static void print_line(const char *format, va_list arguments)
 {
     char line[1024];
-    va_list arguments;
-    va_start(arguments, format);
     vsnprintf(line, sizeof line, format, arguments);
-    va_end(arguments);
     for (char *c = line; *c; c++)
         if (iscntrl((unsigned char)*c))
             *c = '?';
     fprintf(stderr, "fxytd: %s\n", line);
+}
+
+void notice(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    print_line(format, arguments);
+    va_end(arguments);
+}
+
+enum exit_status complain(enum exit_status status, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    print_line(format, arguments);
+    va_end(arguments);
     return status;
 }
 

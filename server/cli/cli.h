@@ -39,7 +39,9 @@ void help_print_flag(const char *name, const char *placeholder, const char *help
                      const char *fallback);
 void help_print_settings(enum setting_use use);
 
-/* Prints one line on standard error, with no control characters, and returns `status`. */
+/* Prints one line on standard error, with no control characters. */
+void notice(const char *format, ...) PRINTF_LIKE(1);
+/* The same for a failure. Returns `status`. */
 enum exit_status complain(enum exit_status status, const char *format, ...) PRINTF_LIKE(2);
 
 /* Reads a file, or standard input for "-", of at most `max_bytes`. */

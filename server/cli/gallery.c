@@ -13,17 +13,17 @@
 
 enum { LIST_PAGE = 500 };
 
-bool call_open(struct call *call, unsigned use)
+bool gallery_command_open(struct gallery_command *command, unsigned use)
 {
-    const char *folder = call->settings.data_folder;
-    if (call->db.handle)
+    const char *folder = command->settings.data_folder;
+    if (command->db.handle)
         return true;
     struct stat found;
     bool was_empty =
         stat(database_path((char[PATH_MAX]){0}, folder, ""), &found) == 0 && found.st_size == 0;
     if (use & DB_CREATE && was_empty)
-        complain(EXIT_DONE, "%s/" DATABASE_NAME " is empty; starting a new gallery.", folder);
-    return db_open(&call->db, folder, use, &call->error);
+        notice("%s/" DATABASE_NAME " is empty; starting a new gallery.", folder);
+    return db_open(&command->db, folder, use, &command->error);
 }
 
 static void print_text(const char *before, struct span text)
@@ -34,14 +34,14 @@ static void print_text(const char *before, struct span text)
     buffer_free(&printable);
 }
 
-static bool list_status(struct call *call, const char *status)
+static bool list_status(struct gallery_command *command, const char *status)
 {
     struct listing listing = LISTING(LIST_PAGE);
-    if (!listing_choose_status(&listing, span_of(status), &call->error))
+    if (!listing_choose_status(&listing, span_of(status), &command->error))
         return false;
     for (bool more = true; more;) {
         struct demos page;
-        listing_fetch(&call->db, &listing, &page);
+        listing_fetch(&command->db, &listing, &page);
         for (const struct demo *demo = page.at; page.at && demo < page.at + page.count; demo++) {
             printf("%s\t%s\t%s\t%" PRId64 " likes\t%" PRId64 " reports", demo->id.data,
                    demo->status.data, demo->lang.data, demo->likes, demo->reports);
@@ -53,15 +53,15 @@ static bool list_status(struct call *call, const char *status)
         more = page.has_more;
         demos_free(&page);
     }
-    return db_finish(&call->db, &call->error);
+    return db_finish(&command->db, &command->error);
 }
 
-static bool list(struct call *call, const char *status)
+static bool list(struct gallery_command *command, const char *status)
 {
-    if (!call_open(call, DB_READ))
+    if (!gallery_command_open(command, DB_READ))
         return false;
-    return status ? list_status(call, status)
-                  : list_status(call, STATUS_PENDING) && list_status(call, STATUS_PUBLIC);
+    return status ? list_status(command, status)
+                  : list_status(command, STATUS_PENDING) && list_status(command, STATUS_PUBLIC);
 }
 
 /* Fails the transaction unless there is such a demo. */
@@ -75,12 +75,12 @@ static bool find_demo(struct db *db, struct span id, struct demo *demo)
     return false;
 }
 
-static bool show(struct call *call, const char *id)
+static bool show(struct gallery_command *command, const char *id)
 {
-    if (!call_open(call, DB_READ))
+    if (!gallery_command_open(command, DB_READ))
         return false;
     struct demo demo = {0};
-    if (find_demo(&call->db, span_of(id), &demo)) {
+    if (find_demo(&command->db, span_of(id), &demo)) {
         printf("%s@%s", demo.id.data, demo_version((char[HASH_TEXT_SIZE]){0}, &demo));
         print_text("\n  status  ", buffer_span(&demo.status));
         print_text("\n  title   ", buffer_span(&demo.title));
@@ -92,44 +92,44 @@ static bool show(struct call *call, const char *id)
         putchar('\n');
     }
     demo_free(&demo);
-    return db_finish(&call->db, &call->error);
+    return db_finish(&command->db, &command->error);
 }
 
 /* The operand is ID or ID@VERSION. */
-static bool set_status(struct call *call, const char *operand, const char *status)
+static bool set_status(struct gallery_command *command, const char *operand, const char *status)
 {
-    if (!call_open(call, DB_WRITE))
+    if (!gallery_command_open(command, DB_WRITE))
         return false;
     struct span version = span_of(operand), id = span_cut(&version, '@');
     struct demo demo = {0};
-    db_begin_writing(&call->db);
-    bool found = find_demo(&call->db, id, &demo);
+    db_begin_writing(&command->db);
+    bool found = find_demo(&command->db, id, &demo);
     bool is_stale =
         found && version.data && !span_is(version, demo_version((char[HASH_TEXT_SIZE]){0}, &demo));
     if (found && !is_stale)
-        store_set_status(&call->db, &demo, status);
+        store_set_status(&command->db, &demo, status);
     demo_free(&demo);
-    if (!db_finish(&call->db, &call->error))
+    if (!db_finish(&command->db, &command->error))
         return false;
     return !is_stale ||
-           error_set(&call->error, ERROR_STORAGE,
+           error_set(&command->error, ERROR_STORAGE,
                      "%.*s has been edited since that version. Look at it again.", SPAN_ARGS(id));
 }
 
-static bool approve(struct call *call, const char *operand)
+static bool approve(struct gallery_command *command, const char *operand)
 {
-    return set_status(call, operand, STATUS_PUBLIC);
+    return set_status(command, operand, STATUS_PUBLIC);
 }
 
-static bool take_down(struct call *call, const char *operand)
+static bool take_down(struct gallery_command *command, const char *operand)
 {
-    return set_status(call, operand, STATUS_REMOVED);
+    return set_status(command, operand, STATUS_REMOVED);
 }
 
 /* An action runs once for each operand, or once with NULL. The usage says how many it takes. */
 static const struct action {
     const char *name, *usage, *help;
-    bool (*run)(struct call *call, const char *operand);
+    bool (*run)(struct gallery_command *command, const char *operand);
 } actions[] = {
     {"import", "FILE...", "add demos from JSON Lines or a list of links; - is standard input",
      gallery_import},
@@ -152,35 +152,35 @@ static void print_help(void)
     help_print_settings(FOR_GALLERY);
 }
 
-static enum exit_status explain_failure(const struct call *call)
+static enum exit_status explain_failure(const struct gallery_command *command)
 {
     struct buffer text = {0};
-    diagnosis_explain(&text, call->db.diagnosis, call->settings.data_folder, &call->error);
-    if (call->db.diagnosis == DIAGNOSIS_NO_GALLERY && call->has_default_folder)
+    diagnosis_explain(&text, command->db.diagnosis, command->settings.data_folder, &command->error);
+    if (command->db.diagnosis == DIAGNOSIS_NO_GALLERY && command->has_default_folder)
         buffer_add_string(
             &text, " That is the default folder; the packaged server's is " PACKAGED_FOLDER ".");
     complain(EXIT_FAILED, "%s", buffer_span(&text).data);
     buffer_free(&text);
-    return error_is(&call->error, ERROR_BAD_PARAMETER) ? EXIT_WRONG_CALL : EXIT_FAILED;
+    return error_is(&command->error, ERROR_BAD_PARAMETER) ? EXIT_WRONG_CALL : EXIT_FAILED;
 }
 
 /* One operand's failure does not stop the rest, unless the storage is at fault. */
-static enum exit_status run_action(struct call *call, const struct action *action, char **operands,
-                                   int count)
+static enum exit_status run_action(struct gallery_command *command, const struct action *action,
+                                   char **operands, int count)
 {
     signal(SIGXFSZ, SIG_IGN); /* A limit on files' size is then an error like a full disk's. */
     enum exit_status status = EXIT_DONE;
     for (int i = 0; i < MAX(count, 1); i++) {
-        if (action->run(call, operands[i]))
+        if (action->run(command, operands[i]))
             continue;
-        status = explain_failure(call);
-        if (call->db.diagnosis != DIAGNOSIS_NONE) {
+        status = explain_failure(command);
+        if (command->db.diagnosis != DIAGNOSIS_NONE) {
             while (++i < count)
                 complain(EXIT_FAILED, "%s was not tried.", operands[i]);
         }
     }
-    db_close(&call->db);
-    return status == EXIT_DONE && call->had_bad_lines ? EXIT_FAILED : status;
+    db_close(&command->db);
+    return status == EXIT_DONE && command->had_bad_lines ? EXIT_FAILED : status;
 }
 
 static bool has_default_folder(const struct flags *flags)
@@ -199,9 +199,9 @@ enum exit_status command_gallery(int argc, char **argv)
     int code = flags_next(&flags, argc, argv, "");
     if (code != FLAG_END)
         return flags_answer(code, print_help);
-    struct call call = {.has_default_folder = has_default_folder(&flags)};
-    if (!settings_load(&call.settings, FOR_GALLERY, flags.settings, &call.error))
-        return complain(EXIT_WRONG_CALL, "%s", call.error.message);
+    struct gallery_command command = {.has_default_folder = has_default_folder(&flags)};
+    if (!settings_load(&command.settings, FOR_GALLERY, flags.settings, &command.error))
+        return complain(EXIT_WRONG_CALL, "%s", command.error.message);
 
     int operands = argc - optind - 1;
     for (const struct action *action = actions;
@@ -211,7 +211,7 @@ enum exit_status command_gallery(int argc, char **argv)
         if ((!operands && *action->usage != '[') || (operands > 1 && !strstr(action->usage, "...")))
             return complain(EXIT_WRONG_CALL, "Usage: fxytd gallery %s %s", action->name,
                             action->usage);
-        return run_action(&call, action, argv + optind + 1, operands);
+        return run_action(&command, action, argv + optind + 1, operands);
     }
     return complain(EXIT_WRONG_CALL, "Name an action. Try: fxytd gallery --help");
 }

@@ -6,7 +6,7 @@
 
 #define PACKAGED_FOLDER "/var/lib/fxytd"
 
-struct call {
+struct gallery_command {
     struct settings settings;
     bool has_default_folder; /* Neither a flag nor a variable named one. */
     struct db db;
@@ -15,9 +15,9 @@ struct call {
 };
 
 /* Opens the database unless it is open. `use` is as for db_open(). */
-bool call_open(struct call *call, unsigned use);
+bool gallery_command_open(struct gallery_command *command, unsigned use);
 
-bool gallery_import(struct call *call, const char *path);
-bool gallery_export(struct call *call, const char *path);
-bool gallery_back_up(struct call *call, const char *path);
-bool gallery_restore(struct call *call, const char *path);
+bool gallery_import(struct gallery_command *command, const char *path);
+bool gallery_export(struct gallery_command *command, const char *path);
+bool gallery_back_up(struct gallery_command *command, const char *path);
+bool gallery_restore(struct gallery_command *command, const char *path);

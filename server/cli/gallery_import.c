@@ -26,11 +26,11 @@ static void show_progress(struct import *import)
         now_ns() - import->last_progress_ns < PROGRESS_S * NS_PER_S)
         return;
     import->last_progress_ns = now_ns();
-    complain(EXIT_DONE, "%s: %d lines so far, %d imported", reader->path, reader->line_number,
-             import->counts[IMPORT_ADDED]);
+    notice("%s: %d lines so far, %d imported", reader->path, reader->line_number,
+           import->counts[IMPORT_ADDED]);
 }
 
-static void import_line(struct call *call, struct import *import, struct span line)
+static void import_line(struct gallery_command *command, struct import *import, struct span line)
 {
     enum import_outcome outcome = IMPORT_BAD;
     struct error err;
@@ -38,52 +38,52 @@ static void import_line(struct call *call, struct import *import, struct span li
         line = span_trim(line);
         if (!line.size || span_starts_with(line, "# "))
             return;
-        outcome = transfer_import(&call->db, line, call->settings.threads, &err);
+        outcome = transfer_import(&command->db, line, command->settings.threads, &err);
     } else {
         error_set(&err, ERROR_TOO_LARGE, "It is over the limit of %d bytes.", MAX_LINE_BYTES);
     }
     import->counts[outcome]++;
-    if (outcome == IMPORT_BAD && !call->db.failed)
+    if (outcome == IMPORT_BAD && !command->db.failed)
         complain(EXIT_FAILED, "%s, line %d: %s", import->reader.path, import->reader.line_number,
                  err.message);
 }
 
-/* No transaction is left open, since the server would wait for as long as the next read does. */
-static bool import_block(struct call *call, struct import *import)
+/* Commits before more is read, since a slow pipe would keep the write lock from the server. */
+static bool import_block(struct gallery_command *command, struct import *import)
 {
     struct span line;
     while (line_reader_take(&import->reader, &line)) {
         int lines = 0;
-        db_begin_writing(&call->db);
+        db_begin_writing(&command->db);
         do {
-            import_line(call, import, line);
+            import_line(command, import, line);
             show_progress(import);
-        } while (++lines < LINES_PER_COMMIT && !call->db.failed &&
+        } while (++lines < LINES_PER_COMMIT && !command->db.failed &&
                  line_reader_take(&import->reader, &line));
-        if (!db_finish(&call->db, &call->error))
+        if (!db_finish(&command->db, &command->error))
             return false;
         sqlite3_sleep(PAUSE_MS); /* The server's turn to write. */
     }
     return true;
 }
 
-bool gallery_import(struct call *call, const char *path)
+bool gallery_import(struct gallery_command *command, const char *path)
 {
     struct import import = {.last_progress_ns = now_ns()};
     bool ok =
-        line_reader_open(&import.reader, path, MAX_FILE_BYTES, MAX_LINE_BYTES, &call->error) &&
-        call_open(call, DB_WRITE | DB_CREATE);
+        line_reader_open(&import.reader, path, MAX_FILE_BYTES, MAX_LINE_BYTES, &command->error) &&
+        gallery_command_open(command, DB_WRITE | DB_CREATE);
     while (ok && !import.reader.at_end)
-        ok = line_reader_fill(&import.reader, &call->error) && import_block(call, &import);
+        ok = line_reader_fill(&import.reader, &command->error) && import_block(command, &import);
     if (ok && !import.reader.line_number)
-        complain(EXIT_DONE, "%s is empty.", path);
+        notice("%s is empty.", path);
     if (ok)
         printf("%d imported, %d already there, %d bad\n", import.counts[IMPORT_ADDED],
                import.counts[IMPORT_KNOWN], import.counts[IMPORT_BAD]);
     else if (import.reader.line_number)
         complain(EXIT_FAILED, "%s: stopped after %d lines. An import can be repeated.", path,
                  import.reader.line_number);
-    call->had_bad_lines |= import.counts[IMPORT_BAD] > 0;
+    command->had_bad_lines |= import.counts[IMPORT_BAD] > 0;
     line_reader_close(&import.reader);
     return ok;
 }

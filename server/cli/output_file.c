@@ -121,8 +121,9 @@ bool output_replace(struct output_file *file, const char *path, struct error *er
         return file->stream || fail(file, errno, err);
     }
     file->replaces = true;
-    file->is_copied = exists && access(folder_of((char[PATH_MAX]){0}, file->path), W_OK) != 0;
-    if (!open_partial(file, file->is_copied ? P_tmpdir "/fxytd" : file->path, err))
+    file->must_copy_in_place =
+        exists && access(folder_of((char[PATH_MAX]){0}, file->path), W_OK) != 0;
+    if (!open_partial(file, file->must_copy_in_place ? P_tmpdir "/fxytd" : file->path, err))
         return false;
     /* Its owner could not read it any more if root's run took it over. */
     bool needs_owner = exists && geteuid() == 0 && old.st_uid != 0;
@@ -154,9 +155,9 @@ static bool copy_in_place(const struct output_file *file)
 
 static bool give_name(const struct output_file *file)
 {
-    if (file->is_copied)
+    if (file->must_copy_in_place)
         return copy_in_place(file);
-    /* A file that is mounted by itself, as into a container, is busy for ever. */
+    /* rename() onto a bind-mounted file, as in a container, always gives EBUSY. */
     if (file->replaces)
         return rename(file->partial, file->path) == 0 || (errno == EBUSY && copy_in_place(file));
     if (renameat2(AT_FDCWD, file->partial, AT_FDCWD, file->path, RENAME_NOREPLACE) == 0)

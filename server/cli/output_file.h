@@ -12,7 +12,8 @@ struct output_file {
     char path[PATH_MAX];
     char partial[PATH_MAX + 16]; /* Its name meanwhile. Empty for a pipe or a device. */
     bool replaces;
-    bool is_copied; /* Its folder is not ours, so it is made elsewhere and copied in when whole. */
+    bool must_copy_in_place; /* Its folder is not ours, so it is made elsewhere and copied in when
+                                whole. */
 };
 
 /* Starts a file at a path where there is none. After either of these, call output_close(). */

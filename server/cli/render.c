@@ -14,7 +14,7 @@
 
 enum { FLAG_PARAM = 500, MAX_FLAG_NAME = 24 };
 
-struct call {
+struct render_command {
     struct arguments arguments;
     struct settings settings;
     const char *program_path, *output_path;
@@ -45,7 +45,7 @@ static void print_help(void)
                             params[id].help, NULL);
     help_print_settings(FOR_RENDER);
     puts("\n--source may also name a PNG or JPEG file.\n"
-         "Exit status: 0 for a picture, 1 for a program's error or W, 2 for a wrong call.");
+         "Exit status: 0 for a picture, 1 for a program's error or W, 2 for a wrong command.");
 }
 
 static struct span extension_of(const char *path)
@@ -54,63 +54,60 @@ static struct span extension_of(const char *path)
     return span_of(dot ? dot + 1 : NULL);
 }
 
-static bool read_program(struct call *call, struct error *err)
+static bool read_program(struct render_command *command, struct error *err)
 {
-    struct arguments *arguments = &call->arguments;
-    if (!call->program_path)
+    struct arguments *arguments = &command->arguments;
+    if (!command->program_path)
         return true;
-    if (language_find(extension_of(call->program_path)))
-        arguments_offer(arguments, PARAM_LANG, extension_of(call->program_path));
-    if (!file_read(call->program_path, PICTURE_MAX_FILE_BYTES, &call->file, err))
+    if (language_find(extension_of(command->program_path)))
+        arguments_offer(arguments, PARAM_LANG, extension_of(command->program_path));
+    if (!file_read(command->program_path, PICTURE_MAX_FILE_BYTES, &command->file, err))
         return false;
     arguments->is_verbatim = true;
-    if (picture_is_png_or_jpeg(buffer_span(&call->file)))
-        arguments->upload = buffer_span(&call->file);
+    if (picture_is_png_or_jpeg(buffer_span(&command->file)))
+        arguments->upload = buffer_span(&command->file);
     else
-        text_add_file(arguments_slot(arguments, span_of("code")), buffer_span(&call->file));
+        text_add_file(arguments_slot(arguments, span_of("code")), buffer_span(&command->file));
     return true;
 }
 
-/* --source names a file, unless it is a whole link, or code in its link form and no file has that
- * name.
- */
-static bool read_source(struct call *call, struct error *err)
+/* --source is a file if it is no whole link, and either exists or has a `.`, `/` or `-` in it. */
+static bool read_source(struct render_command *command, struct error *err)
 {
-    struct span source = arguments_get(&call->arguments, PARAM_SOURCE);
+    struct span source = arguments_get(&command->arguments, PARAM_SOURCE);
     if (!source.data || link_is_whole(source) ||
         (!strpbrk(source.data, "./-") && access(source.data, F_OK) != 0))
         return true;
-    if (call->arguments.upload.data)
+    if (command->arguments.upload.data)
         return error_bad_parameter(err, "source", "The program is a picture, and takes no source.");
-    if (!file_read(source.data, PICTURE_MAX_FILE_BYTES, &call->source_file, err))
+    if (!file_read(source.data, PICTURE_MAX_FILE_BYTES, &command->source_file, err))
         return false;
-    arguments_drop(&call->arguments, PARAM_SOURCE);
-    call->arguments.upload = buffer_span(&call->source_file);
+    arguments_drop(&command->arguments, PARAM_SOURCE);
+    command->arguments.upload = buffer_span(&command->source_file);
     return true;
 }
 
 /* What a program printed goes to standard output, unless the picture does. */
-static void write_output(const struct call *call, const struct rendering *rendering)
+static void write_output(const struct render_command *command, const struct rendering *rendering)
 {
     struct span output = buffer_span(&rendering->output);
-    FILE *stream = strcmp(call->output_path, "-") == 0 ? stderr : stdout;
+    FILE *stream = strcmp(command->output_path, "-") == 0 ? stderr : stdout;
     fwrite(output.data, 1, output.size, stream);
     if (output.size && output.data[output.size - 1] != '\n' && isatty(fileno(stream)))
         fputc('\n', stream);
     if (rendering->output_cut)
-        complain(EXIT_DONE, "The program printed more; only its first %zu bytes were kept.",
-                 output.size);
+        notice("The program printed more; only its first %zu bytes were kept.", output.size);
 }
 
-static bool choose_format(struct call *call, struct error *err)
+static bool choose_format(struct render_command *command, struct error *err)
 {
-    struct span extension = extension_of(call->output_path);
-    if (extension.size && !call->arguments.given[PARAM_FORMAT] && !format_find(extension))
+    struct span extension = extension_of(command->output_path);
+    if (extension.size && !command->arguments.given[PARAM_FORMAT] && !format_find(extension))
         return error_bad_parameter(err, "format",
                                    "No format has the extension .%.*s; name one with --format.",
                                    SPAN_ARGS(extension));
     if (extension.size)
-        arguments_offer(&call->arguments, PARAM_FORMAT, extension);
+        arguments_offer(&command->arguments, PARAM_FORMAT, extension);
     return true;
 }
 
@@ -128,44 +125,44 @@ static enum exit_status write_picture(const char *path, const struct encoded *pi
                     strerror(errno));
 }
 
-static void write_card(const struct call *call, const struct request *failed,
+static void write_card(const struct render_command *command, const struct request *failed,
                        const struct error *err)
 {
     struct request *card = request_for_card(failed, err);
     struct rendering rendering = {0};
     if (card && render(&card->program, &card->options, &(struct render_context){.threads = 1},
                        &rendering, &(struct error){0}))
-        write_picture(call->output_path, &rendering.file);
+        write_picture(command->output_path, &rendering.file);
     rendering_release(&rendering);
     request_release(card);
 }
 
-static enum exit_status run_render(struct call *call)
+static enum exit_status run_render(struct render_command *command)
 {
     struct error err;
     struct rendering rendering = {0};
     struct progress progress = {.started_ns = now_ns()};
-    struct render_context ctx = {.threads = call->settings.threads,
+    struct render_context ctx = {.threads = command->settings.threads,
                                  .host = isatty(STDERR_FILENO) ? &progress_host : NULL,
                                  .context = &progress};
     struct request *request = request_new();
-    bool ok = (request || error_out_of_memory(&err)) && read_program(call, &err) &&
-              read_source(call, &err) && choose_format(call, &err) &&
-              request_read(request, &call->arguments, &err) &&
+    bool ok = (request || error_out_of_memory(&err)) && read_program(command, &err) &&
+              read_source(command, &err) && choose_format(command, &err) &&
+              request_read(request, &command->arguments, &err) &&
               render(&request->program, &request->options, &ctx, &rendering, &err);
     progress_clear(&progress);
 
     enum exit_status status;
     if (ok) {
-        write_output(call, &rendering);
+        write_output(command, &rendering);
         if (rendering.dropped)
-            complain(EXIT_DONE, "Dropped %d of %d frames to fit --max-bytes.", rendering.dropped,
-                     rendering.dropped + rendering.frames);
-        status = write_picture(call->output_path, &rendering.file);
+            notice("Dropped %d of %d frames to fit --max-bytes.", rendering.dropped,
+                   rendering.dropped + rendering.frames);
+        status = write_picture(command->output_path, &rendering.file);
     } else {
         report_error(request, &err);
         if (request && request->on_error == ON_ERROR_IMAGE)
-            write_card(call, request, &err);
+            write_card(command, request, &err);
         status = error_is(&err, ERROR_BAD_PARAMETER) ? EXIT_WRONG_CALL : EXIT_FAILED;
     }
     rendering_release(&rendering);
@@ -173,7 +170,7 @@ static enum exit_status run_render(struct call *call)
     return status;
 }
 
-static enum exit_status parse_and_render(struct call *call, int argc, char **argv)
+static enum exit_status parse_and_render(struct render_command *command, int argc, char **argv)
 {
     struct flags flags = {0};
     char names[PARAM_COUNT][MAX_FLAG_NAME];
@@ -191,39 +188,40 @@ static enum exit_status parse_and_render(struct call *call, int argc, char **arg
         if (code == 't' || code == 'u' || code == 'i')
             code = FLAG_PARAM + (int)param_find((struct span){&(char){(char)code}, 1});
         if (code == 'f') {
-            call->program_path = optarg;
+            command->program_path = optarg;
         } else if (code == 'o') {
-            call->output_path = optarg;
+            command->output_path = optarg;
         } else if (code >= FLAG_PARAM) {
-            arguments_drop(&call->arguments, code - FLAG_PARAM);
-            arguments_offer(&call->arguments, code - FLAG_PARAM, span_of(optarg));
+            arguments_drop(&command->arguments, code - FLAG_PARAM);
+            arguments_offer(&command->arguments, code - FLAG_PARAM, span_of(optarg));
         } else {
             return flags_answer(code, print_help);
         }
     }
 
-    int programs = argc - optind + !!call->program_path + arguments_have_program(&call->arguments);
+    int programs =
+        argc - optind + !!command->program_path + arguments_have_program(&command->arguments);
     if (programs != 1)
         return complain(
             EXIT_WRONG_CALL,
             "Give one program, in quotes or with -f. Try: fxytd render 'XY^' -o out.png");
-    if (optind < argc && arguments_language(&call->arguments)->code_is_picture &&
+    if (optind < argc && arguments_language(&command->arguments)->code_is_picture &&
         extension_of(argv[optind]).size && !link_is_whole(span_of(argv[optind])))
-        call->program_path = argv[optind];
+        command->program_path = argv[optind];
     else if (optind < argc)
-        arguments_offer(&call->arguments, PARAM_CODE, span_of(argv[optind]));
+        arguments_offer(&command->arguments, PARAM_CODE, span_of(argv[optind]));
     struct error err;
-    if (!settings_load(&call->settings, FOR_RENDER, flags.settings, &err))
+    if (!settings_load(&command->settings, FOR_RENDER, flags.settings, &err))
         return complain(EXIT_WRONG_CALL, "%s", err.message);
-    return run_render(call);
+    return run_render(command);
 }
 
 enum exit_status command_render(int argc, char **argv)
 {
-    struct call call = {.output_path = "-"};
-    enum exit_status status = parse_and_render(&call, argc, argv);
-    arguments_free(&call.arguments);
-    buffer_free(&call.file);
-    buffer_free(&call.source_file);
+    struct render_command command = {.output_path = "-"};
+    enum exit_status status = parse_and_render(&command, argc, argv);
+    arguments_free(&command.arguments);
+    buffer_free(&command.file);
+    buffer_free(&command.source_file);
     return status;
 }

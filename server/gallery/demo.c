@@ -10,6 +10,7 @@
 #include <sodium.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 
 enum { ID_LENGTH = 9, VERSION_LENGTH = 16, TOKEN_BYTES = 24 };
@@ -106,7 +107,7 @@ bool demo_read_labels(struct demo *demo, const cJSON *object, struct error *err)
 bool demo_read_arguments(struct arguments *arguments, const cJSON *object, struct error *err)
 {
     const cJSON *inner = cJSON_GetObjectItemCaseSensitive(object, "params");
-    /* Case files give both spellings of a program. */
+    /* A line of a case file has both `code` and `link`; `code` wins. */
     const char *const skipped[] = {json_get_text(object, "code").data ? "link" : NULL, NULL};
     if (inner && !cJSON_IsObject(inner) && !cJSON_IsNull(inner))
         return error_bad_parameter(err, "params", "params must be an object.");
@@ -123,9 +124,10 @@ bool demo_set_program(struct demo *demo, const struct request *request, struct e
 {
     struct buffer path = {0};
     request_add_query(request, &path);
-    buffer_set(&demo->params, span_after(buffer_span(&path), path.size > 0));
+    buffer_set(&demo->params, span_after(buffer_span(&path), MIN(path.size, strlen("?"))));
     buffer_set(&demo->lang, span_of(request->program.language->name));
     buffer_set(&demo->code, request->program.code);
+    /* The link joins the query only so that the two can be measured. */
     request->program.language->to_link(request->program.code, &path);
     size_t size = path.size;
     demo->params.failed |= path.failed;

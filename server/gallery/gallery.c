@@ -16,7 +16,7 @@ static const struct {
     [ACTION_POST] = {60, "demos published or changed"},
     [ACTION_LIKE] = {300, "likes"},
     [ACTION_REPORT] = {30, "reports"},
-    [ACTION_GUESS] = {30, "wrong tokens"},
+    [ACTION_TOKEN_ATTEMPT] = {30, "wrong tokens"},
 };
 
 /* A full disk or a careless copy leaves such a file, and SQLite takes it for a new database. */
@@ -44,7 +44,7 @@ bool gallery_open(struct gallery *gallery, const struct settings *settings, stru
     }
     /* The limit on wrong tokens guards a secret, not the load, so no setting lifts it. */
     for (int action = 0; ok && action < ACTION_COUNT; action++)
-        if (settings->rate_limit_s || action == ACTION_GUESS)
+        if (settings->rate_limit_s || action == ACTION_TOKEN_ATTEMPT)
             ok = (gallery->limiters[action] = limiter_new(limits[action].per_hour, HOUR_S));
     return ok || error_out_of_memory(err);
 }

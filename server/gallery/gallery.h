@@ -4,7 +4,7 @@
 #include "server/base/limiter.h"
 #include "server/base/settings.h"
 
-enum gallery_action { ACTION_POST, ACTION_LIKE, ACTION_REPORT, ACTION_GUESS, ACTION_COUNT };
+enum gallery_action { ACTION_POST, ACTION_LIKE, ACTION_REPORT, ACTION_TOKEN_ATTEMPT, ACTION_COUNT };
 
 /* Start with {0}. */
 struct gallery {

@@ -137,13 +137,13 @@ static bool has_non_ascii_author(const struct listing *listing)
 
 /* Only fixed pieces go into the text. What a visitor gave is bound, by listing_fetch(). The
  * limit has the highest number, so that there are eight parameters whichever filters are used. */
-static void write_sql(struct buffer *sql, const struct listing *listing, bool from_index)
+static void write_sql(struct buffer *sql, const struct listing *listing, bool uses_full_text)
 {
     static const char *const ranks[ORDER_COUNT] = {"number", "liked_rank", "short_rank"};
     const char *rank =
-        from_index && listing->order == ORDER_NEWEST ? "search.rowid" : ranks[listing->order];
+        uses_full_text && listing->order == ORDER_NEWEST ? "search.rowid" : ranks[listing->order];
     const char *tables = "demos";
-    if (from_index)
+    if (uses_full_text)
         tables = "search CROSS JOIN demos ON number = search.rowid";
     else if (listing->reported)
         tables = "demos INDEXED BY reported";
@@ -154,14 +154,15 @@ static void write_sql(struct buffer *sql, const struct listing *listing, bool fr
     if (listing->lang.size)
         buffer_printf(sql, " AND %slang = lower(?3)",
                       listing->author.size || listing->parent.size ? "+" : "");
-    if (has_non_ascii_author(listing)) /* An index has the words, which spares reading most rows. */
+    /* `words` is in the covering index, so testing it first spares reading most rows. */
+    if (has_non_ascii_author(listing))
         buffer_add_string(sql, " AND has_words(words, fold(?4)) AND fold(author) = fold(?4)");
     else if (listing->author.size)
         buffer_add_string(sql, " AND author = ?4");
     buffer_add_string(sql, listing->parent.size ? " AND parent = ?5" : "");
     buffer_add_string(sql, listing->reported ? " AND reports > 0" : "");
     buffer_add_string(sql, listing->search.size ? " AND has_words(words, ?6)" : "");
-    buffer_add_string(sql, from_index ? " AND search MATCH ?7" : "");
+    buffer_add_string(sql, uses_full_text ? " AND search MATCH ?7" : "");
     buffer_printf(sql, " ORDER BY %s DESC LIMIT ?8", rank);
 }
 
@@ -181,9 +182,10 @@ void listing_fetch(struct db *db, const struct listing *listing, struct demos *o
     if (terms.size && listing->lang.size)
         search_add_facet(&terms, FACET_LANG, buffer_span(&listing->lang));
     /* The full-text index holds public demos only, and yields them in the order "newest". */
-    bool from_index = terms.size && span_is(span_of(listing->status), STATUS_PUBLIC) &&
-                      (listing->order == ORDER_NEWEST || has_few_matches(db, buffer_span(&terms)));
-    write_sql(&sql, listing, from_index);
+    bool uses_full_text =
+        terms.size && span_is(span_of(listing->status), STATUS_PUBLIC) &&
+        (listing->order == ORDER_NEWEST || has_few_matches(db, buffer_span(&terms)));
+    write_sql(&sql, listing, uses_full_text);
 
     *out = (struct demos){.at = calloc((size_t)listing->limit, sizeof *out->at)};
     db_check_memory(db, !out->at || sql.failed || terms.failed || words.failed);

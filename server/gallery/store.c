@@ -31,6 +31,7 @@ static bool read_one(struct db *db, sqlite3_stmt *query, struct demo *out)
     return out->number && !db->failed;
 }
 
+/* Here and below, 0 stands in for the rank that a listing's rows end with. */
 bool store_find(struct db *db, struct span id, struct demo *out)
 {
     return read_one(db,
@@ -72,7 +73,8 @@ static int64_t size_of_code(const struct demo *demo)
 bool store_was_removed(struct db *db, const struct demo *demo)
 {
     /* The stored digest covers timing too, so it cannot find these. The index of the order
-     * "shortest" narrows the search to removed demos of this language and size. */
+     * "shortest" narrows the search to removed demos of this language and size: short_rank is
+     * -(size << 32 | number), so its range means size = ?2. */
     sqlite3_stmt *rows =
         db_query(db,
                  "SELECT " DEMO_COLUMNS ", 0 FROM demos INDEXED BY by_lang_size "
@@ -134,7 +136,8 @@ void store_save(struct db *db, struct demo *demo)
                    sql_text(buffer_span(&words)), sql_text(unique_digest),
                    sql_integer(demo->number)));
     /* clang-format on */
-    /* A new id that was already taken saves nothing. It is so unlikely that a retry will do. */
+    /* A new id that was already taken saves nothing. That is so unlikely that it is reported as a
+     * lack of memory, after which a client retries. */
     db_check_memory(db, !demo->number);
     index_for_search(db, demo, buffer_span(&words));
     buffer_free(&words);

@@ -176,7 +176,7 @@ static enum import_outcome import_foreign(struct db *db, struct demo *demo, stru
 {
     if (!is_known(db, demo) && !check_by_rendering(db, request, threads, err))
         return IMPORT_BAD;
-    if (is_known(db, demo))
+    if (is_known(db, demo)) /* Again, since the lock was released for the render. */
         return IMPORT_KNOWN;
     demo_start(demo, STATUS_PUBLIC);
     store_save(db, demo);

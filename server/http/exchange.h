@@ -57,7 +57,7 @@ void exchange_add_header_list(const struct exchange *exchange, const char *name,
 
 /* Who is asking: the peer, or whoever a trusted proxy speaks for. */
 struct address exchange_client(const struct exchange *exchange);
-/* Tells the host if the request came through a proxy that is not trusted. */
+/* Logs a warning for the operator if the request came through a proxy that is not trusted. */
 void exchange_check_proxy(const struct exchange *exchange);
 
 /* Adds the address under which this visitor reaches us, with no final slash. */

@@ -74,6 +74,7 @@ static void release_buffer(void *holder)
  * change, which may hold the only copy of a token. */
 static bool reserve_for_reply(struct exchange *exchange, size_t bytes, struct error *err)
 {
+    /* Of the methods other than GET, those that are open to any origin only render. */
     bool changed_something = exchange->method != METHOD_GET && !exchange->any_origin;
     size_t reserved = exchange->scratch.bytes;
     return bytes <= MAX(reserved, SMALL_REPLY_BYTES) || changed_something ||

@@ -6,7 +6,7 @@
 
 struct disk_cache;
 
-/* Returns NULL, having told the host why, if it cannot be opened. */
+/* Returns NULL, having logged why, if it cannot be opened. */
 struct disk_cache *disk_cache_open(const char *data_folder, size_t max_bytes);
 void disk_cache_close(struct disk_cache *cache);
 

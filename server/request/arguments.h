@@ -43,8 +43,10 @@ enum guess {
 
 /* Start with {0}. */
 struct arguments {
-    bool takes_cell;  /* Whether x and y are parameters. Elsewhere `&x=` is code. */
-    bool is_verbatim; /* The code is from a file or JSON, not typed, so nothing is guessed. */
+    bool takes_cell; /* Whether x and y are parameters. Elsewhere `&x=` is code. */
+    /* The code is from a file or JSON, so it is never taken for a bare link spelling. Whole links
+     * are still unwrapped, and a language with `commands` still gets plain dashes. */
+    bool is_verbatim;
     struct buffer values[PARAM_COUNT];
     bool given[PARAM_COUNT];
     struct span upload;    /* A picture, borrowed; absent for none. */

@@ -113,6 +113,8 @@ static bool is_really_a_form(const struct arguments *arguments, struct span body
     return false;
 }
 
+/* Clients label bodies carelessly, so the content has a say too. In order: no body, a multipart
+ * form, JSON, a real form, a picture, unlabelled JSON, and otherwise the program's text. */
 bool body_read(struct arguments *arguments, struct span content_type, struct span body,
                struct error *err)
 {

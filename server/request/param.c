@@ -250,7 +250,7 @@ const struct param params[PARAM_COUNT] = {
         .read = read_lang, .choice = lang_choice, .fallback = "fxyt"},
     [PARAM_ON_ERROR] = {"on_error", "MODE", "image draws an error as a red card", ROLE_REPLY,
         .read = read_on_error, .choice = on_error_choice,
-        .notes = "That and soft, the JSON error, have status 200, unless the fault will pass."},
+        .notes = "image and soft (a JSON error) answer 200, except for temporary errors."},
     [PARAM_FORMAT] = {"format", "NAME", "the file format", ROLE_REPLY,
         .read = read_format, .choice = format_choice, .fallback = "png",
         .notes = "apng means the same as png."},

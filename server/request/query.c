@@ -106,7 +106,8 @@ static struct span cut_code(struct arguments *arguments, struct span *rest)
     return code;
 }
 
-/* Reads the escapes at `at` that spell one character of text. Returns how many there are. */
+/* Reads the escapes at `at` that spell one character of text. Returns how many there are: 0 unless
+ * they spell printable text or allowed white space, and the % is then the command. */
 static size_t read_escaped_character(struct span raw, size_t at, bool any_space, char bytes[4])
 {
     size_t count = 0;
@@ -116,13 +117,16 @@ static size_t read_escaped_character(struct span raw, size_t at, bool any_space,
         return 0;
     if (!isascii(bytes[0]))
         return utf8_length((struct span){bytes, count});
-    return isprint(bytes[0]) || (any_space && isspace(bytes[0])) || bytes[0] == '\t' ||
-           bytes[0] == '\n' || (bytes[0] == '\r' && count > 1 && bytes[1] == '\n');
+    bool is_line_end = bytes[0] == '\n' || (bytes[0] == '\r' && count > 1 && bytes[1] == '\n');
+    bool is_allowed_space = is_line_end || bytes[0] == '\t' || (any_space && isspace(bytes[0]));
+    return isprint(bytes[0]) || is_allowed_space ? 1 : 0;
 }
 
 static void decode_code(struct arguments *arguments, struct span raw, struct buffer *code)
 {
     bool spaces_matter = arguments_language(arguments)->spaces_matter;
+    /* Where spaces matter, + is a space unless %20 appears. Elsewhere it is the command unless %2B
+     * appears, which shows that an encoder was used. */
     bool plus_is_space =
         spaces_matter ? !span_find(raw, "%20") : span_find(raw, "%2B") || span_find(raw, "%2b");
     /* An escape is worth a hint only if it could be commands, in code that no encoder made. */
@@ -173,7 +177,7 @@ void query_read(struct arguments *arguments, struct span query)
         if (slot)
             url_decode(slot, value, true);
     }
-    if (code.data)
+    if (code.data) /* Decoded last, since `lang` may follow it. */
         decode_code(arguments, code, &arguments->values[PARAM_CODE]);
     arguments->values[PARAM_CODE].failed |= plain.failed;
     buffer_free(&plain);

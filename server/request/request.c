@@ -34,7 +34,7 @@ void request_release(struct request *request)
     buffer_free(&request->source_code);
     buffer_free(&request->console);
     buffer_free(&request->code);
-    buffer_free(&request->dropped);
+    buffer_free(&request->dropped_characters);
     buffer_free(&request->ignored);
     memory_close(&request->memory);
     free(request);
@@ -56,7 +56,7 @@ struct request *request_for_card(const struct request *failed, const struct erro
 bool request_charge(struct request *request, struct error *err)
 {
     size_t bytes = request->code.capacity + request->source_code.capacity +
-                   request->console.capacity + request->dropped.capacity +
+                   request->console.capacity + request->dropped_characters.capacity +
                    request->ignored.capacity;
     request->memory.held_elsewhere = request->upload.size;
     return memory_charge(&request->memory, bytes - request->memory.bytes, err);
@@ -163,7 +163,7 @@ static bool read_code(struct request *request, struct arguments *arguments, stru
     struct buffer text = {0};
     bool ok = place_upload(request, arguments, err) && read_text(request, arguments, &text, err) &&
               request->program.language->clean(buffer_span(&text), &request->code,
-                                               &request->dropped, err);
+                                               &request->dropped_characters, err);
     if (ok && (text.failed || request->code.failed))
         ok = error_out_of_memory(err);
     if (ok)
@@ -290,7 +290,7 @@ struct key request_key(const struct request *request)
     if (request->program.source_file.data)
         digest_piece(&state, request->program.source_file);
     crypto_generichash_final(&state, key.bytes, sizeof key.bytes);
-    if (query.failed) /* A key that nothing else has is still a right one. */
+    if (query.failed) /* Out of memory: a random key only costs a cache miss. */
         randombytes_buf(key.bytes, sizeof key.bytes);
     buffer_free(&query);
     return key;

@@ -19,7 +19,7 @@ struct request {
     enum { ON_ERROR_UNSET, ON_ERROR_JSON, ON_ERROR_IMAGE, ON_ERROR_SOFT } on_error;
     struct buffer code, source_code, console; /* Behind the program's spans. */
     struct upload upload;                     /* Likewise, where the request must keep it alive. */
-    struct buffer dropped;                    /* Characters. */
+    struct buffer dropped_characters;         /* What the language passed over in the code. */
     struct buffer ignored;                    /* Parameters, as in struct arguments. */
     unsigned guesses;
     struct memory_account memory; /* For the buffers, once request_charge() has been called. */
@@ -34,12 +34,13 @@ void request_release(struct request *request);
  * request holds as much as was understood. */
 bool request_read(struct request *request, struct arguments *arguments, struct error *err);
 
-/* Both at once, for a caller with no use for a partial request. Frees `arguments`. */
+/* request_new() and request_read(), for a caller with no use for a partial request. Frees
+ * `arguments`. */
 struct request *request_from(struct arguments *arguments, struct error *err);
 /* The first part of request_read() alone: the language and the code. */
 bool request_read_code(struct request *request, struct arguments *arguments, struct error *err);
 
-/* Counts a request that is about to wait in the memory budget. */
+/* Charges its buffers to the memory budget, before it is queued. */
 bool request_charge(struct request *request, struct error *err);
 /* What it holds of that budget, with its upload. */
 size_t request_memory_bytes(const struct request *request);

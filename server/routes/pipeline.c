@@ -89,7 +89,8 @@ static bool run_step(struct call *call, struct error *err)
 }
 
 /* An error card is a picture like any other, so the call goes back to render it. Returns false if
- * no card is wanted. A fault that will pass never gets one, since cards are cached. */
+ * no card is wanted. A temporary error, one with Retry-After, never gets one, since cards are
+ * cached. */
 static bool switch_to_error_card(struct call *call, const struct error *err)
 {
     if (!call->handler || !call->handler->draws_error_cards || !call->request ||

@@ -17,8 +17,9 @@ static bool is_admin_token(const char *secret, struct span token)
                          demo_hash(given, token, none, none), sizeof expected) == 0;
 }
 
-/* The guess is counted first and given back if it is right, so that many at once gain nothing. Over
- * the limit the token is not even compared, so no reply can tell the right one from a wrong one. */
+/* The attempt is counted first and given back if it is right, so that many at once gain nothing.
+ * Over the limit the token is not even compared, so no reply can tell the right one from a wrong
+ * one. */
 static void read_token(struct call *call)
 {
     const struct service *service = call->service;
@@ -28,13 +29,14 @@ static void read_token(struct call *call)
         gallery->token = span_trim(credentials);
     if (!gallery->token.data || !service->settings.admin_token)
         return;
-    if (!gallery_spend(&service->gallery, ACTION_GUESS, gallery->client, &gallery->guess_refusal)) {
-        gallery->guess = GUESS_OVER_LIMIT;
+    if (!gallery_spend(&service->gallery, ACTION_TOKEN_ATTEMPT, gallery->client,
+                       &gallery->attempt_refusal)) {
+        gallery->token_attempt = ATTEMPT_OVER_LIMIT;
     } else if (is_admin_token(service->settings.admin_token, gallery->token)) {
         gallery->is_admin = true;
-        gallery_refund(&service->gallery, ACTION_GUESS, gallery->client);
+        gallery_refund(&service->gallery, ACTION_TOKEN_ATTEMPT, gallery->client);
     } else {
-        gallery->guess = GUESS_COUNTED;
+        gallery->token_attempt = ATTEMPT_COUNTED;
     }
 }
 
@@ -42,19 +44,20 @@ void access_recognise_edit_token(struct call *call, struct db *db)
 {
     struct gallery_request *gallery = call->gallery;
     struct demo demo = {0};
-    if (gallery->guess != GUESS_NONE && store_find(db, buffer_span(&gallery->id), &demo) &&
+    if (gallery->token_attempt != ATTEMPT_NONE &&
+        store_find(db, buffer_span(&gallery->id), &demo) &&
         demo_accepts_token(&demo, gallery->token)) {
-        if (gallery->guess == GUESS_COUNTED)
-            gallery_refund(&call->service->gallery, ACTION_GUESS, gallery->client);
-        gallery->guess = GUESS_NONE;
+        if (gallery->token_attempt == ATTEMPT_COUNTED)
+            gallery_refund(&call->service->gallery, ACTION_TOKEN_ATTEMPT, gallery->client);
+        gallery->token_attempt = ATTEMPT_NONE;
     }
     demo_free(&demo);
 }
 
 void access_explain_ignored_token(const struct gallery_request *gallery, struct error *err)
 {
-    if (gallery->guess == GUESS_OVER_LIMIT)
-        *err = gallery->guess_refusal;
+    if (gallery->token_attempt == ATTEMPT_OVER_LIMIT)
+        *err = gallery->attempt_refusal;
 }
 
 static bool check_admin(const struct call *call, const char *kind, const char *message,

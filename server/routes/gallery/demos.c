@@ -6,6 +6,8 @@
 #include "server/routes/gallery/demo_json.h"
 #include "server/routes/gallery/handlers.h"
 
+#include <string.h>
+
 enum { DEFAULT_LIMIT = 24 };
 
 static bool parse_listing(struct call *call, struct error *err)
@@ -113,6 +115,8 @@ static bool plan_draft(struct call *call, struct error *err)
            demo_set_program(&gallery->draft, call->request, err);
 }
 
+/* After the render, so that a program that fails costs none of the allowance. The render itself is
+ * under the client's CPU budget. */
 static bool spend_post(struct call *call, struct error *err)
 {
     return access_spend(call, ACTION_POST, err);

@@ -14,8 +14,8 @@ struct gallery_request {
     struct span token; /* The bearer's; absent for none. */
     bool is_admin;
     /* A token that is not the admin's is a guess at it, unless it proves to be the demo's own. */
-    enum { GUESS_NONE, GUESS_COUNTED, GUESS_OVER_LIMIT } guess;
-    struct error guess_refusal; /* For GUESS_OVER_LIMIT. */
+    enum { ATTEMPT_NONE, ATTEMPT_COUNTED, ATTEMPT_OVER_LIMIT } token_attempt;
+    struct error attempt_refusal; /* For ATTEMPT_OVER_LIMIT. */
 
     /* What is asked. */
     struct buffer id; /* Of the demo that it is about; empty for none. */

@@ -12,7 +12,8 @@ enum { MAX_IGNORED_BYTES = 64 << 10, JSON_BYTES_PER_BYTE = 6 * 3 };
 static cJSON *json_of_ignored(const struct request *request)
 {
     cJSON *json = cJSON_CreateObject();
-    json_add_text(json, "characters", text_head(buffer_span(&request->dropped), MAX_IGNORED_BYTES));
+    json_add_text(json, "characters",
+                  text_head(buffer_span(&request->dropped_characters), MAX_IGNORED_BYTES));
     cJSON *names = cJSON_AddArrayToObject(json, "parameters");
     for (struct span rest = buffer_span(&request->ignored); rest.size;)
         json_add(names, NULL, json_text(span_cut(&rest, '\n')));

@@ -1,10 +1,9 @@
 #include "core/base/render_context.h"
 
-#include <omp.h>
-#include <pthread.h>
+#include "core/base/threads.h"
+
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 enum { ALIGNMENT = 64 };
 
@@ -15,16 +14,8 @@ struct allocation {
     size_t size;
 };
 
-/* A thread works on one render at a time, so these need no key. */
+/* A thread works on one render at a time, so this needs no key. */
 static _Thread_local int64_t charged_until_ns; /* The thread's CPU clock at its last charge. */
-static _Thread_local bool inside_loop;         /* It is one of a parallel_for()'s team. */
-
-static int64_t thread_cpu_ns(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-    return now.tv_sec * INT64_C(1000000000) + now.tv_nsec;
-}
 
 /* Adds the calling thread's latest work to the render's total, and returns that. */
 static int64_t charge(struct render_context *ctx)
@@ -61,49 +52,19 @@ bool render_checkpoint(struct render_context *ctx, struct error *err)
 
 int parallel_workers(const struct render_context *ctx)
 {
-    return inside_loop ? 1 : ctx->threads;
+    return team_is_free() ? ctx->threads : 1;
 }
 
 bool parallel_for(struct render_context *ctx, int count, int chunk, parallel_task *task,
                   void *context, struct error *err)
 {
     /* The whole team or none of it: libgomp ends the threads that a smaller loop leaves out. */
-    int threads = count > chunk ? parallel_workers(ctx) : 1;
-    if (threads == 1) {
-        for (int index = 0; index < count; index++)
-            if (!render_checkpoint(ctx, err) || !task(context, index, 0, err))
-                return false;
-        return true;
-    }
-
-    pthread_mutex_t failure_lock = PTHREAD_MUTEX_INITIALIZER;
-    _Atomic int first_failure = count;
-#pragma omp parallel num_threads(threads)
-    {
-        int worker = omp_get_thread_num();
-        if (worker)
-            render_enter(ctx);
-        inside_loop = true;
-#pragma omp for schedule(monotonic : dynamic, chunk) nowait
-        for (int index = 0; index < count; index++) {
-            struct error failure;
-            if (index > first_failure ||
-                (render_checkpoint(ctx, &failure) && task(context, index, worker, &failure)))
-                continue;
-            pthread_mutex_lock(&failure_lock);
-            if (index < first_failure) {
-                first_failure = index;
-                *err = failure;
-            }
-            pthread_mutex_unlock(&failure_lock);
-        }
-        inside_loop = false;
-        /* A thread gives up its CPU slot before the closing barrier. Otherwise it could deadlock
-         * with another of the team that is still waiting for a slot. */
-        render_leave(ctx);
-    }
-    render_enter(ctx);
-    return first_failure == count;
+    if (count > chunk && parallel_workers(ctx) > 1)
+        return team_for(ctx, count, chunk, task, context, err);
+    for (int index = 0; index < count; index++)
+        if (!render_checkpoint(ctx, err) || !task(context, index, 0, err))
+            return false;
+    return true;
 }
 
 bool render_reserve(struct render_context *ctx, size_t size, struct error *err)

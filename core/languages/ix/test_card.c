@@ -2,10 +2,10 @@
  * hue, so that any filter shows. Integers only, to be the same everywhere. */
 #include "core/languages/ix/test_card.h"
 
+#include "core/base/threads.h"
 #include "core/base/util.h"
 #include "core/frames/frame.h"
 
-#include <pthread.h>
 #include <stdbool.h>
 #include <stdlib.h>
 
@@ -77,7 +77,7 @@ static void draw_pixels(void)
 
 const uint8_t *test_card(void)
 {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, draw_pixels);
+    static atomic_bool drawn;
+    run_once(&drawn, draw_pixels);
     return (const uint8_t *)pixels;
 }

@@ -1,7 +1,6 @@
 #include "core/base/text.h"
 
 #include <ctype.h>
-#include <sodium.h>
 #include <string.h>
 
 enum { REPLACEMENT_CHARACTER = 0xfffd };
@@ -251,19 +250,64 @@ bool text_to_integer(struct span text, int64_t least, int64_t most, int64_t *val
     return true;
 }
 
+static int hex_digit(char digit)
+{
+    return isdigit((unsigned char)digit) ? digit - '0' : tolower((unsigned char)digit) - 'a' + 10;
+}
+
+int hex_byte(const char digits[2])
+{
+    if (!isxdigit((unsigned char)digits[0]) || !isxdigit((unsigned char)digits[1]))
+        return -1;
+    return hex_digit(digits[0]) * 16 + hex_digit(digits[1]);
+}
+
 bool hex_decode(struct span hex, uint8_t *bytes, size_t size)
 {
-    return hex.size == 2 * size &&
-           sodium_hex2bin(bytes, size, hex.data, hex.size, NULL, NULL, NULL) == 0;
+    if (hex.size != 2 * size)
+        return false;
+    for (size_t i = 0; i < size; i++) {
+        int byte = hex_byte(hex.data + 2 * i);
+        if (byte < 0)
+            return false;
+        bytes[i] = (uint8_t)byte;
+    }
+    return true;
 }
+
+/* Base64 (RFC 4648) is written out here because no library of it is packaged for WebAssembly. */
+static const char base64url_digits[] =
+    "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
 
 void base64url_encode(struct buffer *out, struct span bytes)
 {
-    const int variant = sodium_base64_VARIANT_URLSAFE_NO_PADDING;
-    size_t size_with_nul = sodium_base64_encoded_len(bytes.size, variant);
-    char *added = buffer_extend(out, size_with_nul - 1);
-    if (added && bytes.size)
-        sodium_bin2base64(added, size_with_nul, (const void *)bytes.data, bytes.size, variant);
+    char *digit = buffer_extend(out, (bytes.size * 4 + 2) / 3);
+    if (!digit)
+        return;
+    uint32_t pending = 0;
+    int bits = 0;
+    for (size_t i = 0; i < bytes.size; i++) {
+        pending = pending << 8 | (unsigned char)bytes.data[i];
+        for (bits += 8; bits >= 6; bits -= 6)
+            *digit++ = base64url_digits[pending >> (bits - 6) & 63];
+    }
+    if (bits)
+        *digit = base64url_digits[pending << (6 - bits) & 63];
+}
+
+/* The two alphabets differ in their last two digits. Returns -1 for a character that is no digit.
+ */
+static int base64_value(char digit, const char last_two[2])
+{
+    if (digit >= 'A' && digit <= 'Z')
+        return digit - 'A';
+    if (digit >= 'a' && digit <= 'z')
+        return digit - 'a' + 26;
+    if (digit >= '0' && digit <= '9')
+        return digit - '0' + 52;
+    if (digit == last_two[0])
+        return 62;
+    return digit == last_two[1] ? 63 : -1;
 }
 
 bool base64url_decode(struct buffer *out, struct span text)
@@ -271,20 +315,27 @@ bool base64url_decode(struct buffer *out, struct span text)
     text = span_trim(text);
     while (text.size && text.data[text.size - 1] == '=')
         text.size--;
-    if (!text.size)
-        return true;
-    /* libsodium would pass over a NUL as it does over white space, and misreads bytes past ASCII.
-     */
-    for (size_t i = 0; i < text.size; i++)
-        if (!text.data[i] || !isascii(text.data[i]))
-            return false;
-    int variant = span_find(text, "+") || span_find(text, "/")
-                      ? sodium_base64_VARIANT_ORIGINAL_NO_PADDING
-                      : sodium_base64_VARIANT_URLSAFE_NO_PADDING;
+    const char *last_two = span_find(text, "+") || span_find(text, "/") ? "+/" : "-_";
     size_t start = out->size, size = 0;
-    char *added = buffer_extend(out, text.size);
-    bool decoded = added && sodium_base642bin((void *)added, text.size, text.data, text.size,
-                                              " \t\r\n", &size, NULL, variant) == 0;
-    buffer_truncate(out, start + (decoded ? size : 0));
-    return decoded;
+    char *bytes = buffer_extend(out, text.size);
+    bool ok = bytes || !text.size;
+    uint32_t pending = 0;
+    int bits = 0;
+    for (size_t i = 0; ok && i < text.size; i++) {
+        int value = base64_value(text.data[i], last_two);
+        if (value < 0) {
+            ok = text.data[i] && strchr(" \t\r\n", text.data[i]);
+            continue;
+        }
+        pending = pending << 6 | (uint32_t)value;
+        bits += 6;
+        if (bits >= 8) {
+            bits -= 8;
+            bytes[size++] = (char)(pending >> bits);
+        }
+    }
+    /* What is left over must be padding: less than a digit, and all zeros. */
+    ok = ok && bits < 6 && (pending & ((1U << bits) - 1)) == 0;
+    buffer_truncate(out, start + (ok ? size : 0));
+    return ok;
 }

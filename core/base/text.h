@@ -51,6 +51,8 @@ void text_keep_commands(struct span text, const char *commands, struct buffer *c
 /* Reads decimal digits with an optional minus sign, and nothing else, within the bounds. */
 bool text_to_integer(struct span text, int64_t least, int64_t most, int64_t *value);
 
+/* The byte that two hexadecimal digits spell, or -1. */
+int hex_byte(const char digits[2]);
 /* Decodes hexadecimal that holds exactly `size` bytes. */
 bool hex_decode(struct span hex, uint8_t *bytes, size_t size);
 

@@ -10,19 +10,13 @@
 #include <ctype.h>
 #include <string.h>
 
-enum { NO_ESCAPE = -1, ESCAPE_SIZE = 3 };
-
-static int hex_value(char digit)
-{
-    return isdigit((unsigned char)digit) ? digit - '0' : tolower((unsigned char)digit) - 'a' + 10;
-}
+enum { NO_ESCAPE = -1 /* As hex_byte() gives. */, ESCAPE_SIZE = 3 };
 
 static int escaped_byte(struct span text, size_t at)
 {
-    if (at + ESCAPE_SIZE > text.size || text.data[at] != '%' ||
-        !isxdigit((unsigned char)text.data[at + 1]) || !isxdigit((unsigned char)text.data[at + 2]))
+    if (at + ESCAPE_SIZE > text.size || text.data[at] != '%')
         return NO_ESCAPE;
-    return hex_value(text.data[at + 1]) * 16 + hex_value(text.data[at + 2]);
+    return hex_byte(text.data + at + 1);
 }
 
 /* Adds `text` with its %HH escapes undone. Any other % stays. */

@@ -1,6 +1,9 @@
 #include "core/base/excerpt.h"
+#include "core/base/random.h"
 #include "core/base/text.h"
 #include "tests/support/unit.h"
+
+#include <sodium.h>
 
 TEST(only_well_formed_utf8_is_valid)
 {
@@ -40,3 +43,32 @@ TEST(an_excerpt_marks_the_position_on_its_own_line)
 
 MAIN(RUN(only_well_formed_utf8_is_valid), RUN(utf16_files_become_utf8),
      RUN(integers_are_read_whole_or_not_at_all), RUN(an_excerpt_marks_the_position_on_its_own_line))
+
+/* libsodium is the reference: on short random texts, most of which are no base64 at all. */
+TEST(base64_agrees_with_libsodium)
+{
+    static const char letters[] = "AQgwz09-_ \n.";
+    const int variant = sodium_base64_VARIANT_URLSAFE_NO_PADDING;
+    uint64_t seed = 1;
+    int valid = 0;
+    for (int round = 0; round < 20000; round++) {
+        char text[12] = {0}, wanted[12], spelled[24];
+        for (int i = 0; i < round % 11; i++)
+            text[i] = letters[random_next(&seed) % (sizeof letters - 1)];
+        struct buffer bytes = {0}, again = {0};
+        size_t size = 0;
+        bool is_valid = sodium_base642bin((void *)wanted, sizeof wanted, text, strlen(text), " \n",
+                                          &size, NULL, variant) == 0;
+        assert_int_equal(base64url_decode(&bytes, span_of(text)), is_valid);
+        if (is_valid) {
+            valid++;
+            assert_true(span_equals(buffer_span(&bytes), (struct span){wanted, size}));
+            base64url_encode(&again, buffer_span(&bytes));
+            sodium_bin2base64(spelled, sizeof spelled, (void *)wanted, size, variant);
+            assert_string_equal(buffer_span(&again).data, spelled);
+        }
+        buffer_free(&bytes);
+        buffer_free(&again);
+    }
+    assert_in_range(valid, 2000, 18000);
+}

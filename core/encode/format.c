@@ -5,6 +5,22 @@
 
 #include <stdlib.h>
 
+const struct format png_format = {
+    .name = "png",
+    .alias = "apng",
+    .media_type = "image/png", /* GitHub's image proxy refuses image/apng. */
+    .min_delay_ms = 11,
+    .encode = png_encode,
+};
+
+const struct format gif_format = {
+    .name = "gif",
+    .media_type = "image/gif",
+    .min_delay_ms = 20,
+    .chat_max_bytes = 2000000, /* Slack plays a larger one only when it is clicked. */
+    .encode = gif_encode,
+};
+
 const struct format *const formats[] = {&png_format, &gif_format, NULL};
 
 const struct format *format_find(struct span name)

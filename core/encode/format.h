@@ -12,14 +12,16 @@ struct encoded {
     size_t size;
 };
 
+/* The bytes do not depend on the number of threads. */
+typedef bool format_encoder(struct frame_source *source, struct encoded *out, struct error *err);
+
 struct format {
     const char *name; /* Also the file extension. */
     const char *alias;
     const char *media_type;
     int min_delay_ms;   /* Browsers slow anything shorter down to 100 ms. */
     int chat_max_bytes; /* The budget of a file that is made for embedding; 0 for none. */
-    /* The bytes do not depend on the number of threads. */
-    bool (*encode)(struct frame_source *source, struct encoded *out, struct error *err);
+    format_encoder *encode;
 };
 
 /* The default is first. Ends with NULL. */

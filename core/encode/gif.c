@@ -155,7 +155,7 @@ static bool compress_frame(void *context, int index, int worker, struct error *e
                                           size, err);
 }
 
-static bool encode(struct frame_source *source, struct encoded *out, struct error *err)
+bool gif_encode(struct frame_source *source, struct encoded *out, struct error *err)
 {
     int threads = source->ctx->threads, count = source->timeline->count;
     struct encoder *encoder = render_calloc(
@@ -182,11 +182,3 @@ static bool encode(struct frame_source *source, struct encoded *out, struct erro
     render_free(encoder);
     return ok;
 }
-
-const struct format gif_format = {
-    .name = "gif",
-    .media_type = "image/gif",
-    .min_delay_ms = 20,
-    .chat_max_bytes = 2000000, /* Slack plays a larger one only when it is clicked. */
-    .encode = encode,
-};

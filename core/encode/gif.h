@@ -4,3 +4,5 @@
 #include "core/encode/format.h"
 
 extern const struct format gif_format;
+
+format_encoder gif_encode;

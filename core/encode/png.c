@@ -259,7 +259,7 @@ static bool compress_frames(struct encoder *encoder, struct error *err)
                         err);
 }
 
-static bool encode(struct frame_source *source, struct encoded *out, struct error *err)
+bool png_encode(struct frame_source *source, struct encoded *out, struct error *err)
 {
     int threads = source->ctx->threads;
     struct encoder *encoder = render_calloc(
@@ -281,11 +281,3 @@ static bool encode(struct frame_source *source, struct encoded *out, struct erro
     render_free(encoder);
     return ok;
 }
-
-const struct format png_format = {
-    .name = "png",
-    .alias = "apng",
-    .media_type = "image/png", /* GitHub's image proxy refuses image/apng. */
-    .min_delay_ms = 11,
-    .encode = encode,
-};

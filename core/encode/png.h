@@ -4,3 +4,5 @@
 #include "core/encode/format.h"
 
 extern const struct format png_format;
+
+format_encoder png_encode;

@@ -1,8 +1,8 @@
 #include "server/routes/common/errors.h"
 
 #include "core/base/excerpt.h"
-#include "server/base/json.h"
 #include "server/http/reply.h"
+#include "server/request/answers.h"
 #include "server/request/urls.h"
 #include "server/routes/common/page.h"
 
@@ -85,15 +85,9 @@ static void reply_error_page(struct call *call, int status, const struct error *
 static void reply_error_json(struct call *call, int status, const struct error *err)
 {
     const struct request *request = call->request;
-    cJSON *json = cJSON_CreateObject();
-    json_add(json, "error", json_of_error(err));
-    if (request && request->program.language)
-        cJSON_AddStringToObject(json, "lang", request->program.language->name);
-    if (request && request->program.code.data)
-        json_add_text(json, "code", request->program.code);
     bool is_soft =
         request && request->on_error == ON_ERROR_SOFT && status != 401 && !err->retry_after_s;
-    reply_json(call->exchange, is_soft ? 200 : status, json);
+    reply_json(call->exchange, is_soft ? 200 : status, json_of_failure(request, err));
 }
 
 void call_reply_error(struct call *call, const struct error *err)

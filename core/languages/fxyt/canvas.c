@@ -37,6 +37,7 @@ const struct kernel *kernel_for(enum cpu_level level)
         return level == CPU_AVX512 ? &kernel_avx512 : &kernel_avx2;
 #endif
     assert(level == CPU_BASELINE);
+    (void)level;
     return &kernel_baseline;
 }
 

@@ -10,7 +10,11 @@
 
 enum { ROW_VECTORS = FXYT_SIDE / LANES };
 
-#define EACH_VECTOR(i) _Pragma("GCC unroll 16") for (int(i) = 0; (i) < ROW_VECTORS; (i)++)
+/* The browser's module is downloaded, so it is built with less unrolling. */
+#ifndef UNROLLING
+#define UNROLLING "GCC unroll 16"
+#endif
+#define EACH_VECTOR(i) _Pragma(UNROLLING) for (int(i) = 0; (i) < ROW_VECTORS; (i)++)
 
 /* An operand's place in memory. */
 struct input {

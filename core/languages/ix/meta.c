@@ -1,6 +1,6 @@
 #include "core/languages/ix/meta.h"
 
-#include <pthread.h>
+#include "core/base/threads.h"
 
 static double linear_of_byte[256];
 
@@ -24,8 +24,8 @@ static double linear(double channel)
 
 static double luma(double r, double g, double b)
 {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, tabulate_linear);
+    static atomic_bool tabulated;
+    run_once(&tabulated, tabulate_linear);
     return 0.2126 * linear(r) + 0.7152 * linear(g) + 0.0722 * linear(b);
 }
 

@@ -4,7 +4,7 @@ ARG BASE=debian:bookworm-slim
 FROM ${BASE} AS build
 WORKDIR /src
 COPY server/deploy/packages.sh server/deploy/
-RUN server/deploy/packages.sh build deb
+RUN server/deploy/packages.sh build wasm deb
 COPY Makefile LICENSE ./
 COPY tests/tests.mk tests/
 COPY core core

@@ -26,7 +26,7 @@ COMPILE = $(CC) $(PROJECT_FLAGS) $(CPPFLAGS) $(CFLAGS) $(SANITIZE_$(SANITIZE))
 LINK = $(CC) -fopenmp -pthread $(CFLAGS) $(SANITIZE_$(SANITIZE)) $(LDFLAGS)
 LDLIBS = $(shell pkg-config --libs $(LIBRARIES)) -lm
 
-SOURCES := $(filter-out server/main.c,$(sort $(shell find core server -name '*.c')))
+SOURCES := $(filter-out server/main.c server/wasm/%,$(sort $(shell find core server -name '*.c')))
 ifeq ($(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null)),)
 UNBUILDABLE := %_avx2.c %_avx512.c
 endif
@@ -42,9 +42,13 @@ ASSETS := $(sort $(wildcard static/*.* static/*/*.*))
 
 all: $(BUILD)/fxytd ## Build build/fxytd, and install nothing
 
+include server/wasm/wasm.mk
+ASSETS += $(if $(HAS_WASM),$(WASM))
+
 $(BUILD)/fxytd: $(BUILD)/server/main.o $(BUILD)/libfxytd.a
 	@$(LINK) $^ $(LDLIBS) -o $@
 	@echo "Built $@"
+	@$(if $(HAS_WASM),:,echo "$(WASM_MISSING)")
 
 # The disk cache serves only what was drawn by the same code.
 PIXEL_SOURCES := $(sort $(shell find core server/request -name '*.[ch]'))
@@ -76,7 +80,7 @@ AGAIN = $(MAKE) -s $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc 2>/dev/null)
 
 .PHONY: packages
 packages: ## Install the packages that a build needs
-	@server/deploy/packages.sh build
+	@server/deploy/packages.sh build wasm
 
 run: packages ## Install what is missing, build, and serve (ARGS="--port 9000")
 	@$(AGAIN) all
@@ -91,7 +95,7 @@ install: all ## Install under PREFIX (/usr/local), within DESTDIR
 	install -D -m 644 $(BUILD)/fxytd.service $(DESTDIR)$(PREFIX)/lib/systemd/system/fxytd.service
 
 deb: ## Build a Debian package in build/
-	@server/deploy/packages.sh build deb
+	@server/deploy/packages.sh build wasm deb
 	@rm -rf $(BUILD)/deb
 	@$(AGAIN) install PREFIX=/usr DESTDIR=$(BUILD)/deb/root
 	@server/deploy/make-deb.sh $(BUILD)/deb $(VERSION)

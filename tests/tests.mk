@@ -16,7 +16,7 @@ NODE_TOOLS := tests/with-node tests/node_modules/.bin
 .PHONY: debug-check
 
 test: ## Install what is missing and run the tests (SANITIZE=address|thread, TESTS=files)
-	@server/deploy/packages.sh build test $(if $(filter thread,$(SANITIZE)),fuzz)
+	@server/deploy/packages.sh build wasm test $(if $(filter thread,$(SANITIZE)),fuzz)
 	@$(AGAIN) test-programs
 	@FXYTD=$(BUILD)/fxytd TSAN_OPTIONS="halt_on_error=1 ignore_noninstrumented_modules=1" \
 		tests/run $(TESTS)
@@ -74,7 +74,7 @@ fuzz: ## Run each libFuzzer target for a while (FUZZ=names, SECONDS=60)
 	done
 
 bench: ## Run the benchmarks (ONLY=names, CASES=file.jsonl for other programs than ours)
-	@server/deploy/packages.sh build bench
+	@server/deploy/packages.sh build wasm bench
 	@$(AGAIN) all $(NODE_MODULES) $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
 	@FXYTD=$(BUILD)/fxytd $(NODE) tests/bench/bench.js $(CASES:%=--cases=%) $(ONLY)
 

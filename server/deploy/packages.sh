@@ -1,28 +1,29 @@
 #!/bin/sh
 # Installs the Debian packages that the named jobs need and this machine lacks, saying so first.
-# usage: server/deploy/packages.sh build|test|lint|fuzz|bench|deb|deploy|ci ...
+# usage: server/deploy/packages.sh build|wasm|test|lint|fuzz|bench|deb|deploy|ci ...
 set -eu
 
-chromium=chromium clang_runtime=libclang-rt-dev
+chromium=chromium clang_runtime=libclang-rt-dev wasm_runtime=libclang-rt-dev-wasm32
 # Ubuntu's Chromium package only installs a snap, which the tests cannot use.
 if grep -qsE '^ID(_LIKE)?=.*ubuntu' /etc/os-release; then
     chromium=
 fi
-# In Ubuntu 22.04, clang itself brings the sanitizers' runtime.
+# In Ubuntu 22.04, clang itself brings the sanitizers' runtime, and WebAssembly's has no package.
 if grep -qs '^UBUNTU_CODENAME=jammy' /etc/os-release; then
-    clang_runtime=
+    clang_runtime='' wasm_runtime=''
 fi
 
 packages_for() {
     case $1 in
     build) echo gcc make libc6-dev pkg-config libmicrohttpd-dev libpng-dev libcjson-dev \
         libdeflate-dev libisal-dev libxxhash-dev libsodium-dev libjpeg-dev libsqlite3-dev ;;
+    wasm) echo clang lld wasi-libc $wasm_runtime brotli ;;
     test) echo libcmocka-dev libgif-dev zlib1g-dev valgrind curl pngcheck nodejs npm $chromium sqlite3 strace ;;
     lint) echo libcmocka-dev libgif-dev clang-format clang-tidy libomp-dev shellcheck nodejs npm ;;
     fuzz) echo libgif-dev clang $clang_runtime libomp-dev ;;
     deb) echo dpkg-dev binutils ;;
     deploy) echo nginx-light prometheus dpkg-dev binutils git groff-base ;;
-    bench) echo curl ffmpeg wrk nginx-light nodejs npm ;;
+    bench) echo $chromium curl ffmpeg wrk nginx-light nodejs npm ;;
     ci) echo python3-pil gcc-aarch64-linux-gnu libc6-dev-arm64-cross ;;
     *) echo "$0: no job is called $1" >&2 && exit 2 ;;
     esac

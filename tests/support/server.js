@@ -102,6 +102,16 @@ export async function serverFor(t, flags, options) {
   return server;
 }
 
+/** Ends a test file with the status by which tests/run knows that it cannot run on this machine. */
+export function skipFile(reason) {
+  console.log(reason);
+  process.exit(77);
+}
+
+export function needModule() {
+  if (!fs.existsSync(path.join(root, 'build/wasm/core.wasm'))) skipFile('This build has no WebAssembly module.');
+}
+
 export function query(parameters) {
   return Object.entries(parameters).map(([name, value]) => `${name}=${encodeURIComponent(value)}`).join('&');
 }

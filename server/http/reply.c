@@ -2,6 +2,7 @@
 
 #include "server/base/error_kinds.h"
 #include "server/base/json.h"
+#include "server/http/encoding.h"
 
 #include <inttypes.h>
 #include <microhttpd.h>
@@ -89,6 +90,9 @@ void reply_buffer(struct exchange *exchange, int status, const char *media_type,
         buffer_free(body);
         return;
     }
+    bool varies = encoding_suits(exchange, body);
+    bool is_gzip =
+        varies && encoding_is_accepted(exchange, "gzip") && encoding_gzip(exchange, body);
     struct held_buffer *held = body->failed ? NULL : calloc(1, sizeof *held);
     if (!held) {
         exchange->status = 503;
@@ -100,6 +104,10 @@ void reply_buffer(struct exchange *exchange, int status, const char *media_type,
     memory_transfer(&exchange->scratch, &held->memory, held->buffer.capacity);
     make_response(exchange, status, media_type, buffer_span(&held->buffer), release_buffer, held);
     reply_header(exchange, "Cache-Control", "no-store");
+    if (is_gzip)
+        reply_header(exchange, "Content-Encoding", "gzip");
+    if (varies)
+        reply_header(exchange, "Vary", "Accept-Encoding");
 }
 
 void reply_no_content(struct exchange *exchange)

@@ -5,8 +5,9 @@
 
 #include <cJSON.h>
 
-/* Takes over `body`. Such replies may name the visitor's Host, so no cache may keep them. If
- * there is no memory for a large one, the exchange is marked as refused and has no reply. */
+/* Takes over `body`, which is text, and compresses it if the client allows. Such replies may name
+ * the visitor's Host, so no cache may keep them. If there is no memory for a large one, the
+ * exchange is marked as refused and has no reply. */
 void reply_buffer(struct exchange *exchange, int status, const char *media_type,
                   struct buffer *body);
 void reply_no_content(struct exchange *exchange);

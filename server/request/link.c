@@ -31,7 +31,7 @@ bool link_is_whole(struct span text)
     return (address.size < text.size && span_find(text, "/")) || original_of(address);
 }
 
-/* Finds /s/{lang}/{link} or /i/{lang}/{link}.png at the end of an address. */
+/* Finds /s/{lang}/{link}, /e/{lang}/{link} or /i/{lang}/{link}.png at the end of an address. */
 static bool read_path(struct span address, struct arguments *inner)
 {
     struct span last[3] = {0};
@@ -40,7 +40,7 @@ static bool read_path(struct span address, struct arguments *inner)
         last[1] = last[2];
         last[2] = span_cut(&address, '/');
     }
-    if (!span_is(last[0], "s") && !span_is(last[0], "i"))
+    if (!span_is(last[0], "s") && !span_is(last[0], "e") && !span_is(last[0], "i"))
         return false;
     arguments_offer(inner, PARAM_LANG, last[1]);
     arguments_offer(inner, PARAM_LINK, span_cut(&last[2], '.'));

@@ -35,6 +35,22 @@ void url_add_share_path(struct buffer *out, const struct request *request)
     request_add_query(request, out);
 }
 
+void url_add_embed_path(struct buffer *out, const struct request *request)
+{
+    add_program(out, "/e/", request);
+    request_add_query(request, out);
+}
+
+void url_add_program_query(struct buffer *out, const struct request *request)
+{
+    buffer_printf(out, "lang=%s&link=", request->program.language->name);
+    request->program.language->to_link(request->program.code, out);
+    size_t question_mark = out->size;
+    request_add_query(request, out);
+    if (out->size > question_mark)
+        out->data[question_mark] = '&';
+}
+
 void url_add_playground_fragment(struct buffer *out, const struct request *request)
 {
     add_program(out, "#", request);
@@ -62,6 +78,9 @@ cJSON *json_of_urls(struct span origin, const struct request *request)
     buffer_add_span(&url, origin);
     url_add_share_path(&url, request);
     add_url(urls, "share", &url, request);
+    buffer_add_span(&url, origin);
+    url_add_embed_path(&url, request);
+    add_url(urls, "embed", &url, request);
     return urls;
 }
 

@@ -16,10 +16,15 @@ void url_add_picture_path(struct buffer *out, const struct request *request,
 void url_add_poster_path(struct buffer *out, const struct request *request, int scale);
 /* Adds `/s/{lang}/{link}` and the request's query. */
 void url_add_share_path(struct buffer *out, const struct request *request);
+/* Adds `/e/{lang}/{link}` and the request's query. */
+void url_add_embed_path(struct buffer *out, const struct request *request);
+/* Adds the whole request as a query, without a `?`. That is how a page tells its player what to
+ * draw. */
+void url_add_program_query(struct buffer *out, const struct request *request);
 /* Adds the `#…` that opens the request in the playground. */
 void url_add_playground_fragment(struct buffer *out, const struct request *request);
 
-/* The whole URL of the picture in each format, and of the share page. */
+/* The whole URL of the picture in each format, of the share page and of the bare player. */
 cJSON *json_of_urls(struct span origin, const struct request *request);
 /* Each parameter that is not at its default, as text. */
 cJSON *json_of_params(const struct request *request);

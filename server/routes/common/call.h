@@ -66,6 +66,7 @@ struct handler {
     /* Answers any step's error, in place of call_reply_error(). */
     void (*reply_error)(struct call *call, const struct error *err);
     bool draws_error_cards;     /* It honours on_error=image. */
+    bool is_embedded;           /* Its page is for a frame, and so is the page of an error. */
     bool shows_failed_programs; /* A result that is the program's error goes on to `reply`. */
 };
 

@@ -79,7 +79,10 @@ static void reply_error_page(struct call *call, int status, const struct error *
     buffer_add_string(field(&fields, "hint"), err->hint);
     if (call->request && call->request->program.code.data)
         describe_program(&fields, call->request, err);
-    page_reply(call->exchange, status, "error.html", &fields);
+    if (call->handler && call->handler->is_embedded)
+        page_reply_embedded(call->exchange, status, &fields);
+    else
+        page_reply(call->exchange, status, "error.html", &fields);
 }
 
 static void reply_error_json(struct call *call, int status, const struct error *err)

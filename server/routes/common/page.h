@@ -1,6 +1,7 @@
 /* Whole pages, in the site's layout. */
 #pragma once
 
+#include "core/frames/language.h"
 #include "server/http/exchange.h"
 #include "server/pages/template.h"
 
@@ -10,3 +11,9 @@ void page_set_addresses(struct fields *fields, const struct exchange *exchange);
 /* Fills `template`, sets it in layout.html, replies with that, and frees the fields. The layout
  * reads `title`, `description`, `script` and the fields of showcase_describe(). */
 void page_reply(struct exchange *exchange, int status, const char *template, struct fields *fields);
+/* The same with the bare player, which is the only page that other sites may put in a frame. */
+void page_reply_embedded(struct exchange *exchange, int status, struct fields *fields);
+
+/* Says that the page draws programs of this language, so that it may run WebAssembly and fetches
+ * the module early. */
+void page_preload_module(struct fields *fields, const struct language *language);

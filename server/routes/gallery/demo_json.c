@@ -26,6 +26,9 @@ cJSON *json_of_demo(const struct call *call, const struct demo *demo)
     exchange_add_origin(call->exchange, &page);
     buffer_printf(&page, "/d/%s", buffer_span(&demo->id).data);
     json_add_text(urls, "page", buffer_span(&page));
+    buffer_add_string(&page, "/embed");
+    cJSON_DeleteItemFromObjectCaseSensitive(urls, "embed"); /* This one follows the demo's edits. */
+    json_add_text(urls, "embed", buffer_span(&page));
     json_add(json, "params", request ? json_of_params(request) : cJSON_CreateObject());
     json_add(json, "urls", urls);
     request_release(request);

@@ -4,7 +4,8 @@
 #include "server/routes/common/call.h"
 
 /* pages.c */
-extern const struct handler gallery_page_handler, demo_page_handler, feed_handler;
+extern const struct handler gallery_page_handler, demo_page_handler, demo_embed_handler,
+    feed_handler;
 /* demos.c */
 extern const struct handler list_demos_handler, get_demo_handler, publish_demo_handler,
     edit_demo_handler, delete_demo_handler;

@@ -44,8 +44,10 @@ static void add_each(struct buffer *out, const struct call *call, const char *te
         buffer_printf(field(&fields, "size"), "%" PRId64, demo->size);
         url_add_poster_path(field(&fields, "poster"), request, 1);
         request->options.scale = 1;
-        if (request->options.t == UNSET && language_may_move(&request->program))
+        if (request->options.t == UNSET && language_may_move(&request->program)) {
             url_add_picture_path(field(&fields, "motion"), request, &gif_format);
+            url_add_program_query(field(&fields, "program"), request);
+        }
         template_fill(out, template, &fields);
         fields_free(&fields);
         request_release(request);
@@ -81,6 +83,7 @@ static bool reply_gallery(struct call *call, struct error *err)
     buffer_add_string(field(&fields, "title"), "Gallery");
     buffer_add_string(field(&fields, "description"), "Pictures drawn by tiny programs.");
     buffer_add_string(field(&fields, "script"), "gallery.js");
+    page_preload_module(&fields, default_language);
     add_controls(&fields, &gallery->listing);
     add_each(field(&fields, "cards"), call, "card.html", gallery->page.at, gallery->page.count);
     listing_add_cursor(field(&fields, "cursor"), &gallery->page);
@@ -158,7 +161,10 @@ static bool reply_demo_page(struct call *call, struct error *err)
     struct fields fields = {0};
     exchange_add_origin(call->exchange, field(&fields, "url"));
     buffer_printf(field(&fields, "url"), "/d/%s", demo->id.data);
+    buffer_printf(field(&fields, "embed"), "%s/embed", buffer_span(field(&fields, "url")).data);
     describe_demo(&fields, demo);
+    if (gallery->parent.number || gallery->page.count) /* Their cards may move. */
+        page_preload_module(&fields, default_language);
     showcase_describe(&fields, call);
     buffer_printf(field(&fields, "description"), "%" PRId64 " bytes of %s%s", demo->size,
                   call->request->program.language->title, demo->author.size ? " by " : "");
@@ -188,6 +194,26 @@ static void load_public(struct call *call, struct db *db)
 {
     gallery_find_public(call->gallery, db);
 }
+
+static bool reply_demo_player(struct call *call, struct error *err)
+{
+    (void)err;
+    const struct demo *demo = &call->gallery->demo;
+    struct fields fields = {0};
+    exchange_add_origin(call->exchange, field(&fields, "url"));
+    buffer_printf(field(&fields, "url"), "/d/%s", demo->id.data);
+    describe_demo(&fields, demo);
+    showcase_reply_player(call, &fields);
+    return true;
+}
+
+const struct handler demo_embed_handler = {
+    .parse = gallery_request_begin,
+    .load = load_public,
+    .plan = plan_demo,
+    .reply = reply_demo_player,
+    .is_embedded = true,
+};
 
 static bool reply_demo_oembed(struct call *call, struct error *err)
 {

@@ -1,4 +1,5 @@
-/* /s/{lang}/{link}, a page that unfurls in chat, and /oembed, which describes one. */
+/* /s/{lang}/{link}, a page that unfurls in chat; /oembed, which describes one; and
+ * /e/{lang}/{link}, its bare player. */
 #include "core/base/text.h"
 #include "server/request/link.h"
 #include "server/request/query.h"
@@ -33,6 +34,8 @@ static bool reply_share_page(struct call *call, struct error *err)
     struct fields fields = {0};
     exchange_add_origin(call->exchange, field(&fields, "url"));
     url_add_share_path(field(&fields, "url"), request);
+    exchange_add_origin(call->exchange, field(&fields, "embed"));
+    url_add_embed_path(field(&fields, "embed"), request);
     add_title(field(&fields, "title"), request, facts);
     showcase_describe(&fields, call);
     struct span about = request->program.code;
@@ -59,6 +62,23 @@ const struct handler share_handler = {
     .render = RENDER_DESCRIPTION,
     .reply = reply_share_page,
     .shows_failed_programs = true,
+};
+
+static bool reply_player(struct call *call, struct error *err)
+{
+    (void)err;
+    struct fields fields = {0};
+    exchange_add_origin(call->exchange, field(&fields, "url"));
+    url_add_share_path(field(&fields, "url"), call->request);
+    add_title(field(&fields, "title"), call->request, (struct picture_facts){0});
+    showcase_reply_player(call, &fields);
+    return true;
+}
+
+const struct handler embed_handler = {
+    .parse = parse_share,
+    .reply = reply_player,
+    .is_embedded = true,
 };
 
 static bool reply_oembed(struct call *call, struct error *err)

@@ -6,3 +6,6 @@
 /* site.c */
 extern const struct handler playground_handler, asset_handler, openapi_handler, robots_handler;
 extern const struct handler languages_handler;
+
+/* What /api/languages answers. */
+cJSON *json_of_tables(void);

@@ -63,15 +63,20 @@ static cJSON *json_of_parameters(void)
     return list;
 }
 
-static bool reply_languages(struct call *call, struct error *err)
+cJSON *json_of_tables(void)
 {
-    (void)err;
     cJSON *json = cJSON_CreateObject(), *list = cJSON_AddArrayToObject(json, "languages");
     for (const struct language *const *language = languages; *language; language++)
         json_add(list, NULL, json_of_language(*language));
     json_add(json, "formats", json_of_formats());
     json_add(json, "parameters", json_of_parameters());
-    reply_json(call->exchange, 200, json);
+    return json;
+}
+
+static bool reply_languages(struct call *call, struct error *err)
+{
+    (void)err;
+    reply_json(call->exchange, 200, json_of_tables());
     return true;
 }
 

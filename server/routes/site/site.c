@@ -1,10 +1,15 @@
 /* The playground, and what it loads. */
+#include "core/languages/languages.h"
+#include "server/base/json.h"
+#include "server/http/encoding.h"
 #include "server/http/reply.h"
 #include "server/pages/assets.h"
 #include "server/pages/openapi.h"
 #include "server/routes/common/errors.h"
 #include "server/routes/common/page.h"
 #include "server/routes/site/handlers.h"
+
+#include <stdio.h>
 
 static bool reply_playground(struct call *call, struct error *err)
 {
@@ -13,6 +18,10 @@ static bool reply_playground(struct call *call, struct error *err)
     buffer_add_string(field(&fields, "title"), "Playground");
     buffer_add_string(field(&fields, "description"), "Type a few characters, get a picture.");
     buffer_add_string(field(&fields, "script"), "playground.js");
+    buffer_add_string(field(&fields, "style"), "playground.css");
+    json_print(field(&fields, "tables"), json_of_tables());
+    buffer_add_span(field(&fields, "examples"), asset_find(span_of("examples.json"))->bytes);
+    page_preload_module(&fields, default_language);
     page_reply(call->exchange, 200, "playground.html", &fields);
     return true;
 }
@@ -26,15 +35,36 @@ static bool reply_openapi(struct call *call, struct error *err)
     return true;
 }
 
+/* Pages name their assets under a version, and such an address never changes its meaning. Under any
+ * other version, or none, the present file is sent, to be checked at each use. */
 static bool reply_asset(struct call *call, struct error *err)
 {
-    if (span_is(call->captures[0], "openapi.json")) /* It has this address too. */
+    struct exchange *exchange = call->exchange;
+    bool has_version = call->captures[1].data != NULL;
+    struct span name = call->captures[has_version ? 1 : 0];
+    if (span_is(name, "openapi.json") && !has_version) /* It has this address too. */
         return reply_openapi(call, err);
-    const struct asset *asset = asset_find(call->captures[0]);
+    const struct asset *asset = asset_find(name);
     if (!asset)
         return error_not_found(err, "file");
-    reply_shared(call->exchange, asset_media_type(asset), asset->bytes, asset->etag, NULL);
-    reply_header(call->exchange, "Cache-Control", "no-cache");
+    const char *coding = NULL;
+    struct span bytes = asset->bytes;
+    if (asset->brotli.data && encoding_is_accepted(exchange, "br")) {
+        coding = "br";
+        bytes = asset->brotli;
+    } else if (asset->gzip.data && encoding_is_accepted(exchange, "gzip")) {
+        coding = "gzip";
+        bytes = asset->gzip;
+    }
+    char etag[48];
+    snprintf(etag, sizeof etag, "\"%s%s\"", asset->digest, coding ? coding : "");
+    reply_shared(exchange, asset_media_type(asset), bytes, etag, NULL);
+    if (coding)
+        reply_header(exchange, "Content-Encoding", coding);
+    reply_header(exchange, "Vary", "Accept-Encoding");
+    bool is_current = has_version && span_is(call->captures[0], assets_version);
+    reply_header(exchange, "Cache-Control",
+                 is_current ? "public, max-age=31536000, immutable" : "no-cache");
     return true;
 }
 

@@ -1,5 +1,7 @@
 // The program in the address bar. A history entry also holds the text exactly as typed.
-import { follow, queryOf, Refusal } from './api.js';
+import { queryOf } from './api.js';
+import { Refusal } from './refusal.js';
+import { readLink } from './runner.js';
 import { language, load, parametersWithRole, state, update, watch } from './state.js';
 import { recall, remember } from './storage.js';
 
@@ -45,7 +47,7 @@ export function open(program) {
  * @returns {Promise<Program>}
  */
 async function programOf(link) {
-  const { lang, code } = await follow(link);
+  const { lang, code } = await readLink(link);
   const known = [...parametersWithRole('timing', 'picture'),
     ...state.languages.find(({ name }) => name === lang)?.parameters ?? []];
   const given = new URLSearchParams(link.split('?').slice(1).at(-1)?.split('#')[0]);

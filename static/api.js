@@ -1,4 +1,7 @@
 // The one module that talks to the server.
+import { Refusal } from './refusal.js';
+
+/** @import {Fault} from './refusal.js' */
 
 /**
  * @typedef {{lang: string, code: string, params: Record<string, string>}} Program
@@ -10,9 +13,8 @@
  *   parameters: {name: string, role: string}[]}} Tables
  * @typedef {{name: string, title: string, lang: string, code: string,
  *   params?: Record<string, string>}} Example
- * @typedef {{kind: string, message: string, hint?: string, parameter?: string, position?: number,
- *   x?: number, y?: number, t?: number, stack?: number[]}} Fault
- * @typedef {{png: string | null, gif: string | null, share: string | null}} Urls
+ * @typedef {{png: string | null, gif: string | null, share: string | null,
+ *   embed: string | null}} Urls
  * @typedef {Program & {link: string, frames: number, size: number, delays: number[], urls: Urls,
  *   ignored: {characters: string}, output?: string, output_truncated?: boolean}} Facts
  * @typedef {{position: number, command: string, stack: number[]}} Step
@@ -21,26 +23,8 @@
  *   urls: Urls, duplicate?: boolean, edit_token?: string, reports?: {reason: string}[]}} Demo
  */
 
-/** The server may be under a sub-path, and this file is in its static/ folder. */
-const BASE_PATH = new URL('..', import.meta.url).pathname.slice(0, -1);
-
-/** @param {string} path A path of the API, such as /gallery. */
-export const sitePath = (path) => BASE_PATH + path;
-
-export class Refusal extends Error {
-  /**
-   * @param {{error: Fault, lang?: string, code?: string, demo?: Demo}} reply
-   * @param {number} retryAfter Seconds, for a fault that will pass; otherwise 0.
-   */
-  constructor({ error, lang, code, demo }, retryAfter) {
-    super(error.message);
-    this.fault = error;
-    this.lang = lang;
-    this.code = code;
-    this.demo = demo;
-    this.retryAfter = retryAfter;
-  }
-}
+/** @param {string} path A path of the API, such as /gallery. The server may be under a sub-path. */
+export const sitePath = (path) => document.documentElement.dataset.base + path;
 
 /** @param {string} message */
 const unreachable = (message) => new Refusal({ error: { kind: 'connection_lost', message } }, 2);
@@ -93,7 +77,7 @@ function post(route, fields, photo, signal) {
 }
 
 /** @param {Program} program */
-const fieldsOf = ({ lang, code, params }) => ({ ...params, lang, code });
+export const fieldsOf = ({ lang, code, params }) => ({ ...params, lang, code });
 
 /**
  * @param {Program} program
@@ -106,22 +90,11 @@ export function render(program, extra, photo, signal) {
   return post('/render', { ...fieldsOf(program), ...extra }, photo, signal);
 }
 
-/** @type {(program: Program, signal: AbortSignal) => Promise<Facts>} */
-export const describe = (program, signal) => post('/run', fieldsOf(program), null, signal);
+/** @type {(program: Program, photo: Blob | null, signal: AbortSignal) => Promise<Facts>} */
+export const describe = (program, photo, signal) => post('/run', fieldsOf(program), photo, signal);
 
-/**
- * The program that a whole link holds, whether or not it runs.
- * @param {string} link
- * @returns {Promise<{lang: string, code: string}>}
- */
-export async function follow(link) {
-  try {
-    return await post('/run', { link, t: '0' }, null);
-  } catch (error) {
-    if (!(error instanceof Refusal) || error.code === undefined || !error.lang) throw error;
-    return { lang: error.lang, code: error.code };
-  }
-}
+/** @type {(link: string) => Promise<Facts>} */
+export const follow = (link) => post('/run', { link, t: '0' }, null);
 
 /** @param {Record<string, string | number>} fields */
 export function queryOf(fields) {
@@ -140,11 +113,6 @@ export function trace({ lang, code }, cell, signal) {
 
 /** @param {Program} program */
 export const posterUrl = (program) => sitePath(`/render?${queryOf({ t: 'poster', ...fieldsOf(program), scale: 1 })}`);
-
-/** @type {() => Promise<Tables>} */
-export const getTables = () => ask('/api/languages');
-/** @type {() => Promise<Example[]>} */
-export const getExamples = async () => (await ask('/static/examples.json')).examples;
 
 /** @param {string} id */
 const demoPath = (id) => `/api/demos/${encodeURIComponent(id)}`;

@@ -55,7 +55,7 @@ export function contextOf(canvas) {
  */
 export function blobOf(canvas, type) {
   return new Promise((resolve, reject) => {
-    canvas.toBlob((blob) => blob ? resolve(blob) : reject(new Error('The picture is too large.')), type, 0.95);
+    canvas.toBlob((blob) => blob ? resolve(blob) : reject(new Error('The picture is too large.')), type);
   });
 }
 

@@ -6,7 +6,7 @@ import { editCode, language, state, watch, watchLanguage } from './state.js';
 const field = find('code', HTMLTextAreaElement);
 
 /**
- * Where a position in the code as the server understood it lies in the text as typed.
+ * Where a position in the code as it was understood lies in the text as typed.
  * @param {string[]} typed
  * @param {string} understood
  * @param {number} position

@@ -12,7 +12,7 @@ async function download(kind) {
   /** @type {Record<string, string>} */
   const extra = kind === 'png' ? { t: String(time) } : { format: kind };
   toast('Saving…');
-  saveFile(await render(program, extra, photo), `${program.lang}.${kind === 'apng' ? 'png' : kind}`);
+  saveFile(await render(program, extra, await photo?.file() ?? null), `${program.lang}.${kind === 'apng' ? 'png' : kind}`);
   toast('');
 }
 
@@ -21,10 +21,12 @@ function snippet(kind) {
   const { facts, frames, program } = state;
   /** @param {string | null | undefined} url */
   const withParams = (url) => [url?.split('?')[0], queryOf(program.params)].filter(Boolean).join('?');
-  const [png, gif, share] = [facts?.urls.png, facts?.urls.gif, facts?.urls.share].map(withParams);
+  const [png, gif, share, embed]
+    = [facts?.urls.png, facts?.urls.gif, facts?.urls.share, facts?.urls.embed].map(withParams);
   const chat = frames > 1 ? gif : png;
   if (kind === 'markdown') return `[![${program.lang} picture](${chat})](${share})`;
   if (kind === 'html') return `<img src="${png.replaceAll('&', '&amp;')}" alt="${program.lang} picture">`;
+  if (kind === 'iframe') return `<iframe src="${embed.replaceAll('&', '&amp;')}" width="512" height="512" title="A picture drawn by a program" loading="lazy" frameborder="0"></iframe>`;
   return kind === 'chat' ? chat : share;
 }
 
@@ -37,10 +39,10 @@ watch(['formats'], () => {
 });
 buttonsIn('copies').forEach((key) => key.addEventListener('click', () => state.facts && copy(snippet(key.value))));
 
-// Not while the server is yet to answer, or the buttons would flicker with each keystroke.
-watch(['busy', 'facts'], () => {
+// Not while the program is yet to be drawn, or the buttons would flicker with each keystroke.
+watch(['busy', 'facts', 'refusal'], () => {
   if (state.busy && !state.facts) return;
   buttonsIn('downloads').forEach((key) => key.disabled = state.refusal !== null || (key.value === 'apng' && state.frames === 1));
-  buttonsIn('copies').forEach((key) => key.disabled = !state.facts?.urls.png);
+  buttonsIn('copies').forEach((key) => key.disabled = state.refusal !== null || !state.facts?.urls.png);
 });
 watch(['program'], () => toast(''));

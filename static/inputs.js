@@ -2,35 +2,49 @@
 import { blobOf, button, contextOf, find, input, make, part, toast } from './dom.js';
 import { editParam, language, state, update, watch, watchLanguage } from './state.js';
 
-/** A photo is uploaded with every keystroke, so a large one is shrunk unless the user says not. */
+/** A large photo is shrunk, so that the sliders keep up, unless the user says not. */
 const PREVIEW_SIDE = 1024;
+/** The most that any picture may have. */
+const MAX_PIXELS = 4096 * 4096;
 
 const consoleInput = find('console-input', HTMLTextAreaElement);
-/** @type {{file: File, small: Blob} | null} */
+/** @type {{file: File, bitmap: ImageBitmap} | null} */
 let chosen = null;
 
-/** @param {File} file */
-async function shrink(file) {
-  // What the browser cannot read goes as it is, and the server names the cause.
-  const bitmap = await createImageBitmap(file).catch(() => null);
-  const share = bitmap ? PREVIEW_SIDE / Math.max(bitmap.width, bitmap.height) : 1;
-  if (!bitmap || share >= 1) return file;
-  const [width, height] = [bitmap.width, bitmap.height].map((side) => Math.ceil(side * share));
+/** @param {ImageBitmap} bitmap */
+const previewShare = ({ width, height }) => PREVIEW_SIDE / Math.max(width, height);
+
+/**
+ * @param {NonNullable<typeof chosen>} original
+ * @returns {import('./runner.js').Photo}
+ */
+function photoOf({ file, bitmap }) {
+  const isWhole = input('photo-whole').checked;
+  const wholeShare = Math.sqrt(MAX_PIXELS / bitmap.width / bitmap.height);
+  const share = Math.min(1, isWhole ? wholeShare : previewShare(bitmap));
+  /** @param {number} side The nudge keeps a side of exactly 1024 from rounding down. */
+  const shrunk = (side) => Math.max(1, Math.floor(side * share + 1e-6));
+  const [width, height] = [shrunk(bitmap.width), shrunk(bitmap.height)];
   const canvas = make('canvas', { width, height });
-  Object.assign(contextOf(canvas), { imageSmoothingQuality: 'high' }).drawImage(bitmap, 0, 0, width, height);
-  return blobOf(canvas, 'image/jpeg');
+  const context = Object.assign(contextOf(canvas), { imageSmoothingQuality: 'high' });
+  context.drawImage(bitmap, 0, 0, width, height);
+  /** @type {Promise<Blob> | undefined} A whole JPEG is sent as it is, since a PNG of it is huge. */
+  let upload = share === 1 && file.type === 'image/jpeg' ? Promise.resolve(file) : undefined;
+  return { pixels: context.getImageData(0, 0, width, height), file: () => upload ??= blobOf(canvas, 'image/png') };
 }
 
 function usePhoto() {
   editParam('source', '');
-  update({ photo: chosen && (input('photo-whole').checked ? chosen.file : chosen.small) });
+  update({ photo: chosen && photoOf(chosen) });
 }
 
 /** @param {File | undefined} file */
 async function choosePhoto(file) {
   if (!file) return;
-  chosen = { file, small: await shrink(file) };
+  const bitmap = await createImageBitmap(file, { colorSpaceConversion: 'none' }).catch(() => null);
   input('photo-file').value = '';
+  if (!bitmap) return toast(`This browser cannot read ${file.name} as a picture.`);
+  chosen = { file, bitmap };
   usePhoto();
 }
 
@@ -53,7 +67,7 @@ watch(['program', 'photo'], () => {
   for (const { slider, figure } of sliders) slider.value = figure.textContent = params[slider.name] ?? '0';
   if (consoleInput.value !== (params.input ?? '')) consoleInput.value = params.input ?? '';
   part('photo-name').textContent = photo ? chosen?.file.name ?? '' : params.source ? 'Filtering an FXYT program' : 'or drop one on the picture';
-  part('photo-whole-label').hidden = !photo || chosen?.small === chosen?.file;
+  part('photo-whole-label').hidden = !photo || !chosen || previewShare(chosen.bitmap) >= 1;
   button('photo-clear').hidden = !photo && !params.source;
 });
 

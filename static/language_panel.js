@@ -1,7 +1,7 @@
 // What depends on the language alone: its tab, summary, first lessons, examples and reference.
 import { open } from './address.js';
-import { posterUrl } from './api.js';
-import { make, makeSwatch, part, prefersStillness, sharpenIfTiny } from './dom.js';
+import { make, makeSwatch, part, prefersStillness } from './dom.js';
+import { makeThumbnail } from './runner.js';
 import { language, state, update, watchLanguage } from './state.js';
 import { recall } from './storage.js';
 
@@ -44,9 +44,15 @@ function makeReference() {
 
 /** @param {Example} example */
 function makeExample(example) {
-  const poster = make('img', { loading: 'lazy', src: posterUrl(programOf(example)), alt: '', width: 256, height: 256 });
+  const thumbnail = make('span', { className: 'screen' });
+  const observer = new IntersectionObserver(async (entries) => {
+    if (!entries.some(({ isIntersecting }) => isIntersecting)) return;
+    observer.disconnect();
+    thumbnail.append(await makeThumbnail(programOf(example)));
+  }, { rootMargin: '200px' });
+  observer.observe(thumbnail);
   const onclick = () => show(programOf(example));
-  return make('li', {}, make('button', { type: 'button', onclick }, sharpenIfTiny(poster), example.title));
+  return make('li', {}, make('button', { type: 'button', onclick }, thumbnail, example.title));
 }
 
 /**

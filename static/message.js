@@ -1,4 +1,4 @@
-// What the server had to say: an error, W's output, or a note on what it passed over.
+// An error, W's output, or a note on what was passed over.
 import { make, part } from './dom.js';
 import { state, watch } from './state.js';
 

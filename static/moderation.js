@@ -1,6 +1,7 @@
 // The moderators' queues. The token stays in its field, and is stored nowhere.
-import { getQueue, judgeDemo, posterUrl, Refusal } from './api.js';
+import { getQueue, judgeDemo, posterUrl } from './api.js';
 import { button, find, input, make, part, sharpenIfTiny, toast } from './dom.js';
+import { Refusal } from './refusal.js';
 
 const queue = find('queue', HTMLSelectElement);
 let cursor = '';
@@ -9,7 +10,7 @@ let cursor = '';
 function makeCase(demo) {
   const poster = make('img', { loading: 'lazy', src: posterUrl(demo), alt: 'Open the picture', width: 256, height: 256 });
   const item = make('li', { className: 'card' },
-    make('a', { href: demo.urls.share ?? '', target: '_blank' }, sharpenIfTiny(poster)),
+    make('a', { href: demo.urls.share ?? '', target: '_blank' }, make('span', { className: 'screen' }, sharpenIfTiny(poster))),
     make('bdi', { className: 'card-title' }, demo.title),
     make('bdi', { className: 'quiet' }, demo.author),
     ...(demo.reports ?? []).map(({ reason }) => make('p', { className: 'quiet' }, `Reported: ${reason || 'no reason given'}`)));

@@ -10,21 +10,11 @@ import './tracer.js';
 import './export.js';
 import './publish.js';
 import { startFromAddress } from './address.js';
-import { getExamples, getTables } from './api.js';
-import { toast } from './dom.js';
+import { part } from './dom.js';
 import { fillLanguagePanel } from './language_panel.js';
 import { update } from './state.js';
 
-const RETRY_MS = 2000;
-
-function start() {
-  Promise.all([getTables(), getExamples()]).then(([tables, examples]) => {
-    update(tables);
-    return startFromAddress(fillLanguagePanel(examples));
-  }, (error) => {
-    toast(error);
-    setTimeout(start, RETRY_MS);
-  });
-}
-
-start();
+// What /api/languages and examples.json hold comes with the page.
+const { tables = '', examples = '' } = part('playground').dataset;
+update(JSON.parse(tables));
+startFromAddress(fillLanguagePanel(JSON.parse(examples).examples));

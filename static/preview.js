@@ -1,24 +1,14 @@
-// Keeps the picture in step with the program: one frame first, then the facts, then all the frames.
-// Each change drops whatever was being fetched for the one before.
-import { describe, Refusal, render } from './api.js';
+// Keeps the picture in step with the program. Each edit ends the work on the one before.
 import { prefersStillness } from './dom.js';
-import { Apng } from './apng.js';
+import { Refusal } from './refusal.js';
+import { openDrawing, pause } from './runner.js';
+import { player } from './stage.js';
 import { parametersWithRole, state, update, watch } from './state.js';
 
-const PAUSE_BEFORE_FRAME_MS = 20;
-const PAUSE_BEFORE_ANIMATION_MS = 150;
+/** @import {Drawing} from './runner.js' */
 
 /**
- * @param {number} ms
- * @param {AbortSignal} signal
- */
-async function pause(ms, signal) {
-  await new Promise((resolve) => setTimeout(resolve, ms));
-  signal.throwIfAborted();
-}
-
-/**
- * The playground has a timeline and a zoom of its own, so it asks for the whole, unscaled program.
+ * The playground has a timeline and a zoom of its own, so it draws the whole, unscaled program.
  * @param {import('./api.js').Program} program
  */
 function whole(program) {
@@ -27,60 +17,76 @@ function whole(program) {
   return { ...program, params: Object.fromEntries(kept) };
 }
 
+/** @param {Drawing} drawing */
+async function showFirstFrame(drawing) {
+  const last = drawing.facts.frames - 1;
+  // Somebody who wants no motion is shown the end, since the start is often blank.
+  const wantsEnd = prefersStillness() && !state.playing && !state.cell && !state.time;
+  const time = wantsEnd ? last : Math.min(state.time, last);
+  try {
+    await player.show(drawing, time);
+  } catch (error) {
+    // The error of a later frame need not be the program's first.
+    if (!time || !(error instanceof Refusal) || error.retryAfter) throw error;
+    await player.show(drawing, 0);
+  }
+}
+
 /**
- * @param {Record<string, string>} extra
- * @param {AbortSignal} signal
+ * Draws every frame between those that are played, so that a late error is known early.
+ * @param {Drawing} drawing
  */
-async function fetchApng(extra, signal) {
-  const file = await (await render(whole(state.program), extra, state.photo, signal)).arrayBuffer();
-  signal.throwIfAborted();
-  return new Apng(file);
+async function findLateError({ facts, check }) {
+  for (let index = 0; check && facts.frames > 1 && index < facts.frames; index++) {
+    try {
+      await check(index);
+    } catch (error) {
+      if (!(error instanceof Refusal) || index === 0) throw error;
+      player.endAt(index);
+      return update({ refusal: error, frames: index, time: player.time });
+    }
+  }
 }
 
 /** @param {AbortSignal} signal */
 async function refresh(signal) {
-  const { time } = state;
-  try {
-    update({ apng: await fetchApng({ t: String(time) }, signal) });
-  } catch (error) {
-    // A later frame may not exist, and its error need not be the program's first.
-    if (!time || !(error instanceof Refusal) || error.retryAfter) throw error;
-    update({ time: 0 });
-    return refresh(signal);
-  }
-  // Asking for the facts would upload the photo again, to learn that it has one frame.
-  if (state.photo) return update({ refusal: null, frames: 1, time: 0, busy: false });
-
-  const facts = await describe(whole(state.program), signal);
-  const { frames } = facts;
-  // Somebody who wants no motion is shown the end, since the start is often blank.
-  const start = prefersStillness() && !state.playing && !state.cell && !state.time ? frames - 1 : 0;
-  update({ facts, refusal: null, frames, busy: frames > 1, time: frames > 1 ? state.time : 0 });
-  if (frames === 1) return;
-  await pause(PAUSE_BEFORE_ANIMATION_MS, signal);
-  update({ apng: await fetchApng({}, signal), busy: false, time: start || state.time });
-}
-
-/** @param {AbortSignal} signal */
-async function refreshUntilAnswered(signal) {
-  for (let waitMs = PAUSE_BEFORE_FRAME_MS; waitMs;) {
+  for (;;) {
     try {
-      await pause(waitMs, signal);
-      return await refresh(signal);
+      const drawing = await openDrawing(whole(state.program), state.photo, signal);
+      await showFirstFrame(drawing);
+      const { facts } = drawing;
+      update({ facts, refusal: null, frames: facts.frames, time: player.time, busy: false });
+      return await findLateError(drawing);
     } catch (error) {
-      if (signal.aborted) return;
+      signal.throwIfAborted();
       if (!(error instanceof Refusal)) throw error;
-      waitMs = 1000 * error.retryAfter;
-      update({ refusal: error, busy: waitMs > 0 });
+      player.stop();
+      update({ refusal: error, facts: null, busy: error.retryAfter > 0 });
+      if (!error.retryAfter) return;
+      await pause(1000 * error.retryAfter, signal);
     }
   }
 }
 
 let current = new AbortController();
+/** What `current` draws. */
+let drawn = { program: state.program, photo: state.photo };
 
-watch(['program', 'photo'], () => {
+function restart() {
   current.abort();
   current = new AbortController();
+  const { signal } = current;
+  drawn = { program: state.program, photo: state.photo };
+  player.stop();
   update({ facts: null, busy: true });
-  refreshUntilAnswered(current.signal);
+  refresh(signal).catch((error) => signal.aborted || Promise.reject(error));
+}
+
+watch(['program', 'photo'], () => {
+  // A slider moves faster than a filter draws. If each move cancelled the last, nothing would show.
+  const { lang, code } = state.program;
+  const sameCode = lang === drawn.program.lang && code === drawn.program.code
+    && state.photo === drawn.photo;
+  if (!sameCode || !state.busy) restart();
 });
+watch(['busy'], () => state.busy || drawn.program === state.program || queueMicrotask(restart));

@@ -1,14 +1,14 @@
 // The canvas: the current frame, the cell under the pointer, and the marked cell.
 import { contextOf, find, hexOf, part, pixelUnder, placeMarker } from './dom.js';
+import { Player } from './player.js';
 import { language, state, update, watch } from './state.js';
 
 const canvas = find('picture', HTMLCanvasElement);
 const context = contextOf(canvas);
 const [sheet, marker, swatch] = ['sheet', 'marker', 'swatch'].map(part);
 
-/** @type {{apng: import('./apng.js').Apng | null, index: number}} */
-let shown = { apng: null, index: -1 };
-let painting = false;
+export const player = new Player(sheet);
+
 /** @type {{x: number, y: number} | null} */
 let pointed = null;
 
@@ -22,7 +22,8 @@ function showReadout() {
   const pixel = pointed ?? (state.cell && flip(state.cell));
   swatch.hidden = !pixel;
   if (!pixel) {
-    part('readout').textContent = language().traces ? 'Pick a cell to trace it' : `${canvas.width} × ${canvas.height}`;
+    const text = language().traces ? 'Pick a cell to trace it' : `${canvas.width} × ${canvas.height}`;
+    if (part('readout').textContent !== text) part('readout').textContent = text;
     return;
   }
   const rgb = [...context.getImageData(pixel.x, pixel.y, 1, 1).data.slice(0, 3)];
@@ -32,34 +33,23 @@ function showReadout() {
   part('readout').textContent = `x ${x + first}  y ${y + first} · rgb ${rgb.join(' ')}`;
 }
 
-/** Paints until the canvas shows what the state says, skipping what is overtaken meanwhile. */
-async function paint() {
-  if (painting) return;
-  painting = true;
-  try {
-    for (let apng; (apng = state.apng);) {
-      const index = Math.min(state.time, apng.frames - 1);
-      if (apng === shown.apng && index === shown.index) break;
-      const patches = await apng.patchesBetween(apng === shown.apng ? shown.index : -1, index);
-      if (apng !== state.apng) continue;
-      if (apng !== shown.apng) {
-        Object.assign(canvas, { width: apng.width, height: apng.height });
-        sheet.style.setProperty('--aspect', String(apng.width / apng.height));
-        sheet.classList.toggle('shrunk', apng.width > sheet.clientWidth * devicePixelRatio);
-      }
-      patches.forEach(({ bitmap, left, top }) => context.drawImage(bitmap, left, top));
-      shown = { apng, index };
-      showReadout();
-    }
-  } finally {
-    painting = false;
+let shape = '';
+
+player.onchange = () => {
+  const { width, height } = canvas;
+  if (shape !== `${width} ${height}`) {
+    shape = `${width} ${height}`;
+    sheet.style.setProperty('--aspect', String(width / height));
+    sheet.classList.toggle('shrunk', width > sheet.clientWidth * devicePixelRatio);
   }
-}
+  update({ time: player.time });
+  showReadout();
+};
 
 function showMarker() {
   const { x, y, kind } = state.refusal?.fault ?? {};
   const cell = state.cell ?? (x === undefined || y === undefined ? null : { x, y });
-  sheet.classList.toggle('dimmed', kind !== undefined && kind !== 'halt');
+  sheet.classList.toggle('dimmed', kind !== undefined && kind !== 'halt' && !state.facts);
   marker.classList.toggle('failed', !state.cell && kind !== 'halt');
   marker.hidden = !cell || !language().traces;
   if (cell) placeMarker(marker, canvas, flip(cell));
@@ -79,6 +69,7 @@ canvas.addEventListener('click', (event) => {
   if (language().traces) update({ cell: flip(pixelUnder(canvas, event)), playing: false });
 });
 
-watch(['apng', 'time'], paint);
+watch(['time'], () => player.seek(state.time));
+watch(['playing'], () => player.playing = state.playing);
 watch(['refusal', 'cell', 'program'], showMarker);
 watch(['busy'], () => part('frame').setAttribute('aria-busy', String(state.busy)));

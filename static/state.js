@@ -1,8 +1,8 @@
 // The playground's state. Modules change it through update(), and watch the parts that they show.
 import { prefersStillness } from './dom.js';
 
-/** @import {Facts, Language, Program, Refusal, Tables} from './api.js' */
-/** @import {Apng} from './apng.js' */
+/** @import {Facts, Language, Program, Tables} from './api.js' */
+/** @import {Refusal} from './refusal.js' */
 
 export const state = {
   /** @type {Language[]} */
@@ -13,16 +13,15 @@ export const state = {
   parameters: [],
   /** @type {Program} Its code is the text exactly as typed. */
   program: { lang: '', code: '', params: {} },
-  /** @type {Blob | null} */
+  /** @type {import('./runner.js').Photo | null} */
   photo: null,
-  /** @type {Apng | null} The last good picture. */
-  apng: null,
   /** @type {Facts | null} Of the present program, once they are known. */
   facts: null,
   /** @type {Refusal | null} */
   refusal: null,
-  /** Whether the server has yet to answer for the present program. */
+  /** Whether the present program has yet to be drawn or refused. */
   busy: true,
+  /** How many can be played: those before any error. */
   frames: 1,
   time: 0,
   playing: !prefersStillness(),

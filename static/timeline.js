@@ -2,21 +2,10 @@
 import { button, input, part } from './dom.js';
 import { state, update, watch } from './state.js';
 
-/** As a browser plays the APNG. */
-const SHORTEST_DELAY_MS = 11;
-
 const slider = input('time');
-let timer = 0;
 
 /** @param {number} time */
 const within = (time) => (time + state.frames) % state.frames;
-
-function schedule() {
-  clearTimeout(timer);
-  if (!state.playing || state.busy || !state.facts || state.frames === 1 || state.refusal) return;
-  const delay = Math.max(state.facts.delays[state.time] ?? 0, SHORTEST_DELAY_MS);
-  timer = setTimeout(() => update({ time: within(state.time + 1) }), delay);
-}
 
 function show() {
   part('timeline').classList.toggle('idle', state.frames === 1);
@@ -35,4 +24,3 @@ button('step-on').addEventListener('click', () => seek(state.time + 1));
 button('play').addEventListener('click', () => update({ playing: !state.playing, cell: null }));
 
 watch(['frames', 'time', 'playing'], show);
-watch(['time', 'playing', 'busy', 'refusal'], schedule);

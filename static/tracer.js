@@ -1,6 +1,7 @@
 // Steps through one cell's evaluation.
-import { Refusal, trace } from './api.js';
 import { button, input, make, makeSwatch, part } from './dom.js';
+import { Refusal } from './refusal.js';
+import { traceCell } from './runner.js';
 import { language, state, update, watch, watchLanguage } from './state.js';
 
 const [slider, fieldX, fieldY] = ['trace-step', 'trace-x', 'trace-y'].map(input);
@@ -28,8 +29,11 @@ async function follow() {
   fieldX.value = String(cell?.x ?? '');
   fieldY.value = String(cell?.y ?? '');
   if (!cell) return update({ step: null });
+  // Where frames before the error can be seen, only the failing cell is traced at the error's time.
+  const { x, y, t = time } = refusal?.fault ?? {};
+  const atError = !state.facts || (x === cell.x && y === cell.y);
   try {
-    traced = await trace(program, { ...cell, t: refusal?.fault.t ?? time }, signal);
+    traced = await traceCell(program, { ...cell, t: atError ? t : time }, signal);
   } catch (error) {
     if (signal.aborted) return;
     if (!(error instanceof Refusal)) throw error;

@@ -1,8 +1,7 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
-import { assertAccessible, launch, pageFor, phone } from '../support/browser.js';
+import { assertAccessible, launch, pageFor } from '../support/browser.js';
 import { ADMIN, galleryFor } from '../support/gallery.js';
-import { until } from '../support/server.js';
 
 const browser = await launch();
 after(() => browser.close());
@@ -87,27 +86,6 @@ test('a demo that was edited after the moderator looked is shown again, not appr
   assert.equal((await server.send(`/d/${demo.id}`)).status, 404);
   await press(page, 'Approve');
   await page.getByText('Approved “Swapped”').waitFor();
-});
-
-test('thumbnails move on hover, focus and a first tap; a second tap opens', async (t) => {
-  const server = await galleryFor(t);
-  const page = await pageFor(t, browser, `${server.url}/gallery?q=bounce`, { colorScheme: 'dark' });
-  const moves = (where, wanted) => until(async () => /\.gif/.test(await where.getAttribute('.card img', 'src')) === wanted, `moving is ${wanted}`);
-  await page.hover('.card img');
-  await moves(page, true);
-  await page.hover('h1');
-  await moves(page, false);
-  await page.focus('.card a');
-  await moves(page, true);
-  await assertAccessible(page);
-
-  const touched = await pageFor(t, browser, page.url(), phone);
-  await touched.tap('.card img');
-  await moves(touched, true);
-  await assertAccessible(touched);
-  await touched.tap('.card img');
-  await touched.waitForURL('**/d/bounce');
-  await assertAccessible(touched);
 });
 
 test('the gallery can be searched without JavaScript, and the feed is well-formed', async (t) => {

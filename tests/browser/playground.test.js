@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { after, test } from 'node:test';
 import { PNG } from 'pngjs';
-import { assertAccessible, launch, pageFor, phone } from '../support/browser.js';
+import { assertAccessible, launch, pageFor, phone, withoutWasm } from '../support/browser.js';
 import { assemble } from '../support/floater.js';
 import { decodeGif, decodePng, makePng } from '../support/pictures.js';
 import { startServer, until } from '../support/server.js';
@@ -103,8 +103,53 @@ test('a pasted link opens, and back and forward work', async (t) => {
   assert.ok(await page.getByRole('radio', { name: 'CFRS[]' }).isChecked());
 });
 
-test('a slow answer never replaces a newer one', async (t) => {
+test('typing, scrubbing, tracing and errors ask the server for nothing', async (t) => {
+  const page = await open(t, '#XYx');
+  await page.fill('#code', 'XT');
+  await page.fill('#time', '7');
+  await page.click('#picture', { position: { x: 11, y: 11 } });
+  await shows(page, '#trace-end', 'rgb 0 5 7');
+  await page.fill('#code', 'X+');
+  await shows(page, '#message.failed', (await server.sendJson('/run', { code: 'X+' })).json.error.message);
+  assert.deepEqual(page.asked.filter((path) => !path.startsWith('/static/')), ['/']);
+});
+
+test('a program that fails late plays up to its error', async (t) => {
   const page = await open(t);
+  await page.fill('#code', 'N20FN200N6T-/');
+  await shows(page, '#message.failed', /Division by zero/);
+  const seen = new Set();
+  await until(async () => seen.add(await page.inputValue('#time')).size === 6, 'frames 0 to 5 play');
+  assert.equal(await page.getAttribute('#time', 'max'), '5');
+  assert.equal(await page.locator('.dimmed').count(), 0);
+  assert.ok(await page.isDisabled('#publish'));
+});
+
+test('the next keystroke ends the worker that an endless program holds', async (t) => {
+  const page = await open(t, '#ix/IyA');
+  const ended = Promise.any(page.workers().map((worker) => worker.waitForEvent('close')));
+  await page.fill('#code', '0 >x 0 >y <r sin <g cos + >b');
+  await page.locator('#frame[aria-busy=true]').waitFor();
+  await page.fill('#code', '1 >r 2 >g 3 >b');
+  await ended;
+  await paints(page, 0, 0, [1, 2, 3]);
+  assert.equal(await page.textContent('#message'), '');
+});
+
+test('without WebAssembly the server draws, plays, traces and reports', async (t) => {
+  const page = await open(t, '#XT', withoutWasm);
+  await page.waitForFunction(() => document.querySelector('#sheet .animation')?.naturalWidth === 256);
+  await page.fill('#time', '7');
+  await paints(page, 5, 0, [0, 5, 7]);
+  assert.equal(await page.locator('.animation').count(), 0);
+  await page.click('#picture', { position: { x: 11, y: 11 } });
+  await shows(page, '#trace-end', 'rgb 0 5 7');
+  await page.fill('#code', 'X+');
+  await shows(page, '#message.failed', /Stack underflow/);
+});
+
+test('without WebAssembly, a slow answer never replaces a newer one', async (t) => {
+  const page = await open(t, '', withoutWasm);
   const held = new Promise((resolve) => page.route('**/render?on_error=soft', (route) => route.request().postDataJSON().code === 'N11' ? resolve(route) : route.continue()));
   const dropped = page.waitForEvent('requestfailed');
   await page.fill('#code', 'N11');
@@ -114,8 +159,8 @@ test('a slow answer never replaces a newer one', async (t) => {
   await paints(page, 0, 0, [0, 0, 22]);
 });
 
-test('a lost connection and a 429 are explained, and recover by themselves', async (t) => {
-  const page = await open(t, '', { allowed: /Failed to load resource/ });
+test('without WebAssembly, a lost connection and a 429 are explained, and recover by themselves', async (t) => {
+  const page = await open(t, '', { ...withoutWasm, allowed: /Failed to load resource/ });
   const limited = { status: 429, headers: { 'Retry-After': '1' }, json: { error: { kind: 'rate_limited', message: 'Slow down.' } } };
   for (const [level, fail, explanation] of [[31, (route) => route.abort(), /cannot be reached/], [32, (route) => route.fulfill(limited), /Slow down/]]) {
     await page.route('**/render?on_error=soft', fail, { times: 1 });
@@ -152,6 +197,7 @@ test('ix: a chosen or dropped photo, a slider, and saving', async (t) => {
   await page.getByRole('slider', { name: 'o' }).fill('99');
   await paints(page, 0, 0, [1, 99, 3]);
   await settled(page);
+  assert.ok(!page.asked.includes('/render'), 'the photo stays here until it is saved');
   assert.equal(decodePng(await saved(page, 'PNG')).width, 40);
   const dataTransfer = await page.evaluateHandle((bytes) => {
     const transfer = new DataTransfer();
@@ -197,7 +243,7 @@ test('GIF and APNG both move in an <img>', async (t) => {
 
 test('what is typed while a link is still loading, or cannot load, is kept', async (t) => {
   for (const hold of [() => {}, (route) => route.abort()]) {
-    const page = await pageFor(t, browser, 'about:blank', { allowed: /Failed to load resource/ });
+    const page = await pageFor(t, browser, 'about:blank', { ...withoutWasm, allowed: /Failed to load resource/ });
     const asked = new Promise((resolve) => page.route('**/run?on_error=soft', (route) => resolve(hold(route)), { times: 1 }));
     await page.goto(`${server.url}/#XYx`);
     await asked;

@@ -1,0 +1,122 @@
+// Where the playground's programs run: in the browser if it can, and otherwise on the server.
+import { describe, fieldsOf, follow, posterUrl, queryOf, render, sitePath, trace } from './api.js';
+import { make, sharpenIfTiny } from './dom.js';
+import { Engine, Run, Unavailable } from './engine.js';
+import { Refusal } from './refusal.js';
+
+/** @import {Facts, Program, Trace} from './api.js' */
+
+/**
+ * @typedef {{pixels: ImageData, file: () => Promise<Blob>}} Photo
+ * @typedef {import('./player.js').Drawing & {facts: Facts, check?: (index: number) =>
+ *   Promise<null>}} Drawing
+ */
+
+/** The server is not asked about what is typed over within this time. */
+const PAUSE_BEFORE_REQUEST_MS = 20;
+
+const engine = new Engine({ keepsSpare: true });
+const thumbnailEngine = new Engine();
+
+/**
+ * @param {number} ms
+ * @param {AbortSignal} signal
+ */
+export async function pause(ms, signal) {
+  await new Promise((resolve) => setTimeout(resolve, ms));
+  signal.throwIfAborted();
+}
+
+/**
+ * @template T
+ * @param {() => Promise<T>} here
+ * @param {() => Promise<T>} onServer
+ */
+const hereOrOnServer = (here, onServer) => here()
+  .catch((error) => error instanceof Unavailable ? onServer() : Promise.reject(error));
+
+/**
+ * Runs one task on a program, and frees it.
+ * @template T
+ * @param {Engine} where
+ * @param {Record<string, string>} parameters
+ * @param {(run: Run) => Promise<T>} task
+ */
+async function once(where, parameters, task) {
+  const done = new AbortController();
+  try {
+    return await task(await Run.start(where, parameters, done.signal));
+  } finally {
+    done.abort();
+  }
+}
+
+/**
+ * @param {Program} program
+ * @param {Photo | null} photo
+ * @param {AbortSignal} signal Ends the drawing.
+ * @returns {Promise<Drawing>}
+ */
+export function openDrawing(program, photo, signal) {
+  return hereOrOnServer(/** @returns {Promise<Drawing>} */ async () => {
+    const run = await Run.start(engine, fieldsOf(program), signal, photo?.pixels);
+    return { facts: await run.open(), frame: run.frame.bind(run), check: run.check.bind(run) };
+  }, async () => {
+    await pause(PAUSE_BEFORE_REQUEST_MS, signal);
+    const file = await photo?.file() ?? null;
+    const facts = await describe(program, file, signal);
+    return {
+      facts,
+      animation: sitePath(`/render?${queryOf({ ...program.params, lang: facts.lang, link: facts.link })}`),
+      async frame(index, overtaken = signal) {
+        const picture
+          = await createImageBitmap(await render(program, { t: String(index) }, file, overtaken));
+        signal.throwIfAborted();
+        return picture;
+      },
+    };
+  });
+}
+
+/**
+ * The program that a whole link holds, whether or not it runs.
+ * @param {string} link
+ * @returns {Promise<{lang: string, code: string}>}
+ */
+export async function readLink(link) {
+  try {
+    return await hereOrOnServer(() => once(engine, { link }, (run) => run.read()),
+      () => follow(link));
+  } catch (error) {
+    if (!(error instanceof Refusal) || error.code === undefined || !error.lang) throw error;
+    return { lang: error.lang, code: error.code };
+  }
+}
+
+/**
+ * @param {Program} program
+ * @param {{x: number, y: number, t: number}} cell
+ * @param {AbortSignal} signal
+ * @returns {Promise<Trace>}
+ */
+export async function traceCell(program, cell, signal) {
+  const { lang, code } = program;
+  const traced = await hereOrOnServer(() => once(engine, { lang, code }, (run) => run.trace(cell)),
+    () => trace(program, cell, signal));
+  signal.throwIfAborted();
+  return traced;
+}
+
+/**
+ * A program's poster, on a worker of its own so that typing never waits for one.
+ * @param {Program} program
+ * @returns {Promise<HTMLElement>}
+ */
+export function makeThumbnail(program) {
+  return hereOrOnServer(/** @returns {Promise<HTMLElement>} */ async () => {
+    const picture = await once(thumbnailEngine, { ...fieldsOf(program), t: 'poster' }, (run) => run.frame(0));
+    const canvas = make('canvas', { width: picture.width, height: picture.height });
+    canvas.getContext('2d')?.putImageData(picture, 0, 0);
+    return canvas;
+  }, async () => sharpenIfTiny(make('img', { src: posterUrl(program), alt: '' })));
+}

@@ -13,8 +13,9 @@ import { hits } from './hits.js';
 import { languages } from './languages.js';
 import { load } from './load.js';
 import { memory } from './memory.js';
+import { pages } from './pages.js';
 
-const benchmarks = { cold, evaluation, hits, languages, gif, gallery, load, memory };
+const benchmarks = { cold, evaluation, hits, languages, gif, gallery, load, memory, pages };
 
 const { values, positionals } = parseArgs({
   options: { cases: { type: 'string', multiple: true } }, allowPositionals: true,

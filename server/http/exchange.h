@@ -25,11 +25,11 @@ struct exchange {
     /* The request. */
     int64_t started_ns; /* When its headers were in; 0 before. */
     const char *method_name;
-    enum method method;      /* 0 for one that we do not know. */
     struct span path, query; /* As in struct target. */
     struct span host;        /* As the client named it, unchecked; absent if it did not. */
     struct upload body;
     size_t body_expected, body_received; /* The second includes what was thrown away. */
+    enum method method;                  /* 0 for one that we do not know. */
     /* The request, or the reply that was made for it, broke a limit. The handler must answer with
      * `refusal`, and clear this. */
     bool is_refused;
@@ -41,12 +41,12 @@ struct exchange {
     struct memory_account scratch; /* See exchange_reserve(). */
 
     /* The reply. */
-    int status; /* 0 until there is one. */
     struct MHD_Response *response;
     size_t reply_size;
-    bool any_origin;          /* Pages of other sites may read it. */
     const char *route;        /* For the metrics: a pattern that is never freed, or NULL. */
     enum cache_outcome cache; /* For the metrics and the log. */
+    int status;               /* 0 until there is one. */
+    bool any_origin;          /* Pages of other sites may read it. */
 };
 
 /* Absent if it was not sent. */

@@ -4,6 +4,7 @@
 #include "core/base/cpu.h"
 #include "core/frames/timeline.h"
 #include "core/languages/languages.h"
+#include "core/render/render.h"
 #include "server/base/clock.h"
 
 #include <stdio.h>

@@ -56,7 +56,7 @@ CODE_DIGEST = -DCODE_DIGEST='"$(shell cat $(PIXEL_SOURCES) | sha256sum | cut -c 
 $(BUILD)/server/jobs/disk_cache.o: PROJECT_FLAGS += $(CODE_DIGEST)
 $(BUILD)/server/jobs/disk_cache.o: $(PIXEL_SOURCES)
 
-$(BUILD)/assets.o: static $(ASSETS) server/pages/embed.sh | $(BUILD)/libraries-found
+$(BUILD)/assets.o: static build/wasm/toolchain $(ASSETS) server/pages/embed.sh | $(BUILD)/libraries-found
 	@echo "  embed static/"
 	@server/pages/embed.sh $(ASSETS) >$(BUILD)/assets.c
 	@$(COMPILE) -c $(BUILD)/assets.c -o $@

@@ -30,7 +30,9 @@ async function compile(name) {
     if (dataset.modules) {
       return await WebAssembly.compileStreaming(fetch(new URL(name, import.meta.url)));
     }
-  } catch { /* No WebAssembly, none with vectors, or no download. */ }
+  } catch (error) {
+    if (error instanceof TypeError) modules.delete(name); // The download may work next time.
+  }
   throw new Unavailable();
 }
 
@@ -80,7 +82,7 @@ export class Engine {
       };
       this.#sendNext();
     }, (error) => {
-      this.#starting = null;
+      this.#starting = this.#spare = null;
       this.#queue.splice(0).forEach(({ reject }) => reject(error));
     });
   }
@@ -93,13 +95,13 @@ export class Engine {
   }
 
   /**
-   * Frees a run's memory, and stops any work on it.
+   * Frees a run's memory, and stops any work on it if it has been aborted.
    * @param {Run} run
    */
   forget(run) {
     const call = this.#running;
     if (this.#known.delete(run)) this.#worker?.postMessage({ id: run.id, method: 'free' });
-    if (call?.run === run) {
+    if (call?.run === run && run.signal.aborted) {
       setTimeout(() => call === this.#running && this.#replaceWorker(run.signal.reason), GRACE_MS);
     }
   }
@@ -191,6 +193,7 @@ export class Run {
     });
     this.signal.throwIfAborted();
     this.costMs = ms;
+    if (answer?.error?.kind === 'needs_server') throw new Unavailable();
     if (answer?.error && !answer.steps) throw new Refusal(answer);
     return answer;
   }
@@ -229,9 +232,10 @@ export class Run {
 
   /**
    * @param {{x: number, y: number, t: number}} cell
+   * @param {AbortSignal} signal
    * @returns {Promise<Trace>}
    */
-  trace(cell) {
-    return this.#call('trace', cell);
+  trace(cell, signal) {
+    return this.#call('trace', cell, signal);
   }
 }

@@ -1,12 +1,12 @@
 // Plays the programs that a page holds: a demo, the gallery's cards, or the one in an iframe.
 // Each is an element with data-program, a query, and data-animation, the server's moving picture.
-import { prefersStillness } from './dom.js';
+import { make, prefersStillness } from './dom.js';
 import { Engine, Run, Unavailable } from './engine.js';
 import { Player } from './player.js';
 import { Refusal } from './refusal.js';
 
 /** A card may have this much of a core. A heavier one skips frames. */
-const CARD_CPU_SHARE = 0.1;
+const CARD_CPU_SHARE = 0.25;
 /** A program whose frame takes longer goes to a worker where it holds up only its like. */
 const SLOW_FRAME_MS = 25;
 
@@ -79,9 +79,13 @@ class Exhibit {
     if (toggle && !this.#card && drawing.facts.frames === 1) toggle.hidden = true;
   }
 
-  #askServer() {
+  async #askServer() {
     const { animation, poster } = this.#screen.dataset;
-    if (poster) this.#screen.prepend(Object.assign(new Image(), { src: poster, alt: '' }));
+    if (poster) {
+      const image = make('img', { src: poster, alt: '' }); // An error comes as a card.
+      this.#screen.prepend(image);
+      await image.decode().catch(() => this.#report(new Error('The picture could not be loaded.')));
+    }
     if (this.#card) {
       this.#waitsForPointer = true;
       this.#player.playing = false;
@@ -92,7 +96,7 @@ class Exhibit {
     return this.#player.show({ facts, animation, frame: async () => null }, 0);
   }
 
-  /** @param {Refusal} refusal */
+  /** @param {Error} error */
   #report({ message }) {
     const notice = document.getElementById('refusal');
     if (notice && !this.#card) notice.textContent = message;

@@ -14,6 +14,7 @@ import { Refusal } from './refusal.js';
 
 /** As in the APNG. */
 const SHORTEST_DELAY_MS = 11;
+const RETRY_S = 5;
 
 /** @param {number} time */
 const sleepUntil = (time) =>
@@ -138,6 +139,7 @@ export class Player {
     const moves = this.#playing && this.end > 1;
     if (moves && drawing.animation) return this.#showAnimation(drawing.animation, signal);
     if (this.#painted !== time) {
+      this.#painted = -1;
       const picture = await this.#draw(drawing, time, signal);
       // Even if it has been overtaken, so that scrubbing a slow program shows something.
       if (drawing === this.#drawing) this.#paint(picture, time);
@@ -168,8 +170,9 @@ export class Player {
   async #play(drawing, signal) {
     /** @param {number} index */
     const delayOf = (index) => Math.max(drawing.facts.delays[index], SHORTEST_DELAY_MS);
+    let playsLeft = this.#playsLeft;
     /** @param {number} index */
-    const isLast = (index) => index === this.end - 1 && this.#playsLeft === 1;
+    const isLast = (index) => index === this.end - 1 && playsLeft === 1;
     let due = performance.now();
     while (!signal.aborted && !isLast(this.time)) {
       const earliest = performance.now() + (drawing.restMs?.() ?? 0);
@@ -177,12 +180,13 @@ export class Player {
       do {
         due += delayOf(next);
         next = (next + 1) % this.end;
-        if (next === 0) this.#playsLeft--;
+        if (next === 0) playsLeft--;
       } while (due + delayOf(next) <= earliest && !isLast(next));
       const picture = await this.#draw(drawing, next, signal);
       await sleepUntil(Math.max(due, earliest));
       if (signal.aborted) return;
       this.time = next;
+      this.#playsLeft = playsLeft;
       this.#paint(picture, next);
     }
     if (signal.aborted) return;
@@ -197,7 +201,12 @@ export class Player {
    */
   #showAnimation(src, signal) {
     const arrived = () => this.#screen.classList.remove('loading');
-    const image = make('img', { className: 'animation', alt: '', src, onload: arrived, onerror: arrived });
+    const onerror = () => {
+      arrived();
+      const message = 'The animation could not be loaded.';
+      this.onrefusal(new Refusal({ error: { kind: 'connection_lost', message } }, RETRY_S));
+    };
+    const image = make('img', { className: 'animation', alt: '', src, onload: arrived, onerror });
     this.#screen.classList.add('loading');
     this.#screen.append(image);
     signal.addEventListener('abort', () => {

@@ -7,6 +7,11 @@ import { parametersWithRole, state, update, watch } from './state.js';
 
 /** @import {Drawing} from './runner.js' */
 
+const SLIDER_WAIT_MS = 400;
+/** As long as the server gives a whole animation. */
+const LATE_ERROR_SEARCH_MS = 20_000;
+const HIDDEN_POLL_MS = 1000;
+
 /**
  * The playground has a timeline and a zoom of its own, so it draws the whole, unscaled program.
  * @param {import('./api.js').Program} program
@@ -35,11 +40,17 @@ async function showFirstFrame(drawing) {
 /**
  * Draws every frame between those that are played, so that a late error is known early.
  * @param {Drawing} drawing
+ * @param {AbortSignal} signal
  */
-async function findLateError({ facts, check }) {
-  for (let index = 0; check && facts.frames > 1 && index < facts.frames; index++) {
+async function findLateError({ facts, check }, signal) {
+  if (!check || facts.frames === 1) return;
+  for (let index = 0, spentMs = 0; index < facts.frames
+    && spentMs < LATE_ERROR_SEARCH_MS; index++) {
+    while (document.hidden) await pause(HIDDEN_POLL_MS, signal);
     try {
+      const startedAt = performance.now();
       await check(index);
+      spentMs += performance.now() - startedAt;
     } catch (error) {
       if (!(error instanceof Refusal) || index === 0) throw error;
       player.endAt(index);
@@ -56,7 +67,7 @@ async function refresh(signal) {
       await showFirstFrame(drawing);
       const { facts } = drawing;
       update({ facts, refusal: null, frames: facts.frames, time: player.time, busy: false });
-      return await findLateError(drawing);
+      return await findLateError(drawing, signal);
     } catch (error) {
       signal.throwIfAborted();
       if (!(error instanceof Refusal)) throw error;
@@ -71,8 +82,12 @@ async function refresh(signal) {
 let current = new AbortController();
 /** What `current` draws. */
 let drawn = { program: state.program, photo: state.photo };
+/** Set while a slider's move waits for the picture before it. */
+let deferred = 0;
 
 function restart() {
+  clearTimeout(deferred);
+  deferred = 0;
   current.abort();
   current = new AbortController();
   const { signal } = current;
@@ -84,9 +99,18 @@ function restart() {
 
 watch(['program', 'photo'], () => {
   // A slider moves faster than a filter draws. If each move cancelled the last, nothing would show.
-  const { lang, code } = state.program;
-  const sameCode = lang === drawn.program.lang && code === drawn.program.code
-    && state.photo === drawn.photo;
-  if (!sameCode || !state.busy) restart();
+  const { program: { lang, code }, photo } = drawn;
+  const isSame = lang === state.program.lang && code === state.program.code
+    && photo === state.photo;
+  if (isSame && state.busy) deferred ||= setTimeout(restart, SLIDER_WAIT_MS);
+  else restart();
 });
-watch(['busy'], () => state.busy || drawn.program === state.program || queueMicrotask(restart));
+watch(['busy'], () => !state.busy && deferred && queueMicrotask(restart));
+
+// The server could not give a later frame just now.
+player.onrefusal = (refusal) => {
+  if (!refusal.retryAfter) return;
+  const { signal } = current;
+  update({ refusal });
+  pause(1000 * refusal.retryAfter, signal).then(restart, () => {});
+};

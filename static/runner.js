@@ -16,7 +16,8 @@ import { Refusal } from './refusal.js';
 const PAUSE_BEFORE_REQUEST_MS = 20;
 
 const engine = new Engine({ keepsSpare: true });
-const thumbnailEngine = new Engine();
+/** For links, traces and thumbnails: quick work, which must not wait for a slow frame. */
+const sideEngine = new Engine();
 
 /**
  * @param {number} ms
@@ -38,14 +39,13 @@ const hereOrOnServer = (here, onServer) => here()
 /**
  * Runs one task on a program, and frees it.
  * @template T
- * @param {Engine} where
  * @param {Record<string, string>} parameters
  * @param {(run: Run) => Promise<T>} task
  */
-async function once(where, parameters, task) {
+async function once(parameters, task) {
   const done = new AbortController();
   try {
-    return await task(await Run.start(where, parameters, done.signal));
+    return await task(await Run.start(sideEngine, parameters, done.signal));
   } finally {
     done.abort();
   }
@@ -84,8 +84,9 @@ export function openDrawing(program, photo, signal) {
  * @returns {Promise<{lang: string, code: string}>}
  */
 export async function readLink(link) {
+  engine.start(); // It will be drawn next.
   try {
-    return await hereOrOnServer(() => once(engine, { link }, (run) => run.read()),
+    return await hereOrOnServer(() => once({ link }, (run) => run.read()),
       () => follow(link));
   } catch (error) {
     if (!(error instanceof Refusal) || error.code === undefined || !error.lang) throw error;
@@ -101,20 +102,20 @@ export async function readLink(link) {
  */
 export async function traceCell(program, cell, signal) {
   const { lang, code } = program;
-  const traced = await hereOrOnServer(() => once(engine, { lang, code }, (run) => run.trace(cell)),
+  const traced = await hereOrOnServer(() => once({ lang, code }, (run) => run.trace(cell, signal)),
     () => trace(program, cell, signal));
   signal.throwIfAborted();
   return traced;
 }
 
 /**
- * A program's poster, on a worker of its own so that typing never waits for one.
+ * A program's poster.
  * @param {Program} program
  * @returns {Promise<HTMLElement>}
  */
 export function makeThumbnail(program) {
   return hereOrOnServer(/** @returns {Promise<HTMLElement>} */ async () => {
-    const picture = await once(thumbnailEngine, { ...fieldsOf(program), t: 'poster' }, (run) => run.frame(0));
+    const picture = await once({ ...fieldsOf(program), t: 'poster' }, (run) => run.frame(0));
     const canvas = make('canvas', { width: picture.width, height: picture.height });
     canvas.getContext('2d')?.putImageData(picture, 0, 0);
     return canvas;

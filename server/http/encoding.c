@@ -6,9 +6,9 @@
 enum {
     /* Less fits in one packet anyway. */
     LEAST_BYTES = 1024,
-    /* This runs on an HTTP thread, so above this size the fastest level is used. */
-    LARGE_BYTES = 128 << 10,
-    COMPRESSOR_BYTES = 1 << 20,
+    /* The work is done on an HTTP thread, with memory that is not counted, so it is kept small. */
+    MOST_BYTES = 512 << 10,
+    LEVEL = 6,
 };
 
 bool encoding_is_accepted(const struct exchange *exchange, const char *coding)
@@ -28,30 +28,25 @@ bool encoding_is_accepted(const struct exchange *exchange, const char *coding)
  * and to bearers of a token hold any. */
 bool encoding_suits(const struct exchange *exchange, const struct buffer *body)
 {
-    return body->size >= LEAST_BYTES && !body->failed && exchange->method == METHOD_GET &&
-           !exchange_header(exchange, "Authorization").data;
+    return body->size >= LEAST_BYTES && body->size <= MOST_BYTES && !body->failed &&
+           exchange->method == METHOD_GET && !exchange_header(exchange, "Authorization").data;
 }
 
-bool encoding_gzip(struct exchange *exchange, struct buffer *body)
+bool encoding_gzip(struct buffer *body)
 {
+    if (memory_is_tight())
+        return false;
     /* Text that would not shrink by a tenth is sent as it is. */
     size_t room = body->size - body->size / 10;
-    if (!exchange_reserve(exchange, COMPRESSOR_BYTES + 2 * room, &(struct error){0}))
-        return false;
-    struct libdeflate_compressor *compressor =
-        libdeflate_alloc_compressor(body->size > LARGE_BYTES ? 1 : 6);
-    char *packed = malloc(room);
-    size_t size = compressor && packed
-                      ? libdeflate_gzip_compress(compressor, body->data, body->size, packed, room)
-                      : 0;
-    struct buffer smaller = {0};
-    if (size)
-        buffer_add(&smaller, packed, size);
+    struct buffer packed = {0};
+    struct libdeflate_compressor *compressor = libdeflate_alloc_compressor(LEVEL);
+    size_t size =
+        compressor && buffer_extend(&packed, room)
+            ? libdeflate_gzip_compress(compressor, body->data, body->size, packed.data, room)
+            : 0;
+    if (size) /* It fits in the memory that the reply has been charged for. */
+        buffer_set(body, (struct span){packed.data, size});
     libdeflate_free_compressor(compressor);
-    free(packed);
-    if (!smaller.size)
-        return false;
-    buffer_free(body);
-    *body = smaller;
-    return true;
+    buffer_free(&packed);
+    return size > 0;
 }

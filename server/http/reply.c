@@ -91,8 +91,7 @@ void reply_buffer(struct exchange *exchange, int status, const char *media_type,
         return;
     }
     bool varies = encoding_suits(exchange, body);
-    bool is_gzip =
-        varies && encoding_is_accepted(exchange, "gzip") && encoding_gzip(exchange, body);
+    bool is_gzip = varies && encoding_is_accepted(exchange, "gzip") && encoding_gzip(body);
     struct held_buffer *held = body->failed ? NULL : calloc(1, sizeof *held);
     if (!held) {
         exchange->status = 503;

@@ -32,8 +32,14 @@ WASM_MISSING := There is no WebAssembly toolchain (clang, lld, wasi-libc and lib
 	so the pages will ask the server for every picture. 'make packages' installs it.
 
 .PHONY: wasm
-wasm: $(if $(HAS_WASM),$(WASM)) ## Build the browser's modules alone
+wasm: build/wasm/toolchain $(if $(HAS_WASM),$(WASM)) ## Build the browser's modules alone
 	@$(if $(HAS_WASM),:,echo "$(WASM_MISSING)")
+
+# Changes when the toolchain comes or goes, so that the assets are embedded afresh.
+.PHONY: always
+build/wasm/toolchain: always
+	@mkdir -p $(@D)
+	@echo "$(HAS_WASM)" | cmp -s - $@ || echo "$(HAS_WASM)" >$@
 
 build/wasm/%.o: %.c server/wasm/wasm.mk | $(BUILD)/libraries-found
 	@mkdir -p $(@D)

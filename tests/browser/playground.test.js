@@ -52,6 +52,20 @@ test('an error marks its command and cell, and dims the last good picture', asyn
   await holds(await open(t, new URL(page.url()).hash), 'YXN64-/C');
 });
 
+test('a broken link is explained, and stays in the address', async (t) => {
+  const page = await open(t, '#cobol/XY');
+  await shows(page, '#message.failed', /lang must be/);
+  await page.waitForLoadState('networkidle');
+  assert.match(await page.textContent('#message'), /lang must be/);
+  assert.ok(page.url().endsWith('#cobol/XY'));
+});
+
+test('a link to another language draws even if it is typed, not pasted', async (t) => {
+  const page = await open(t);
+  await page.fill('#code', `${server.url}/s/ix/${Buffer.from('1 >r 2 >g 3 >b').toString('base64url')}`);
+  await paints(page, 0, 0, [1, 2, 3]);
+});
+
 test('W is a result, not a failure', async (t) => {
   const page = await open(t, '#XYxXN7eYN9eabWc');
   await shows(page, '#message.halted', '(7, 9) -> [14]');

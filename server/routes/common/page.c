@@ -41,7 +41,7 @@ static void reply_document(struct exchange *exchange, int status, const char *te
         &policy,
         "default-src 'none'; script-src 'self'%s; style-src 'self'; img-src 'self' data:; "
         "connect-src 'self'; form-action 'self'; base-uri 'none'%s",
-        field(fields, "module")->size ? " 'wasm-unsafe-eval'" : "",
+        asset_find(buffer_span(field(fields, "module"))) ? " 'wasm-unsafe-eval'" : "",
         may_be_framed ? "" : "; frame-ancestors 'none'");
     fields_free(fields);
     page.failed |= policy.failed;

@@ -4,6 +4,7 @@
 #include "tests/support/unit.h"
 
 #include <sodium.h>
+#include <string.h>
 
 TEST(only_well_formed_utf8_is_valid)
 {
@@ -41,9 +42,6 @@ TEST(an_excerpt_marks_the_position_on_its_own_line)
     assert_int_equal(excerpt.text[excerpt.mark], 'h');
 }
 
-MAIN(RUN(only_well_formed_utf8_is_valid), RUN(utf16_files_become_utf8),
-     RUN(integers_are_read_whole_or_not_at_all), RUN(an_excerpt_marks_the_position_on_its_own_line))
-
 /* libsodium is the reference: on short random texts, most of which are no base64 at all. */
 TEST(base64_agrees_with_libsodium)
 {
@@ -72,3 +70,7 @@ TEST(base64_agrees_with_libsodium)
     }
     assert_in_range(valid, 2000, 18000);
 }
+
+MAIN(RUN(base64_agrees_with_libsodium), RUN(only_well_formed_utf8_is_valid),
+     RUN(utf16_files_become_utf8), RUN(integers_are_read_whole_or_not_at_all),
+     RUN(an_excerpt_marks_the_position_on_its_own_line))

@@ -59,4 +59,5 @@ TEST(only_trusted_proxies_are_believed)
     assert_false(networks_parse(span_of("192.0.2.0/33"), &(struct networks){0}));
 }
 
-MAIN(RUN(an_allowance_runs_out_for_one_subscriber_alone), RUN(only_trusted_proxies_are_believed))
+MAIN(RUN(a_refused_spending_costs_nothing), RUN(an_allowance_runs_out_for_one_subscriber_alone),
+     RUN(only_trusted_proxies_are_believed))

@@ -10,9 +10,16 @@
  * at a time. */
 enum { LIBDEFLATE_MAX_BYTES = 4 << 20, PIECE_BYTES = 1 << 20 };
 
-/* What libdeflate allocates for a compressor at these levels, rounded up. */
-static const size_t compressor_bytes[EFFORT_COUNT] = {
-    [EFFORT_CAREFUL] = 256 << 10, [EFFORT_TIGHT] = 768 << 10};
+/* libdeflate's own number for each level, and what it allocates for a compressor, rounded up. */
+static const struct {
+    int number;
+    size_t bytes;
+} levels[DEFLATE_COUNT] = {
+    [DEFLATE_CAREFUL] = {1, 256 << 10},
+    [DEFLATE_TIGHT] = {5, 768 << 10},
+    [DEFLATE_SMALL] = {7, 768 << 10},
+    [DEFLATE_SMALLEST] = {10, 9 << 20},
+};
 
 struct fast_state {
     struct isal_zstream stream;
@@ -46,19 +53,19 @@ static size_t run_fast(struct deflater *deflater, const uint8_t *bytes, size_t s
     return stream->total_out;
 }
 
-size_t deflater_run(struct deflater *deflater, enum effort effort, const uint8_t *bytes,
+size_t deflater_run(struct deflater *deflater, enum deflate_level level, const uint8_t *bytes,
                     size_t size, struct render_context *ctx, struct error *err)
 {
     if (!scratch_buffer_grow(ctx, &deflater->output, size + size / 8 + 1024, err))
         return 0;
-    if (effort == EFFORT_FAST || size > LIBDEFLATE_MAX_BYTES)
+    if (level == DEFLATE_FAST || size > LIBDEFLATE_MAX_BYTES)
         return run_fast(deflater, bytes, size, ctx, err);
-    struct libdeflate_compressor **compressor = &deflater->compressors[effort];
+    struct libdeflate_compressor **compressor = &deflater->compressors[level];
     if (!*compressor) {
-        if (!render_reserve(ctx, compressor_bytes[effort], err))
+        if (!render_reserve(ctx, levels[level].bytes, err))
             return 0;
-        deflater->reserved += compressor_bytes[effort];
-        *compressor = libdeflate_alloc_compressor(effort == EFFORT_TIGHT ? 5 : 1);
+        deflater->reserved += levels[level].bytes;
+        *compressor = libdeflate_alloc_compressor(levels[level].number);
         if (!*compressor)
             return error_out_of_memory(err);
     }
@@ -70,8 +77,8 @@ void deflater_release(struct deflater *deflater, struct render_context *ctx)
 {
     render_free(deflater->output.bytes);
     render_free(deflater->fast_state.bytes);
-    for (int effort = 0; effort < EFFORT_COUNT; effort++)
-        libdeflate_free_compressor(deflater->compressors[effort]);
+    for (int level = 0; level < DEFLATE_COUNT; level++)
+        libdeflate_free_compressor(deflater->compressors[level]);
     render_unreserve(ctx, deflater->reserved);
     *deflater = (struct deflater){0};
 }

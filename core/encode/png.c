@@ -1,4 +1,4 @@
-/* Chooses a palette, a row filter and a deflate effort by trial compression of sample frames, and
+/* Chooses a palette, a row filter and a deflate level by trial compression of sample frames, and
  * then compresses the rectangle that each frame changes, in parallel. The palette is speculative:
  * if a frame has a colour that the samples lacked, the pass is run again with all the colours.
  *
@@ -13,12 +13,17 @@ enum {
     MAX_SAMPLES = 4,
     FRAMES_PER_SAMPLE = 16,
     TRIAL_PIXELS = 64 * 256,
-    /* A file with no more than this to compress gets EFFORT_TIGHT: a few milliseconds' work. */
+    /* A file with no more than this to compress gets DEFLATE_TIGHT: a few milliseconds' work. */
     TIGHT_BYTES = 1 << 20,
-    /* EFFORT_CAREFUL takes four times as long, so it must at least halve the file. */
+    /* DEFLATE_CAREFUL takes four times as long, so it must at least halve the file. */
     CAREFUL_GAIN = 2,
     /* Compressing again is worth it only if at most one frame in this many is distinct. */
     MIN_REPEATS = 4,
+    /* With effort=small, a file gets the highest level that takes it at most about a second of CPU:
+       these are the most bytes to compress for each. */
+    SMALLEST_BYTES = 1 << 20,
+    SMALL_BYTES = 52 << 20,
+    SMALL_TIGHT_BYTES = 128 << 20,
 };
 
 static const enum filter filters[] = {FILTER_NONE, FILTER_SUB, FILTER_UP, FILTER_PAETH};
@@ -40,9 +45,10 @@ struct encoder {
     struct palette palette; /* Empty for true colour. */
     struct colour_map *map; /* From colours to `palette`, if the drawing has no palette itself. */
     struct scan_format format;
-    enum effort effort;
+    enum deflate_level level;
     int samples;
     struct trial trials[MAX_SAMPLES];
+    size_t best_trial_size; /* Over all samples, with the filter chosen. */
     struct compressed_frames *compressed;
     _Atomic size_t distinct_bytes; /* Of scanlines. */
     atomic_bool palette_lacks_a_colour;
@@ -106,10 +112,10 @@ static bool grow_scanlines(struct encoder *encoder, int worker, struct rect rect
 }
 
 /* Compresses the worker's scanlines. Returns the size, or 0 with `err`. */
-static size_t compress(struct encoder *encoder, int worker, struct rect rect, enum effort effort,
-                       struct error *err)
+static size_t compress(struct encoder *encoder, int worker, struct rect rect,
+                       enum deflate_level level, struct error *err)
 {
-    return deflater_run(&encoder->workers[worker].deflater, effort,
+    return deflater_run(&encoder->workers[worker].deflater, level,
                         encoder->workers[worker].scanlines.bytes,
                         scanlines_size(&encoder->format, rect), encoder->source->ctx, err);
 }
@@ -132,23 +138,34 @@ static bool run_trial(void *context, int sample, int worker, struct error *err)
 
     struct trial *trial = &encoder->trials[sample];
     struct scan_format format = encoder->format;
+    /* The best filter for a quick search of matches need not be the best for a thorough one. */
+    enum deflate_level level = encoder->level > DEFLATE_TIGHT ? DEFLATE_SMALL : DEFLATE_FAST;
     int best = 0;
     for (int i = 0; i < COUNT_OF(filters); i++) {
         format.filter = filters[i];
         scanlines_write(&format, frame, band, encoder->workers[worker].scanlines.bytes);
-        trial->fast_sizes[i] = compress(encoder, worker, band, EFFORT_FAST, err);
+        trial->fast_sizes[i] = compress(encoder, worker, band, level, err);
         if (!trial->fast_sizes[i])
             return false;
         if (trial->fast_sizes[i] < trial->fast_sizes[best])
             best = i;
     }
-    if (encoder->effort == EFFORT_TIGHT)
+    if (encoder->level >= DEFLATE_TIGHT)
         return true;
     format.filter = filters[best];
     scanlines_write(&format, frame, band, encoder->workers[worker].scanlines.bytes);
     trial->best_fast_size = trial->fast_sizes[best];
-    trial->careful_size = compress(encoder, worker, band, EFFORT_CAREFUL, err);
+    trial->careful_size = compress(encoder, worker, band, DEFLATE_CAREFUL, err);
     return trial->careful_size > 0;
+}
+
+static enum deflate_level level_for(size_t bytes, enum effort effort)
+{
+    if (effort == EFFORT_FAST || bytes > SMALL_TIGHT_BYTES)
+        return bytes <= TIGHT_BYTES ? DEFLATE_TIGHT : DEFLATE_FAST;
+    if (bytes > SMALL_BYTES)
+        return DEFLATE_TIGHT;
+    return bytes > SMALLEST_BYTES ? DEFLATE_SMALL : DEFLATE_SMALLEST;
 }
 
 static bool choose_compression(struct encoder *encoder, struct error *err)
@@ -156,7 +173,7 @@ static bool choose_compression(struct encoder *encoder, struct error *err)
     struct rect whole = {0, 0, encoder->source->drawing->width, encoder->source->drawing->height};
     size_t bytes =
         scanlines_size(&encoder->format, whole) * (size_t)encoder->source->timeline->count;
-    encoder->effort = bytes <= TIGHT_BYTES ? EFFORT_TIGHT : EFFORT_FAST;
+    encoder->level = level_for(bytes, encoder->source->effort);
     if (!parallel_for(encoder->source->ctx, encoder->samples, 1, run_trial, encoder, err))
         return false;
 
@@ -173,15 +190,35 @@ static bool choose_compression(struct encoder *encoder, struct error *err)
         if (total.fast_sizes[i] < total.fast_sizes[best])
             best = i;
     encoder->format.filter = filters[best];
-    if (encoder->effort == EFFORT_FAST && total.careful_size * CAREFUL_GAIN <= total.best_fast_size)
-        encoder->effort = EFFORT_CAREFUL;
+    encoder->best_trial_size = total.fast_sizes[best];
+    if (encoder->level == DEFLATE_FAST && total.careful_size * CAREFUL_GAIN <= total.best_fast_size)
+        encoder->level = DEFLATE_CAREFUL;
+    return true;
+}
+
+/* Packing several pixels into a byte hides repeats that are not aligned, so a whole byte for each
+ * may compress better. */
+static bool try_whole_bytes(struct encoder *encoder, struct error *err)
+{
+    if (encoder->source->effort == EFFORT_FAST || encoder->format.bits >= 8)
+        return true;
+    struct scan_format packed = encoder->format;
+    enum deflate_level packed_level = encoder->level;
+    size_t packed_size = encoder->best_trial_size;
+    encoder->format.bits = 8;
+    if (!choose_compression(encoder, err))
+        return false;
+    if (encoder->level < DEFLATE_SMALL || encoder->best_trial_size >= packed_size) {
+        encoder->format = packed;
+        encoder->level = packed_level;
+    }
     return true;
 }
 
 static bool store_frame(struct encoder *encoder, int index, int worker, struct error *err)
 {
     size_t size =
-        compress(encoder, worker, encoder->compressed->at[index].rect, encoder->effort, err);
+        compress(encoder, worker, encoder->compressed->at[index].rect, encoder->level, err);
     return size &&
            compressed_frames_fill(encoder->compressed, index,
                                   encoder->workers[worker].deflater.output.bytes, size, err);
@@ -201,6 +238,10 @@ static bool compress_frame(void *context, int index, int worker, struct error *e
     if (!frame)
         return false;
     struct rect rect = frame_changes(frame, previous);
+    /* ffmpeg, and ImageMagick through it, misplace a frame that has a left offset and several
+     * pixels to a byte. */
+    if (encoder->format.bits < 8)
+        rect = (struct rect){0, rect.top, rect.left + rect.width, rect.height};
     if (!grow_scanlines(encoder, worker, rect, err))
         return false;
     uint8_t *scanlines = encoder->workers[worker].scanlines.bytes;
@@ -241,7 +282,7 @@ static bool compress_frames(struct encoder *encoder, struct error *err)
         encoder->distinct_bytes = 0;
         encoder->compressed = compressed_frames_new(source->timeline->count, source->ctx, err);
         if (!encoder->compressed || !choose_palette(encoder, err) ||
-            !choose_compression(encoder, err) ||
+            !choose_compression(encoder, err) || !try_whole_bytes(encoder, err) ||
             !frame_source_for_each(source, compress_frame, encoder, err))
             return false;
     } while (encoder->palette_lacks_a_colour);
@@ -251,10 +292,10 @@ static bool compress_frames(struct encoder *encoder, struct error *err)
     for (int index = 0; index < encoder->compressed->count; index++)
         if (encoder->compressed->at[index].owner == index)
             distinct++;
-    if (encoder->effort == EFFORT_TIGHT || encoder->distinct_bytes > TIGHT_BYTES ||
-        distinct > encoder->compressed->count / MIN_REPEATS)
+    enum deflate_level level = level_for(encoder->distinct_bytes, source->effort);
+    if (level <= encoder->level || distinct > encoder->compressed->count / MIN_REPEATS)
         return true;
-    encoder->effort = EFFORT_TIGHT;
+    encoder->level = level;
     return parallel_for(source->ctx, encoder->compressed->count, 1, compress_frame_again, encoder,
                         err);
 }

@@ -47,6 +47,14 @@ const void *frame_row(const struct frame *frame, struct rect rect, int row);
 /* Repeats each of `width` pixels `scale` times, up to 8. May write 8 pixels past the end. */
 void widen_row(uint8_t *out, const uint8_t *row, int width, size_t pixel_size, int scale);
 
+/* The square of the distance between two colours. */
+static inline int colour_distance(uint32_t a, uint32_t b)
+{
+    int red = RED_OF(a) - RED_OF(b), green = GREEN_OF(a) - GREEN_OF(b),
+        blue = BLUE_OF(a) - BLUE_OF(b);
+    return red * red + green * green + blue * blue;
+}
+
 static inline size_t frame_pixels(const struct frame *frame)
 {
     return (size_t)frame->width * (size_t)frame->height;

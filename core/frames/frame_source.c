@@ -6,15 +6,34 @@
  * but each begins with a frame drawn twice. */
 enum { RUNS_PER_WORKER = 8 };
 
-static bool allocate_frame(const struct frame_source *source, struct frame *frame,
-                           struct error *err)
+static bool allocate_frame(const struct drawing *drawing, struct frame *frame,
+                           struct render_context *ctx, struct error *err)
 {
-    *frame = (struct frame){.width = source->drawing->width, .height = source->drawing->height};
-    if (source->drawing->palette.count)
-        frame->indices = render_alloc(source->ctx, frame_pixels(frame), err);
+    if (frame->indices || frame->colours)
+        return true;
+    *frame = (struct frame){.width = drawing->width, .height = drawing->height};
+    if (drawing->palette.count)
+        frame->indices = render_alloc(ctx, frame_pixels(frame), err);
     else
-        frame->colours = render_alloc(source->ctx, frame_pixels(frame) * sizeof(uint32_t), err);
+        frame->colours = render_alloc(ctx, frame_pixels(frame) * sizeof(uint32_t), err);
     return frame->indices || frame->colours;
+}
+
+static bool draw_frame(struct frame_source *source, struct frame_cache *cache, int number,
+                       struct frame *frame, struct error *err)
+{
+    const struct conversion *conversion = source->conversion;
+    const struct drawing *drawing = conversion ? conversion->original : source->drawing;
+    struct frame *drawn = conversion ? &cache->unconverted : frame;
+    if (!allocate_frame(source->drawing, frame, source->ctx, err) ||
+        !allocate_frame(drawing, drawn, source->ctx, err))
+        return false;
+    if (!drawing->language->draw(drawing, number, drawn, &cache->scratch, source->ctx, err)) {
+        source->failed[number] = true;
+        return false;
+    }
+    source->drawn[number] = true;
+    return !conversion || conversion_apply(conversion, drawn, frame, source->ctx, err);
 }
 
 const struct frame *frame_source_get(struct frame_source *source, int worker, int index,
@@ -30,14 +49,8 @@ const struct frame *frame_source_get(struct frame_source *source, int worker, in
         return frame;
 
     cache->numbers[cache->newest] = 0;
-    if (!frame->indices && !frame->colours && !allocate_frame(source, frame, err))
+    if (!draw_frame(source, cache, number, frame, err))
         return NULL;
-    const struct drawing *drawing = source->drawing;
-    if (!drawing->language->draw(drawing, number, frame, &cache->scratch, source->ctx, err)) {
-        source->failed[number] = true;
-        return NULL;
-    }
-    source->drawn[number] = true;
     cache->numbers[cache->newest] = number + 1;
     return frame;
 }
@@ -97,6 +110,8 @@ void frame_source_release(struct frame_source *source)
     for (struct frame_cache *cache = source->caches; cache < source->caches + RENDER_MAX_THREADS;
          cache++) {
         render_free(cache->scratch);
+        render_free(cache->unconverted.indices);
+        render_free(cache->unconverted.colours);
         for (int i = 0; i < 2; i++) {
             render_free(cache->frames[i].indices);
             render_free(cache->frames[i].colours);

@@ -2,7 +2,8 @@
  * that memory follows the frames being worked on and not the length of the animation. */
 #pragma once
 
-#include "core/frames/language.h"
+#include "core/frames/conversion.h"
+#include "core/frames/render_options.h"
 
 enum { TIMELINE_MAX_FRAMES = 1025 };
 
@@ -17,16 +18,29 @@ struct timeline {
 struct frame_cache {
     void *scratch; /* The language's, kept between its calls to draw(). */
     struct frame frames[2];
-    int numbers[2]; /* In the drawing, plus one; 0 for none. */
-    int newest;     /* 0 or 1: the one last asked for. */
+    struct frame unconverted; /* Where the language draws, if there is a conversion. */
+    int numbers[2];           /* In the drawing, plus one; 0 for none. */
+    int newest;               /* 0 or 1: the one last asked for. */
 };
 
-/* Set the first five members and zero the rest. The timeline may be swapped between passes. */
+/* What an encoder may give up to save bytes. */
+enum loss {
+    LOSS_NONE,
+    LOSS_ONE_PALETTE,  /* Frames with too many colours share one palette, even if that bands. */
+    LOSS_NEAR_COLOURS, /* A pixel may take a colour near its own. */
+};
+
+/* Set the members down to `ctx`, and zero the rest. The timeline may be swapped between passes. */
 struct frame_source {
     const struct drawing *drawing;
+    const struct conversion *conversion; /* NULL for none. With one, `drawing` is its `shown`. */
     const struct timeline *timeline;
     int scale;
     int plays; /* 0 is forever. */
+    enum effort effort;
+    enum loss loss;
+    size_t
+        max_bytes; /* An encoder may fail with `too_large` once it is past this; 0 for no budget. */
     struct render_context *ctx;
     struct frame_cache caches[RENDER_MAX_THREADS];
     atomic_bool drawn[TIMELINE_MAX_FRAMES],

@@ -64,6 +64,14 @@ bool timeline_choose(struct timeline *timeline, const struct drawing *drawing,
     return true;
 }
 
+void timeline_cut(struct timeline *cut, const struct timeline *whole, int first, int count)
+{
+    assert(first >= 0 && count >= 1 && first + count <= whole->count);
+    cut->count = 0;
+    for (int index = first; index < first + count; index++)
+        add_frame(cut, whole->frames[index], whole->delays_ms[index]);
+}
+
 void timeline_thin(struct timeline *thin, const struct timeline *whole, int count, bool keep_last)
 {
     assert(count >= 1 && count <= whole->count);

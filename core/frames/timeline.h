@@ -10,6 +10,9 @@
 bool timeline_choose(struct timeline *timeline, const struct drawing *drawing,
                      const struct render_options *options, struct error *err);
 
+/* Keeps `count` neighbouring frames of `whole`, from its index `first`. */
+void timeline_cut(struct timeline *cut, const struct timeline *whole, int first, int count);
+
 /* Keeps `count` evenly spaced frames of `whole`, each showing until the next, so that the duration
  * stays. With `keep_last`, the last frame is one of them. */
 void timeline_thin(struct timeline *thin, const struct timeline *whole, int count, bool keep_last);

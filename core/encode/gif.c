@@ -1,158 +1,136 @@
-/* Frame differencing: compresses the rectangle that each frame changes, in parallel. Pixels that
- * stay the same may be made transparent, which halves some files and doubles others, so a trial on
- * samples decides. */
+/* Compresses what each frame changes, in parallel. A trial on samples decides how pixels that stay
+ * the same are written. */
 #include "core/encode/gif.h"
 
-#include "core/encode/gif_file.h"
-#include "core/encode/indexed_frames.h"
+#include "core/encode/gif_delta.h"
 
 #include <string.h>
 
 enum { MAX_TRIALS = 6, FRAMES_PER_TRIAL = 8, WIDEN_SLACK = 8 };
 
-struct worker {
-    struct scratch_buffer pixels, scaled;
-    struct gif_compressor compressor;
-};
+/* Transparency takes longer, so it must save at least this share. */
+static const double LEAST_SAVING = 0.02;
 
-/* What a frame changes, ready to compress. */
-struct delta {
-    struct rect rect;
-    struct gif_image image;
-    /* The bytes at `image.indices` by which equal frames are recognised: the pixels, then the
-     * transparent index and any palette of its own. */
-    size_t content_size;
+struct worker {
+    struct scratch_buffer pixels, scaled, scaled_others;
+    struct lzw_near near; /* For a frame's own palette. */
+    struct gif_compressor compressor;
 };
 
 struct encoder {
     struct frame_source *source;
     struct indexed_frames *indexed;
     struct compressed_frames *compressed;
-    int trials;                    /* How many sample frames are compressed both ways. */
-    _Atomic size_t trial_sizes[2]; /* Without transparency, and with. */
+    struct lzw_near near; /* For the common palette. */
+    int trials;           /* How many sample frames are compressed in each way. */
+    _Atomic size_t trial_sizes[UNCHANGED_AS_COUNT];
+    enum unchanged_as unchanged_as;
     struct worker workers[];
 };
 
-/* The index after the palette's last, or else one that no changed pixel has. */
-static int find_free_index(const struct indexed_frame *current,
-                           const struct indexed_frame *previous, struct rect rect)
-{
-    if (current->palette->count < PALETTE_MAX_COLOURS)
-        return current->palette->count;
-    bool used[PALETTE_MAX_COLOURS + 1] = {false};
-    for (int y = 0; y < rect.height; y++) {
-        const uint8_t *row = frame_row(&current->frame, rect, y),
-                      *before = frame_row(&previous->frame, rect, y);
-        for (int x = 0; x < rect.width; x++)
-            used[row[x] == before[x] ? PALETTE_MAX_COLOURS : row[x]] = true;
-    }
-    const bool *unused = memchr(used, false, PALETTE_MAX_COLOURS);
-    return unused ? (int)(unused - used) : NOT_TRANSPARENT;
-}
-
-static void copy_changes(uint8_t *restrict out, const uint8_t *row, const uint8_t *before,
-                         int width, uint8_t transparent)
-{
-    for (int x = 0; x < width; x++) {
-        uint8_t index = row[x];
-        out[x] = index == before[x] ? transparent : index;
-    }
-}
-
-static bool extract_delta(struct encoder *encoder, int worker, int index, bool transparency,
-                          struct delta *out, struct error *err)
+static bool extract_delta(struct encoder *encoder, int worker, int index,
+                          enum unchanged_as unchanged_as, struct gif_delta *out, struct error *err)
 {
     struct indexed_frame current, previous;
-    if (!indexed_frames_get(encoder->indexed, worker, index, &current, &previous, err))
-        return false;
-    bool same_palette = current.palette == previous.palette;
-    struct rect rect;
-    if (same_palette)
-        rect = frame_changes(&current.frame, &previous.frame);
-    else if (current.exact && previous.exact)
-        rect = frame_changes(current.exact, previous.exact);
-    else
-        rect = frame_changes(&current.frame, NULL);
-    int transparent =
-        transparency && same_palette ? find_free_index(&current, &previous, rect) : NOT_TRANSPARENT;
-    struct scratch_buffer *scratch = &encoder->workers[worker].pixels;
-    if (!scratch_buffer_grow(encoder->source->ctx, scratch,
-                             frame_pixels(&current.frame) + sizeof(struct palette) + sizeof(int),
-                             err))
-        return false;
-
-    uint8_t *at = scratch->bytes;
-    for (int y = 0; y < rect.height; y++, at += rect.width)
-        if (transparent == NOT_TRANSPARENT)
-            memcpy(at, frame_row(&current.frame, rect, y), (size_t)rect.width);
-        else
-            copy_changes(at, frame_row(&current.frame, rect, y),
-                         frame_row(&previous.frame, rect, y), rect.width, (uint8_t)transparent);
-    bool own_palette = current.palette != indexed_frames_common_palette(encoder->indexed);
-    at = mempcpy(at, &transparent, sizeof transparent);
-    at = mempcpy(at, current.palette->colours,
-                 own_palette ? (size_t)current.palette->count * sizeof(uint32_t) : 0);
-    *out = (struct delta){
-        rect,
-        {rect.width, rect.height, scratch->bytes, current.palette, own_palette, transparent},
-        (size_t)(at - scratch->bytes)};
-    return true;
+    return indexed_frames_get(encoder->indexed, worker, index, &current, &previous, err) &&
+           gif_delta_extract(out, &current, &previous,
+                             indexed_frames_common_palette(encoder->indexed), unchanged_as,
+                             &encoder->workers[worker].pixels, encoder->source->ctx, err);
 }
 
-static bool scale_up(struct gif_image *image, int scale, struct scratch_buffer *scratch,
-                     struct render_context *ctx, struct error *err)
+/* Points `*indices` at a scaled copy. */
+static bool scale_up(const uint8_t **indices, struct rect rect, int scale,
+                     struct scratch_buffer *scratch, struct render_context *ctx, struct error *err)
 {
-    size_t width = (size_t)image->width * (size_t)scale;
+    size_t width = (size_t)rect.width * (size_t)scale;
     if (!scratch_buffer_grow(ctx, scratch,
-                             width * (size_t)image->height * (size_t)scale + WIDEN_SLACK, err))
+                             width * (size_t)rect.height * (size_t)scale + WIDEN_SLACK, err))
         return false;
     uint8_t *out = scratch->bytes;
-    for (int y = 0; y < image->height; y++, out += width) {
-        widen_row(out, image->indices + (size_t)y * (size_t)image->width, image->width, 1, scale);
+    for (int y = 0; y < rect.height; y++, out += width) {
+        widen_row(out, *indices + (size_t)y * (size_t)rect.width, rect.width, 1, scale);
         for (int copy = 1; copy < scale; copy++, out += width)
             memcpy(out + width, out, width);
     }
-    image->indices = scratch->bytes;
-    image->width *= scale;
-    image->height *= scale;
+    *indices = scratch->bytes;
     return true;
+}
+
+/* Returns the size, or 0 with `err`. */
+static size_t compress(struct encoder *encoder, int worker, const struct gif_delta *delta,
+                       int scale, struct error *err)
+{
+    struct worker *own = &encoder->workers[worker];
+    struct render_context *ctx = encoder->source->ctx;
+    struct gif_image image = delta->image;
+    if (scale > 1 && (!scale_up(&image.indices, delta->rect, scale, &own->scaled, ctx, err) ||
+                      (image.others && !scale_up(&image.others, delta->rect, scale,
+                                                 &own->scaled_others, ctx, err))))
+        return 0;
+    image.width *= scale;
+    image.height *= scale;
+    if (encoder->source->loss == LOSS_NEAR_COLOURS) {
+        if (image.has_own_palette)
+            gif_find_near_colours(&own->near, image.palette);
+        image.near = image.has_own_palette ? &own->near : &encoder->near;
+        image.others = image.others ? image.others : image.indices;
+    }
+    return gif_compress(&own->compressor, &image, ctx, err);
+}
+
+/* Lossy LZW must know which pixels stay, or it would make them shimmer. */
+static enum unchanged_as first_choice(const struct encoder *encoder)
+{
+    return encoder->source->loss == LOSS_NEAR_COLOURS ? UNCHANGED_AS_COLOUR_FIRST
+                                                      : UNCHANGED_AS_COLOUR;
 }
 
 static bool run_trial(void *context, int trial, int worker, struct error *err)
 {
     struct encoder *encoder = context;
-    for (int transparency = 0; transparency < 2; transparency++) {
-        struct delta delta;
-        if (!extract_delta(encoder, worker,
-                           frame_source_sample(encoder->source, trial, encoder->trials),
-                           transparency, &delta, err))
-            return false;
-        size_t size = gif_compress(&encoder->workers[worker].compressor, &delta.image,
-                                   encoder->source->ctx, err);
+    int index = frame_source_sample(encoder->source, trial, encoder->trials);
+    for (enum unchanged_as way = first_choice(encoder); way < UNCHANGED_AS_COUNT; way++) {
+        struct gif_delta delta;
+        size_t size = extract_delta(encoder, worker, MAX(index, 1), way, &delta, err)
+                          ? compress(encoder, worker, &delta, 1, err)
+                          : 0;
         if (!size)
             return false;
-        encoder->trial_sizes[transparency] += size;
+        encoder->trial_sizes[way] += size;
     }
+    return true;
+}
+
+static bool choose_by_trial(struct encoder *encoder, struct error *err)
+{
+    if (encoder->source->loss == LOSS_NEAR_COLOURS)
+        gif_find_near_colours(&encoder->near, indexed_frames_common_palette(encoder->indexed));
+    if (!parallel_for(encoder->source->ctx, encoder->trials, 1, run_trial, encoder, err))
+        return false;
+    encoder->unchanged_as = first_choice(encoder);
+    for (enum unchanged_as way = first_choice(encoder) + 1; way < UNCHANGED_AS_COUNT; way++)
+        if ((double)encoder->trial_sizes[way] <
+            (1 - LEAST_SAVING) * (double)encoder->trial_sizes[encoder->unchanged_as])
+            encoder->unchanged_as = way;
     return true;
 }
 
 static bool compress_frame(void *context, int index, int worker, struct error *err)
 {
     struct encoder *encoder = context;
-    struct worker *own = &encoder->workers[worker];
-    struct frame_source *source = encoder->source;
-    struct delta delta;
-    bool transparency = encoder->trial_sizes[true] < encoder->trial_sizes[false];
-    if (!extract_delta(encoder, worker, index, transparency, &delta, err))
+    size_t max_bytes = encoder->source->max_bytes;
+    if (max_bytes && encoder->compressed->file_size > max_bytes)
+        return error_set(err, ERROR_TOO_LARGE, "The file is over the max_bytes of %zu.", max_bytes);
+    struct gif_delta delta;
+    if (!extract_delta(encoder, worker, index, encoder->unchanged_as, &delta, err))
         return false;
     if (!compressed_frames_claim(encoder->compressed, index, delta.rect, delta.image.indices,
                                  delta.content_size))
         return true;
-    if (source->scale > 1 && !scale_up(&delta.image, source->scale, &own->scaled, source->ctx, err))
-        return false;
-    size_t size = gif_compress(&own->compressor, &delta.image, source->ctx, err);
-    return size && compressed_frames_fill(encoder->compressed, index, own->compressor.output.bytes,
-                                          size, err);
+    size_t size = compress(encoder, worker, &delta, encoder->source->scale, err);
+    return size &&
+           compressed_frames_fill(encoder->compressed, index,
+                                  encoder->workers[worker].compressor.output.bytes, size, err);
 }
 
 bool gif_encode(struct frame_source *source, struct encoded *out, struct error *err)
@@ -167,14 +145,14 @@ bool gif_encode(struct frame_source *source, struct encoded *out, struct error *
     encoder->indexed = indexed_frames_new(source, err);
     if (encoder->indexed)
         encoder->compressed = compressed_frames_new(count, source->ctx, err);
-    bool ok = encoder->compressed &&
-              parallel_for(source->ctx, encoder->trials, 1, run_trial, encoder, err) &&
+    bool ok = encoder->compressed && choose_by_trial(encoder, err) &&
               frame_source_for_each(source, compress_frame, encoder, err) &&
               gif_file_write(source, encoder->compressed,
                              indexed_frames_common_palette(encoder->indexed), out, err);
     for (int worker = 0; worker < threads; worker++) {
         render_free(encoder->workers[worker].pixels.bytes);
         render_free(encoder->workers[worker].scaled.bytes);
+        render_free(encoder->workers[worker].scaled_others.bytes);
         gif_compressor_release(&encoder->workers[worker].compressor);
     }
     compressed_frames_free(encoder->compressed);

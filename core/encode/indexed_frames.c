@@ -10,12 +10,20 @@
 #include <string.h>
 
 /* A lossy palette leaves one index free, to stand for "unchanged". */
-enum { MAX_SAMPLES = 12, LOSSY_COLOURS = PALETTE_MAX_COLOURS - 1 };
+enum { MAX_SAMPLES = 12, LOSSY_COLOURS = PALETTE_MAX_COLOURS - 1, BANDING_SAMPLES = 3 };
+
+/* A mean squared error below this, which is 40 dB, shows no bands. */
+static const double UNSEEN_ERROR = 6.5;
+/* Palettes of their own must divide the error by this much, which is 3 dB, to be worth their bytes.
+ */
+static const double OWN_PALETTE_GAIN = 2;
 
 /* A converted frame. A worker has one for even frames and one for odd. */
 struct slot {
     int index; /* Plus one; 0 for none. */
-    struct scratch_buffer indices;
+    struct scratch_buffer indices, rounded;
+    struct frame
+        rounded_frame; /* For a lossy palette of its own: what that was told of the frame. */
     struct palette own_palette;
     bool has_own_palette, is_exact;
 };
@@ -24,6 +32,8 @@ struct worker {
     struct slot slots[2];
     struct colour_set colours;
     struct colour_map map;
+    struct quantiser
+        *quantiser; /* For lossy palettes of single frames; NULL until one is needed. */
 };
 
 struct indexed_frames {
@@ -32,6 +42,8 @@ struct indexed_frames {
     struct palette common;
     struct colour_map map;       /* For an exact common palette. */
     struct quantiser *quantiser; /* For a lossy one. */
+    bool bands;                  /* That one is too coarse to use. */
+    double common_errors[BANDING_SAMPLES], own_errors[BANDING_SAMPLES];
     pthread_mutex_t sample_lock; /* Guards the quantiser's counts, and `sampled`. */
     struct colour_set sampled;
     struct worker workers[];
@@ -54,6 +66,49 @@ static bool survey_sample(void *context, int sample, int worker, struct error *e
     return true;
 }
 
+/* Gives the worker's quantiser a palette for this frame alone. */
+static bool choose_own_palette(struct indexed_frames *indexed, struct worker *worker,
+                               const struct frame *frame, struct error *err)
+{
+    if (!worker->quantiser)
+        worker->quantiser = render_calloc(indexed->source->ctx, sizeof *worker->quantiser, err);
+    if (!worker->quantiser)
+        return false;
+    quantiser_reset(worker->quantiser);
+    quantiser_count(worker->quantiser, frame->colours, frame_pixels(frame));
+    quantiser_choose(worker->quantiser, LOSSY_COLOURS);
+    return true;
+}
+
+static bool measure_banding(void *context, int sample, int worker, struct error *err)
+{
+    struct indexed_frames *indexed = context;
+    struct worker *own = &indexed->workers[worker];
+    const struct frame *frame =
+        frame_source_get(indexed->source, worker,
+                         frame_source_sample(indexed->source, sample, BANDING_SAMPLES), err);
+    if (!frame || !choose_own_palette(indexed, own, frame, err))
+        return false;
+    indexed->common_errors[sample] =
+        quantiser_error(indexed->quantiser, frame->colours, frame_pixels(frame));
+    indexed->own_errors[sample] =
+        quantiser_error(own->quantiser, frame->colours, frame_pixels(frame));
+    return true;
+}
+
+static bool judge_banding(struct indexed_frames *indexed, struct error *err)
+{
+    if (!parallel_for(indexed->source->ctx, BANDING_SAMPLES, 1, measure_banding, indexed, err))
+        return false;
+    double common = 0, own = 0;
+    for (int sample = 0; sample < BANDING_SAMPLES; sample++) {
+        common += indexed->common_errors[sample] / BANDING_SAMPLES;
+        own += indexed->own_errors[sample] / BANDING_SAMPLES;
+    }
+    indexed->bands = common > UNSEEN_ERROR && common > OWN_PALETTE_GAIN * own;
+    return true;
+}
+
 static bool choose_common_palette(struct indexed_frames *indexed, struct error *err)
 {
     struct render_context *ctx = indexed->source->ctx;
@@ -69,7 +124,8 @@ static bool choose_common_palette(struct indexed_frames *indexed, struct error *
         return false;
     quantiser_choose(indexed->quantiser, LOSSY_COLOURS);
     indexed->common = indexed->quantiser->palette;
-    return true;
+    return indexed->source->loss == LOSS_ONE_PALETTE || indexed->samples == 1 ||
+           judge_banding(indexed, err);
 }
 
 struct indexed_frames *indexed_frames_new(struct frame_source *source, struct error *err)
@@ -93,9 +149,13 @@ void indexed_frames_free(struct indexed_frames *indexed)
 {
     if (!indexed)
         return;
-    for (int worker = 0; worker < indexed->source->ctx->threads; worker++)
-        for (int i = 0; i < 2; i++)
+    for (int worker = 0; worker < indexed->source->ctx->threads; worker++) {
+        for (int i = 0; i < 2; i++) {
             render_free(indexed->workers[worker].slots[i].indices.bytes);
+            render_free(indexed->workers[worker].slots[i].rounded.bytes);
+        }
+        render_free(indexed->workers[worker].quantiser);
+    }
     pthread_mutex_destroy(&indexed->sample_lock);
     render_free(indexed->quantiser);
     render_free(indexed);
@@ -104,21 +164,6 @@ void indexed_frames_free(struct indexed_frames *indexed)
 const struct palette *indexed_frames_common_palette(const struct indexed_frames *indexed)
 {
     return &indexed->common;
-}
-
-/* For a frame of over 256 colours, when the samples had too few to need a common quantiser. */
-static bool quantise_alone(struct indexed_frames *indexed, const struct frame *frame,
-                           struct slot *slot, struct error *err)
-{
-    struct quantiser *quantiser = render_calloc(indexed->source->ctx, sizeof *quantiser, err);
-    if (!quantiser)
-        return false;
-    quantiser_count(quantiser, frame->colours, frame_pixels(frame));
-    quantiser_choose(quantiser, LOSSY_COLOURS);
-    quantiser_map(quantiser, frame->colours, slot->indices.bytes, frame_pixels(frame));
-    slot->own_palette = quantiser->palette;
-    render_free(quantiser);
-    return true;
 }
 
 static bool convert(struct indexed_frames *indexed, struct worker *worker,
@@ -136,15 +181,25 @@ static bool convert(struct indexed_frames *indexed, struct worker *worker,
     memset(&worker->colours, 0, sizeof worker->colours);
     colour_set_add(&worker->colours, frame->colours, pixels);
     slot->is_exact = !worker->colours.too_many;
-    slot->has_own_palette = slot->is_exact || !indexed->quantiser;
+    slot->has_own_palette = slot->is_exact || !indexed->quantiser || indexed->bands;
     if (slot->is_exact) {
         colour_set_sorted(&worker->colours, &slot->own_palette);
         colour_map_init(&worker->map, &slot->own_palette);
         colour_map_apply(&worker->map, frame->colours, slot->indices.bytes, pixels);
-    } else if (indexed->quantiser) {
+    } else if (!slot->has_own_palette) {
         quantiser_map(indexed->quantiser, frame->colours, slot->indices.bytes, pixels);
     } else {
-        return quantise_alone(indexed, frame, slot, err);
+        if (!choose_own_palette(indexed, worker, frame, err))
+            return false;
+        quantiser_map(worker->quantiser, frame->colours, slot->indices.bytes, pixels);
+        slot->own_palette = worker->quantiser->palette;
+        if (!scratch_buffer_grow(indexed->source->ctx, &slot->rounded, pixels * sizeof(uint32_t),
+                                 err))
+            return false;
+        slot->rounded_frame =
+            (struct frame){frame->width, frame->height, .colours = (void *)slot->rounded.bytes};
+        for (size_t i = 0; i < pixels; i++)
+            slot->rounded_frame.colours[i] = frame->colours[i] & QUANTISE_KEPT_BITS;
     }
     return true;
 }
@@ -153,16 +208,18 @@ static bool indexed_frame_of(struct indexed_frames *indexed, struct worker *work
                              const struct frame *frame, struct indexed_frame *current,
                              struct error *err)
 {
-    *current = (struct indexed_frame){*frame, &indexed->common, frame};
+    *current = (struct indexed_frame){*frame, &indexed->common, frame, true};
     if (frame->indices)
         return true;
     struct slot *slot = &worker->slots[index % 2];
     if (slot->index != index + 1 && !convert(indexed, worker, frame, slot, err))
         return false;
     slot->index = index + 1;
-    *current = (struct indexed_frame){{frame->width, frame->height, slot->indices.bytes, NULL},
-                                      slot->has_own_palette ? &slot->own_palette : &indexed->common,
-                                      slot->is_exact ? frame : NULL};
+    *current = (struct indexed_frame){
+        {frame->width, frame->height, slot->indices.bytes, NULL},
+        slot->has_own_palette ? &slot->own_palette : &indexed->common,
+        slot->has_own_palette && !slot->is_exact ? &slot->rounded_frame : frame,
+        slot->is_exact};
     return true;
 }
 

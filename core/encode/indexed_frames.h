@@ -1,7 +1,8 @@
 /* A source's frames as indices into palettes, for a format that has nothing else.
  *
  * A frame of up to 256 colours is always exact, with a palette of its own if the common one lacks
- * a colour. Richer frames share one lossy palette, so that nothing flickers between them. */
+ * a colour. Richer frames share one lossy palette, unless that would band and bytes are to spare:
+ * then each has its own. */
 #pragma once
 
 #include "core/frames/frame_source.h"
@@ -9,7 +10,8 @@
 struct indexed_frame {
     struct frame frame;            /* Of indices. */
     const struct palette *palette; /* The common one, or the frame's own. */
-    const struct frame *exact;     /* The frame as drawn, unless colours were lost. */
+    const struct frame *drawn; /* What it was made from, less any bits that its palette ignores. */
+    bool is_exact;             /* No colour was lost. */
 };
 
 struct indexed_frames;

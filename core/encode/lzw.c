@@ -2,8 +2,9 @@
  * code, writes that code, and gives the next free one to the string plus the pixel after it. When
  * all 4,096 codes are taken, a clear code starts the dictionary afresh.
  *
- * The dictionary is a trie held as a plain table, so a pixel costs one load and no search. Only
- * longest_match() decides what a string is: a lossy encoder would follow near colours there. */
+ * The dictionary is a trie held as a plain table, so a pixel costs one load and no search. Where a
+ * string would end, it may go on through another index that shows the same or, in lossy LZW, nearly
+ * the same. */
 #include "core/encode/lzw.h"
 
 #include <assert.h>
@@ -52,15 +53,37 @@ static inline void write_code(struct bit_writer *writer, unsigned code, unsigned
     writer->pending_bits %= 8;
 }
 
+/* The code of a string plus something that may stand in for `pixel`, or 0. */
+static unsigned find_stand_in(const struct dictionary *dictionary, unsigned code,
+                              const uint8_t *pixel, const struct lzw_image *image)
+{
+    uint8_t other = image->others[pixel - image->indices];
+    if (other != *pixel)
+        return dictionary->children[slot_of(code, other)];
+    for (int i = 0; image->near && *pixel != image->forbidden && i < image->near->counts[*pixel];
+         i++) {
+        uint8_t near = image->near->indices[*pixel][i];
+        unsigned longer = dictionary->children[slot_of(code, near)];
+        if (longer && near != image->forbidden)
+            return longer;
+    }
+    return 0;
+}
+
 /* Moves `*cursor` past the longest string that has a code, and returns that code. */
 static inline unsigned longest_match(const struct dictionary *dictionary, const uint8_t **cursor,
-                                     const uint8_t *end)
+                                     const uint8_t *end, const struct lzw_image *choices)
 {
     const uint8_t *pixel = *cursor;
     unsigned code = *pixel++;
-    for (unsigned longer; pixel < end && (longer = dictionary->children[slot_of(code, *pixel)]);
-         pixel++)
+    for (; pixel < end; pixel++) {
+        unsigned longer = dictionary->children[slot_of(code, *pixel)];
+        if (!longer && choices)
+            longer = find_stand_in(dictionary, code, pixel, choices);
+        if (!longer)
+            break;
         code = longer;
+    }
     *cursor = pixel;
     return code;
 }
@@ -68,13 +91,16 @@ static inline unsigned longest_match(const struct dictionary *dictionary, const 
 /* Writes codes until the dictionary is full or the pixels run out, and then a clear or an end code.
  * Leaves the dictionary empty, and returns the first pixel that it did not read. */
 static const uint8_t *fill_dictionary(struct dictionary *dictionary, const uint8_t *pixel,
-                                      const uint8_t *end, int index_bits, struct bit_writer *out)
+                                      const struct lzw_image *image, struct bit_writer *out)
 {
+    const uint8_t *end = image->indices + image->count;
+    const struct lzw_image *choices = image->others ? image : NULL;
+    const int index_bits = image->index_bits;
     const unsigned clear_code = 1U << index_bits, end_code = clear_code + 1;
     unsigned next_code = end_code + 1, code_bits = (unsigned)index_bits + 1;
     struct bit_writer writer = *out; /* A local copy stays in registers. */
     for (;;) {
-        unsigned code = longest_match(dictionary, &pixel, end);
+        unsigned code = longest_match(dictionary, &pixel, end, choices);
         write_code(&writer, code, code_bits);
         if (next_code == MAX_CODES)
             break;
@@ -130,9 +156,11 @@ static struct dictionary *empty_dictionary(struct scratch_buffer *scratch, int i
     return (struct dictionary *)scratch->bytes;
 }
 
-size_t lzw_compress(struct lzw_encoder *encoder, const uint8_t *indices, size_t count,
-                    int index_bits, uint8_t *out, struct render_context *ctx, struct error *err)
+size_t lzw_compress(struct lzw_encoder *encoder, const struct lzw_image *image, uint8_t *out,
+                    struct render_context *ctx, struct error *err)
 {
+    size_t count = image->count;
+    int index_bits = image->index_bits;
     assert(count && index_bits >= LZW_MIN_INDEX_BITS && index_bits <= LZW_MAX_INDEX_BITS);
     struct dictionary *dictionary = empty_dictionary(&encoder->dictionary, index_bits, ctx, err);
     if (!dictionary ||
@@ -141,14 +169,14 @@ size_t lzw_compress(struct lzw_encoder *encoder, const uint8_t *indices, size_t 
 
     struct bit_writer writer = {.at = encoder->codes.bytes};
     write_code(&writer, 1U << index_bits, (unsigned)index_bits + 1);
-    const uint8_t *pixel = indices, *end = indices + count, *checked = indices;
+    const uint8_t *pixel = image->indices, *end = pixel + count, *checked = pixel;
     while (pixel < end) {
         if (pixel - checked >= PIXELS_BETWEEN_CHECKS) {
             if (!render_checkpoint(ctx, err))
                 return 0;
             checked = pixel;
         }
-        pixel = fill_dictionary(dictionary, pixel, end, index_bits, &writer);
+        pixel = fill_dictionary(dictionary, pixel, image, &writer);
     }
     size_t packed = (size_t)(writer.at - encoder->codes.bytes) + (writer.pending_bits > 0);
     assert(packed <= packed_bound(count));

@@ -30,8 +30,20 @@ static int channel_of(uint32_t bin, int channel)
 
 void quantiser_count(struct quantiser *quantiser, const uint32_t *colours, size_t count)
 {
-    for (size_t i = 0; i < count; i++)
-        quantiser->counts[bin_of(colours[i])]++;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t bin = bin_of(colours[i]);
+        if (quantiser->counts[bin]++ == 0)
+            quantiser->bins_in_use[quantiser->in_use++] = bin;
+    }
+}
+
+void quantiser_reset(struct quantiser *quantiser)
+{
+    while (quantiser->in_use) {
+        uint32_t bin = quantiser->bins_in_use[--quantiser->in_use];
+        quantiser->counts[bin] = 0;
+        atomic_store_explicit(&quantiser->nearest[bin], 0, memory_order_relaxed);
+    }
 }
 
 static struct box measure(const struct quantiser *quantiser, int first, int end)
@@ -76,10 +88,7 @@ static int cut(struct quantiser *quantiser, const struct box *box)
 
 void quantiser_choose(struct quantiser *quantiser, int most_colours)
 {
-    int in_use = 0, count = 1;
-    for (uint32_t bin = 0; bin < QUANTISE_BINS; bin++)
-        if (quantiser->counts[bin])
-            quantiser->bins_in_use[in_use++] = bin;
+    int in_use = quantiser->in_use, count = 1;
     assert(in_use > 0 && most_colours <= PALETTE_MAX_COLOURS);
     struct box boxes[PALETTE_MAX_COLOURS] = {measure(quantiser, 0, in_use)};
     for (; count < most_colours; count++) {
@@ -124,4 +133,15 @@ void quantiser_map(struct quantiser *quantiser, const uint32_t *colours, uint8_t
         }
         indices[i] = (uint8_t)(known - 1);
     }
+}
+
+double quantiser_error(struct quantiser *quantiser, const uint32_t *colours, size_t count)
+{
+    int64_t sum = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint8_t index;
+        quantiser_map(quantiser, &colours[i], &index, 1);
+        sum += colour_distance(colours[i], quantiser->palette.colours[index]);
+    }
+    return (double)sum / (3 * (double)count);
 }

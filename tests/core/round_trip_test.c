@@ -106,7 +106,8 @@ TEST(lzw_stays_within_its_bound_and_comes_close_to_it)
     struct render_context ctx = {.threads = 1};
     struct lzw_encoder encoder = {0};
     uint8_t *out = malloc(lzw_bound(PIXELS));
-    size_t size = lzw_compress(&encoder, indices, PIXELS, 8, out, &ctx, &(struct error){0});
+    size_t size = lzw_compress(&encoder, &(struct lzw_image){indices, PIXELS, .index_bits = 8}, out,
+                               &ctx, &(struct error){0});
     assert_in_range(size, lzw_bound(PIXELS) * 9 / 10, lzw_bound(PIXELS));
     lzw_encoder_release(&encoder);
     free(out);

@@ -7,7 +7,7 @@ CFLAGS ?= -O3 -g
 SANITIZE ?=
 BUILD := build$(if $(SANITIZE),/$(SANITIZE))
 
-LIBRARIES := libmicrohttpd libpng libcjson libdeflate libisal libxxhash libsodium libjpeg sqlite3
+LIBRARIES := libmicrohttpd libpng libcjson libdeflate libisal libxxhash libsodium libjpeg sqlite3 openh264
 
 SANITIZE_address := -O2 -fsanitize=address,undefined -fno-sanitize-recover=all
 SANITIZE_thread := -O2 -fsanitize=thread

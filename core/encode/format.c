@@ -1,6 +1,7 @@
 #include "core/encode/format.h"
 
 #include "core/encode/gif.h"
+#include "core/encode/mp4.h"
 #include "core/encode/png.h"
 
 #include <stdlib.h>
@@ -18,10 +19,21 @@ const struct format gif_format = {
     .media_type = "image/gif",
     .min_delay_ms = 20,
     .chat_max_bytes = 2000000, /* Slack plays a larger one only when it is clicked. */
+    .takes_loss = true,
     .encode = gif_encode,
 };
 
-const struct format *const formats[] = {&png_format, &gif_format, NULL};
+const struct format mp4_format = {
+    .name = "mp4",
+    .media_type = "video/mp4",
+    .min_delay_ms = 11, /* As the APNG, so that the two keep time. */
+    .chat_max_bytes = 8000000,
+    .embedded_size = 512, /* At twice its size, each cell has a colour sample of its own. */
+    .keeps_every_frame = true,
+    .encode = mp4_encode,
+};
+
+const struct format *const formats[] = {&png_format, &gif_format, &mp4_format, NULL};
 
 const struct format *format_find(struct span name)
 {

@@ -19,8 +19,12 @@ struct format {
     const char *name; /* Also the file extension. */
     const char *alias;
     const char *media_type;
-    int min_delay_ms;   /* Browsers slow anything shorter down to 100 ms. */
-    int chat_max_bytes; /* The budget of a file that is made for embedding; 0 for none. */
+    int min_delay_ms;       /* Browsers slow anything shorter down to 100 ms. */
+    int chat_max_bytes;     /* The budget of a file that is made for embedding; 0 for none. */
+    int embedded_size;      /* The `least_size` of such a file. */
+    bool takes_loss;        /* Its encoder heeds the source's `loss`. */
+    bool keeps_every_frame; /* It meets the source's `max_bytes` by itself, by lowering the quality.
+                             */
     format_encoder *encode;
 };
 

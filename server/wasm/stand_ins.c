@@ -4,6 +4,7 @@
 #include "core/base/threads.h"
 #include "core/decode/decode.h"
 #include "core/encode/gif.h"
+#include "core/encode/mp4.h"
 #include "core/encode/png.h"
 #include "core/languages/floater/machine.h"
 #include "server/base/upload.h"
@@ -48,6 +49,11 @@ bool png_encode(struct frame_source *source, struct encoded *out, struct error *
 }
 
 bool gif_encode(struct frame_source *source, struct encoded *out, struct error *err)
+{
+    return png_encode(source, out, err);
+}
+
+bool mp4_encode(struct frame_source *source, struct encoded *out, struct error *err)
 {
     return png_encode(source, out, err);
 }

@@ -4,6 +4,7 @@
 #include <gif_lib.h>
 #include <stdlib.h>
 #include <string.h>
+#include <wels/codec_api.h>
 #include <zlib.h>
 
 /* Adds a frame that starts as a copy of the one before, and returns it. */
@@ -162,11 +163,85 @@ static struct decoded read_png(struct span file)
     return png.out;
 }
 
+/* The contents of the first box with this name. Nothing before the samples looks like one by
+ * chance. */
+static const uint8_t *find_box(struct span file, const char *name)
+{
+    const uint8_t *box = memmem(file.data, file.size, name, 4);
+    assert(box);
+    return box + 4;
+}
+
+static uint8_t clipped(double value)
+{
+    return (uint8_t)MIN(MAX(value + 0.5, 0), 255);
+}
+
+static void add_video_frame(struct decoded *out, uint8_t *const planes[3],
+                            const SSysMEMBuffer *layout)
+{
+    out->width = layout->iWidth;
+    out->height = layout->iHeight;
+    uint32_t *frame = add_frame(out, (struct rect){0, 0, out->width, out->height});
+    for (int y = 0; y < out->height; y++)
+        for (int x = 0; x < out->width; x++) {
+            int at = y / 2 * layout->iStride[1] + x / 2;
+            double luma = (planes[0][y * layout->iStride[0] + x] - 16) * 255.0 / 219;
+            double blue = (planes[1][at] - 128) * 255.0 / 224,
+                   red = (planes[2][at] - 128) * 255.0 / 224;
+            *frame++ =
+                RGB(clipped(luma + 1.5748 * red), clipped(luma - 0.1873 * blue - 0.4681 * red),
+                    clipped(luma + 1.8556 * blue));
+        }
+}
+
+static void add_nal_unit(struct buffer *stream, const uint8_t *unit, size_t size)
+{
+    buffer_add(stream, "\0\0\0\1", 4);
+    buffer_add(stream, unit, size);
+}
+
+static struct decoded read_mp4(struct span file)
+{
+    struct decoded out = {0};
+    struct buffer stream = {0};
+    const uint8_t *sequence = find_box(file, "avcC") + 8, *picture = sequence + sequence[-1] + 3;
+    add_nal_unit(&stream, sequence, sequence[-1]);
+    add_nal_unit(&stream, picture, picture[-1]);
+    ISVCDecoder *decoder;
+    long status = WelsCreateDecoder(&decoder);
+    status |= (*decoder)->Initialize(
+        decoder, &(SDecodingParam){.sVideoProperty.eVideoBsType = VIDEO_BITSTREAM_AVC});
+    const uint8_t *sizes = find_box(file, "stsz") + 12;
+    const uint8_t *at = (const uint8_t *)file.data + number_at(find_box(file, "stco") + 8);
+    for (uint32_t index = 0; index < number_at(sizes - 4); index++) {
+        for (const uint8_t *end = at + number_at(sizes + 4 * index); at < end;
+             at += 4 + number_at(at))
+            add_nal_unit(&stream, at + 4, number_at(at));
+        uint8_t *planes[3];
+        SBufferInfo info = {0};
+        status |= (*decoder)->DecodeFrameNoDelay(decoder, (const uint8_t *)stream.data,
+                                                 (int)stream.size, planes, &info);
+        if (!info.iBufferStatus) /* It holds main profile's frames back, in case they are out of
+                                    order. */
+            status |= (*decoder)->FlushFrame(decoder, planes, &info);
+        assert(status == 0 && info.iBufferStatus);
+        add_video_frame(&out, planes, &info.UsrData.sSystemBuffer);
+        buffer_truncate(&stream, 0);
+    }
+    assert(at == (const uint8_t *)file.data + file.size);
+    WelsDestroyDecoder(decoder);
+    buffer_free(&stream);
+    return out;
+}
+
 struct decoded read_back(const struct format *format, struct encoded file)
 {
     struct span bytes = {(const char *)file.bytes, file.size};
     if (strcmp(format->name, "gif") == 0)
         return read_gif(bytes);
+    if (strcmp(format->name, "mp4") == 0)
+        return read_mp4(bytes);
     assert(strcmp(format->name, "png") == 0);
     return read_png(bytes);
 }

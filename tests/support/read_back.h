@@ -1,5 +1,6 @@
 /* Decodes our files with code that shares nothing with the encoders: giflib for GIF, and for PNG
- * and APNG zlib and the specification's own filters. */
+ * and APNG zlib and the specification's own filters. MP4 goes through openh264's decoder here, and
+ * through ffmpeg in the tests over HTTP. */
 #pragma once
 
 #include "core/encode/format.h"

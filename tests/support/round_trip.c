@@ -1,11 +1,15 @@
 #include "tests/support/round_trip.h"
 
 #include "core/base/random.h"
+#include "core/encode/gif.h"
+#include "core/encode/h264.h"
+#include "core/encode/mp4.h"
 #include "core/frames/palette.h"
 #include "core/frames/timeline.h"
 #include "tests/support/read_back.h"
 
 #include <assert.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -32,18 +36,47 @@ static bool frame_matches(const struct frame_source *source, const struct frame 
     return true;
 }
 
+static double luma_of(uint32_t colour)
+{
+    return 0.2126 * RED_OF(colour) + 0.7152 * GREEN_OF(colour) + 0.0722 * BLUE_OF(colour);
+}
+
+/* Video keeps little of colour that changes at every pixel, so only the luma is compared. Even
+ * there, noise loses some by being clipped to RGB. */
+static bool video_frame_is_close(const struct frame_source *source, const struct frame *frame,
+                                 const uint32_t *got, int stride)
+{
+    int width = frame->width * source->scale, height = frame->height * source->scale;
+    double sum = 0;
+    for (int y = 0; y < height; y++)
+        for (int x = 0; x < width; x++) {
+            size_t pixel = (size_t)(y / source->scale) * frame->width + x / source->scale;
+            sum += fabs(luma_of(got[y * stride + x]) -
+                        luma_of(frame_colour(frame, &source->drawing->palette, pixel)));
+        }
+    return sum / (width * height) < (width * height < 64 ? 48 : 24);
+}
+
+static int side_in_file(const struct format *format, int side)
+{
+    return format == &mp4_format ? MAX((side + 1) / 2 * 2, H264_MIN_SIDE) : side;
+}
+
 static bool file_matches(struct frame_source *source, const struct format *format,
                          struct encoded file)
 {
     struct decoded got = read_back(format, file);
-    bool matches = got.width == source->drawing->width * source->scale &&
-                   got.height == source->drawing->height * source->scale &&
+    bool matches = got.width == side_in_file(format, source->drawing->width * source->scale) &&
+                   got.height == side_in_file(format, source->drawing->height * source->scale) &&
                    got.frames == source->timeline->count;
     for (int index = 0; matches && index < got.frames; index++) {
         const struct frame *frame = frame_source_get(source, 0, index, &(struct error){0});
         assert(frame);
-        if (format == &png_format || fits_a_palette(frame))
-            matches = frame_matches(source, frame, got.colours + index * got.width * got.height);
+        const uint32_t *pixels = got.colours + index * got.width * got.height;
+        if (format == &mp4_format)
+            matches = video_frame_is_close(source, frame, pixels, got.width);
+        else if (format == &png_format || fits_a_palette(frame))
+            matches = frame_matches(source, frame, pixels);
     }
     if (!matches)
         printf("# in a %s of %d frames of %d by %d\n", format->name, got.frames, got.width,
@@ -173,6 +206,37 @@ static void close_recipe(struct drawing *drawing)
     render_free(drawing);
 }
 
+/* Lossy LZW is held to its bound against the plain GIF. */
+static bool lossy_gif_is_close(const struct program *program, int scale)
+{
+    enum { MAX_DISTANCE = 20 };
+    struct render_context ctx = {.threads = 1};
+    struct timeline timeline;
+    struct error err;
+    struct drawing *drawing = open_recipe(program, &ctx, &err);
+    bool ok = timeline_choose(&timeline, drawing, &(struct render_options)RENDER_DEFAULTS, &err);
+    struct decoded got[2] = {0};
+    for (int lossy = 0; ok && lossy < 2; lossy++) {
+        struct frame_source source = {.drawing = drawing,
+                                      .timeline = &timeline,
+                                      .scale = scale,
+                                      .loss = lossy ? LOSS_NEAR_COLOURS : LOSS_NONE,
+                                      .ctx = &ctx};
+        struct encoded file = {0};
+        ok = gif_encode(&source, &file, &err);
+        if (ok)
+            got[lossy] = read_back(&gif_format, file);
+        free(file.bytes);
+        frame_source_release(&source);
+    }
+    for (int i = 0; ok && i < got[0].width * got[0].height * got[0].frames; i++)
+        ok = colour_distance(got[0].colours[i], got[1].colours[i]) <= MAX_DISTANCE * MAX_DISTANCE;
+    free(got[0].colours);
+    free(got[1].colours);
+    close_recipe(drawing);
+    return ok;
+}
+
 bool pixels_round_trip(const struct recipe *recipe, int scale, int threads)
 {
     static const struct language language = {.name = "recipe",
@@ -183,8 +247,11 @@ bool pixels_round_trip(const struct recipe *recipe, int scale, int threads)
     struct recipe_program program = {{.language = &language}, recipe};
     struct render_options options = RENDER_DEFAULTS;
     options.scale = scale;
-    bool matches = true;
+    options.effort = recipe->seed % 4 == 1 ? EFFORT_SMALL : EFFORT_FAST;
+    bool matches = recipe->seed % 2 || lossy_gif_is_close(&program.program, scale);
     for (int i = 0; matches && formats[i]; i++) {
+        if (formats[i] == &mp4_format && MAX(recipe->width, recipe->height) * scale > H264_MAX_SIDE)
+            continue;
         struct rendering rendering;
         options.format = formats[i];
         matches = render(&program.program, &options, &(struct render_context){.threads = threads},

@@ -25,6 +25,7 @@ struct recipe {
 };
 
 /* These try every format, print the first difference, and return false. A GIF must be exact in each
- * frame of up to 256 colours. A program that fails passes, if it does so in every format. */
+ * frame of up to 256 colours, and an MP4 close. A program that fails passes, if it does so in every
+ * format. */
 bool program_round_trips(const struct program *program, struct render_options options, int threads);
 bool pixels_round_trip(const struct recipe *recipe, int scale, int threads);

@@ -1,4 +1,4 @@
-/* Fits an animation into a number of bytes by dropping frames. */
+/* Fits an animation into a number of bytes by dropping frames, evenly or from its ends. */
 #pragma once
 
 #include "core/encode/format.h"
@@ -7,5 +7,5 @@
  * which is the source's, holding those. Fails with `too_large` if one frame does not fit.
  * The caller frees `out` even then. */
 bool encode_within_budget(struct frame_source *source, struct timeline *timeline,
-                          const struct format *format, size_t max_bytes, struct encoded *out,
-                          struct error *err);
+                          const struct format *format, enum fit fit, size_t max_bytes,
+                          struct encoded *out, struct error *err);

@@ -16,10 +16,13 @@
 /* Release with rendering_release(). */
 struct rendering {
     struct encoded file;
-    int width, height;  /* After scaling. */
-    int frames;         /* In the file. */
-    int dropped;        /* Frames left out to meet max_bytes. */
-    int64_t *delays_ms; /* Of each frame, if there was no format. */
+    int width, height;       /* After scaling. */
+    struct dimensions drawn; /* Before it. */
+    int frames;              /* In the file. */
+    int dropped;             /* Frames left out to meet max_bytes. */
+    bool is_excerpt;
+    struct frame_range kept; /* Its first and last frame, by their numbers in the drawing. */
+    int64_t *delays_ms;      /* Of each frame, if there was no format. */
     bool has_output, output_cut;
     struct buffer output; /* What the program printed. */
 };

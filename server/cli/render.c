@@ -158,6 +158,9 @@ static enum exit_status run_render(struct render_command *command)
         if (rendering.dropped)
             notice("Dropped %d of %d frames to fit --max-bytes.", rendering.dropped,
                    rendering.dropped + rendering.frames);
+        if (rendering.is_excerpt)
+            notice("Kept frames %d to %d to fit --max-bytes.", rendering.kept.first,
+                   rendering.kept.last);
         status = write_picture(command->output_path, &rendering.file);
     } else {
         report_error(request, &err);

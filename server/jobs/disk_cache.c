@@ -33,7 +33,7 @@ struct header {
      * raise a version. */
     char code_digest[32];
     struct key key;
-    int32_t width, height, frames, dropped;
+    int32_t width, height, frames, dropped, is_excerpt, first_kept, last_kept, padding;
     struct digest picture;
     struct digest all_above; /* Of the fields before it. */
 };
@@ -199,9 +199,11 @@ static const char *name_of(const struct key *key, char name[NAME_SIZE])
 static struct header header_of(const struct result *result)
 {
     const struct rendering *rendering = &result->rendering;
-    struct header header = {
-        CODE_DIGEST,       result->key,        rendering->width,         rendering->height,
-        rendering->frames, rendering->dropped, .picture = result->digest};
+    struct header header = {CODE_DIGEST,           result->key,
+                            rendering->width,      rendering->height,
+                            rendering->frames,     rendering->dropped,
+                            rendering->is_excerpt, rendering->kept.first,
+                            rendering->kept.last,  .picture = result->digest};
     header.all_above = digest_of(&header, offsetof(struct header, all_above));
     return header;
 }
@@ -226,8 +228,13 @@ static struct result *read_entry(int file, const struct key *key)
     struct result *result = NULL;
     if (bytes && readv(file, (struct iovec[]){{&header, sizeof header}, {bytes, size}}, 2) ==
                      status.st_size) {
-        struct rendering rendering = {
-            {bytes, size}, header.width, header.height, header.frames, .dropped = header.dropped};
+        struct rendering rendering = {{bytes, size},
+                                      header.width,
+                                      header.height,
+                                      .frames = header.frames,
+                                      .dropped = header.dropped,
+                                      .is_excerpt = header.is_excerpt,
+                                      .kept = {header.first_kept, header.last_kept}};
         result = result_new(*key, &rendering, NULL, &memory);
     } else {
         free(bytes);

@@ -3,6 +3,7 @@
 #include "server/base/error_kinds.h"
 #include "server/base/json.h"
 #include "server/http/encoding.h"
+#include "server/http/range.h"
 
 #include <inttypes.h>
 #include <microhttpd.h>
@@ -21,7 +22,7 @@ int status_of_error(const struct error *err)
         {ERROR_NOT_FOUND, 404},      {ERROR_METHOD_NOT_ALLOWED, 405}, {ERROR_TOO_LARGE, 413},
         {ERROR_FORBIDDEN, 403},      {ERROR_DUPLICATE, 409},          {ERROR_STALE_VERSION, 409},
         {ERROR_RATE_LIMITED, 429},   {ERROR_OVERLOADED, 503},         {ERROR_STORAGE, 503},
-        {ERROR_NEWER_DATABASE, 503},
+        {ERROR_NEWER_DATABASE, 503}, {ERROR_NOT_IMPLEMENTED, 501},
     };
     for (int i = 0; i < COUNT_OF(statuses); i++)
         if (error_is(err, statuses[i].kind))
@@ -136,12 +137,50 @@ static bool client_has(const struct exchange *exchange, const char *etag)
     return has;
 }
 
-void reply_shared(struct exchange *exchange, const char *media_type, struct span bytes,
+/* Absent unless the client wants a part, and has the rest of this very file if it has any. */
+static struct span range_asked_for(const struct exchange *exchange, const char *etag)
+{
+    struct span condition = exchange_header(exchange, MHD_HTTP_HEADER_IF_RANGE);
+    bool applies = span_is(span_of(exchange->method_name), "GET") &&
+                   (!condition.data || span_is(span_trim(condition), etag));
+    return applies ? exchange_header(exchange, MHD_HTTP_HEADER_RANGE) : (struct span){0};
+}
+
+static void refuse_range(struct exchange *exchange, size_t size)
+{
+    struct error err;
+    char range[32];
+    error_set(&err, ERROR_RANGE, "The range starts past the end of the file, which has %zu bytes.",
+              size);
+    cJSON *json = cJSON_CreateObject();
+    json_add(json, "error", json_of_error(&err));
+    reply_json(exchange, 416, json);
+    snprintf(range, sizeof range, "bytes */%zu", size);
+    reply_header(exchange, MHD_HTTP_HEADER_CONTENT_RANGE, range);
+}
+
+bool reply_shared(struct exchange *exchange, const char *media_type, struct span bytes,
                   const char *etag, struct result *holder)
 {
     bool unchanged = exchange->method == METHOD_GET && client_has(exchange, etag);
+    struct span part = bytes;
+    enum range_verdict range =
+        unchanged ? RANGE_WHOLE : range_apply(range_asked_for(exchange, etag), &part);
+    if (range == RANGE_UNSATISFIABLE) {
+        refuse_range(exchange, bytes.size);
+        return false;
+    }
+    int status = range == RANGE_PART ? 206 : 200;
     /* A 304 is given the bytes too: the library leaves them out, and states their true length. */
-    make_response(exchange, unchanged ? 304 : 200, media_type, bytes, release_result,
+    make_response(exchange, unchanged ? 304 : status, media_type, part, release_result,
                   holder ? result_retain(holder) : NULL);
     reply_header(exchange, "ETag", etag);
+    reply_header(exchange, MHD_HTTP_HEADER_ACCEPT_RANGES, "bytes");
+    if (range == RANGE_PART) {
+        char text[80];
+        size_t first = (size_t)(part.data - bytes.data);
+        snprintf(text, sizeof text, "bytes %zu-%zu/%zu", first, first + part.size - 1, bytes.size);
+        reply_header(exchange, MHD_HTTP_HEADER_CONTENT_RANGE, text);
+    }
+    return true;
 }

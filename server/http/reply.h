@@ -14,9 +14,10 @@ void reply_no_content(struct exchange *exchange);
 /* Takes over `json`. */
 void reply_json(struct exchange *exchange, int status, cJSON *json);
 
-/* Sends `bytes` without copying them, or 304 if the client has them. `holder`, if not NULL, is
- * retained until they are sent. */
-void reply_shared(struct exchange *exchange, const char *media_type, struct span bytes,
+/* Sends `bytes` without copying them: all, the range asked for, or 304 if the client has them.
+ * Returns false if it has answered with an error instead. `holder`, if not NULL, is retained until
+ * they are sent. */
+bool reply_shared(struct exchange *exchange, const char *media_type, struct span bytes,
                   const char *etag, struct result *holder);
 
 void reply_header(struct exchange *exchange, const char *name, const char *value);

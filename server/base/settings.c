@@ -245,6 +245,7 @@ static bool load_secrets(struct settings *settings, struct error *err)
 {
     settings->admin_token = from_environment("FXYTD_ADMIN_TOKEN");
     settings->slack_secret = from_environment("FXYTD_SLACK_SIGNING_SECRET");
+    settings->mattermost_token = from_environment("FXYTD_MATTERMOST_TOKEN");
     struct span key = span_of(from_environment("FXYTD_DISCORD_PUBLIC_KEY"));
     settings->has_discord_key = key.data;
     return !key.data ||

@@ -23,7 +23,7 @@ struct settings {
     enum gallery_mode gallery_mode;
     enum log_format access_log;
     /* Secrets, from the environment alone, since anyone can read a process's flags. */
-    const char *admin_token, *slack_secret;
+    const char *admin_token, *slack_secret, *mattermost_token;
     bool has_discord_key;
     uint8_t discord_key[32];
 };

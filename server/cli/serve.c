@@ -15,8 +15,8 @@ static void print_help(void)
          "Serves pictures over HTTP until it gets SIGTERM or SIGINT.\n");
     help_print_settings(FOR_SERVE);
     puts("\nEach flag is also a variable: --cache-size is FXYTD_CACHE_SIZE. PORT works too.\n"
-         "Secrets are variables only: FXYTD_ADMIN_TOKEN, FXYTD_SLACK_SIGNING_SECRET and\n"
-         "FXYTD_DISCORD_PUBLIC_KEY.");
+         "Secrets are variables only: FXYTD_ADMIN_TOKEN, FXYTD_SLACK_SIGNING_SECRET,\n"
+         "FXYTD_DISCORD_PUBLIC_KEY and FXYTD_MATTERMOST_TOKEN.");
 }
 
 /* By default glibc gives every large block back to the system at once, and a render then spends a

@@ -6,7 +6,6 @@
 #include "server/base/error_kinds.h"
 #include "server/request/link.h"
 #include "server/request/urls.h"
-#include "server/routes/common/showcase.h"
 
 #include <ctype.h>
 #include <time.h>
@@ -23,6 +22,12 @@ bool chat_bad_signature(struct error *err)
 {
     return error_set(err, ERROR_UNAUTHORIZED,
                      "The signature is missing or wrong, or more than five minutes from now.");
+}
+
+struct span chat_language_of_command(struct span command)
+{
+    struct span name = span_starts_with(command, "/") ? span_after(command, 1) : command;
+    return language_find(name) ? name : span_of("");
 }
 
 static struct span without_backticks(struct span text)
@@ -53,7 +58,7 @@ static struct span without_label(struct span text, struct span *lang)
     return without_backticks(rest);
 }
 
-/* Both platforms may wrap a link as <url> or <url|label>. */
+/* A platform may wrap a link as <url> or <url|label>. */
 static struct span without_link_marks(struct span text)
 {
     if (text.size < 2 || text.data[0] != '<' || text.data[text.size - 1] != '>')
@@ -102,12 +107,13 @@ static void answer_privately(struct call *call, const struct error *err)
     send_answer(call, &answer);
 }
 
-static void answer_with_picture(struct call *call, struct picture_facts facts, struct span output)
+static void answer_with_picture(struct call *call, struct dimensions drawn, struct span output)
 {
     const struct request *request = call->request;
     size_t max_url_bytes = call->chat->max_url_bytes;
     struct chat_answer answer = {0};
-    showcase_add_chat_url(&answer.picture_url, call, facts);
+    exchange_add_origin(call->exchange, &answer.picture_url);
+    url_add_chat_path(&answer.picture_url, request, drawn);
     if (answer.picture_url.size > max_url_bytes) {
         struct error err;
         error_set(&err, ERROR_TOO_LONG,
@@ -128,12 +134,13 @@ static void answer_with_picture(struct call *call, struct picture_facts facts, s
 static bool reply_checked(struct call *call, struct error *err)
 {
     (void)err;
-    answer_with_picture(call, facts_of_result(call), buffer_span(&call->result->rendering.output));
+    answer_with_picture(call, call->result->rendering.drawn,
+                        buffer_span(&call->result->rendering.output));
     return true;
 }
 
 /* A program that is merely too slow to check is assumed to work, since its URL shows a card if it
- * fails. Its size is unknown, so it is taken as too large to scale up. */
+ * fails. */
 static void reply_error(struct call *call, const struct error *err)
 {
     if (!err->retry_after_s || !call->request || !call->request->program.code.data ||
@@ -141,8 +148,7 @@ static void reply_error(struct call *call, const struct error *err)
         answer_privately(call, err);
         return;
     }
-    int frames = language_may_move(&call->request->program) ? 2 : 1;
-    answer_with_picture(call, (struct picture_facts){INT16_MAX, INT16_MAX, frames}, span_of(""));
+    answer_with_picture(call, (struct dimensions){0}, span_of(""));
 }
 
 static void answer_with_help(struct call *call)

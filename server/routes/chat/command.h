@@ -21,6 +21,9 @@ struct chat_platform {
 bool chat_begin_command(struct call *call, const struct chat_platform *platform, struct span lang,
                         struct span text, struct error *err);
 
+/* The language that a command such as `/cfrs` is named for, or an empty span. */
+struct span chat_language_of_command(struct span command);
+
 /* Whether a signed request's timestamp, in seconds, is within five minutes of now. */
 bool chat_is_fresh(struct span timestamp);
 /* Sets the error for a request that is not signed as it should be, and returns false. */

@@ -3,6 +3,7 @@
 #include "core/languages/languages.h"
 #include "server/base/json.h"
 #include "server/http/reply.h"
+#include "server/request/urls.h"
 #include "server/routes/chat/command.h"
 #include "server/routes/chat/handlers.h"
 #include "server/routes/common/errors.h"
@@ -56,7 +57,8 @@ static void reply(struct exchange *exchange, const struct chat_answer *answer)
 
 static bool parse_command(struct call *call, const cJSON *data, struct error *err)
 {
-    static const struct chat_platform discord = {.max_url_bytes = 2048, .reply = reply};
+    static const struct chat_platform discord = {.max_url_bytes = CHAT_MAX_URL_BYTES,
+                                                 .reply = reply};
     struct span lang = json_get_text(data, "name"), text = span_of("");
     lang = language_find(lang) ? lang : span_of("");
     const cJSON *option;

@@ -3,4 +3,4 @@
 
 #include "server/routes/common/call.h"
 
-extern const struct handler slack_handler, discord_handler;
+extern const struct handler mattermost_handler, slack_handler, discord_handler;

@@ -1,6 +1,5 @@
 /* /hooks/slack */
 #include "core/base/text.h"
-#include "core/languages/languages.h"
 #include "server/base/json.h"
 #include "server/http/reply.h"
 #include "server/request/query.h"
@@ -91,9 +90,7 @@ static bool parse_command(struct call *call, struct span form, struct error *err
     query_find(form, "command", &command);
     query_find(form, "text", &escaped);
     entities_decode(&text, buffer_span(&escaped));
-    /* The command, without its slash, may name a language. */
-    struct span name = span_after(buffer_span(&command), command.size > 0);
-    bool ok = chat_begin_command(call, &slack, language_find(name) ? name : span_of(""),
+    bool ok = chat_begin_command(call, &slack, chat_language_of_command(buffer_span(&command)),
                                  buffer_span(&text), err);
     buffer_free(&command);
     buffer_free(&escaped);

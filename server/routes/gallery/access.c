@@ -1,21 +1,13 @@
 #include "server/routes/gallery/access.h"
 
 #include "server/base/json.h"
+#include "server/base/secret.h"
 #include "server/routes/common/errors.h"
 #include "server/routes/gallery/cross_site.h"
 
 #include <sodium.h>
 
 enum { MAX_BODY_BYTES = 256 << 10 };
-
-/* Hashes are compared, so that not even the length of the secret shows in the time taken. */
-static bool is_admin_token(const char *secret, struct span token)
-{
-    char expected[HASH_TEXT_SIZE], given[HASH_TEXT_SIZE];
-    struct span none = span_of("");
-    return sodium_memcmp(demo_hash(expected, span_of(secret), none, none),
-                         demo_hash(given, token, none, none), sizeof expected) == 0;
-}
 
 /* The attempt is counted first and given back if it is right, so that many at once gain nothing.
  * Over the limit the token is not even compared, so no reply can tell the right one from a wrong
@@ -32,7 +24,7 @@ static void read_token(struct call *call)
     if (!gallery_spend(&service->gallery, ACTION_TOKEN_ATTEMPT, gallery->client,
                        &gallery->attempt_refusal)) {
         gallery->token_attempt = ATTEMPT_OVER_LIMIT;
-    } else if (is_admin_token(service->settings.admin_token, gallery->token)) {
+    } else if (is_same_secret(gallery->token, service->settings.admin_token)) {
         gallery->is_admin = true;
         gallery_refund(&service->gallery, ACTION_TOKEN_ATTEMPT, gallery->client);
     } else {

@@ -117,6 +117,8 @@ bool demo_read_arguments(struct arguments *arguments, const cJSON *object, struc
     arguments_drop(arguments, PARAM_FORMAT);
     arguments_drop(arguments, PARAM_ON_ERROR);
     arguments_drop(arguments, PARAM_MAX_BYTES);
+    arguments_drop(arguments, PARAM_FIT);
+    arguments_drop(arguments, PARAM_EFFORT);
     return ok;
 }
 
@@ -145,7 +147,10 @@ void demo_offer_program(const struct demo *demo, struct arguments *arguments)
         arguments_offer(arguments, PARAM_CODE, buffer_span(&demo->code));
         arguments->is_verbatim = true;
     }
+    bool has_size = arguments->given[PARAM_SIZE], has_scale = arguments->given[PARAM_SCALE];
     query_read(arguments, buffer_span(&demo->params));
+    if (has_size != has_scale) /* Either takes the place of the demo's own. */
+        arguments_drop(arguments, has_size ? PARAM_SCALE : PARAM_SIZE);
 }
 
 /* Takes pairs from a query up to one that decides what is drawn. Absent if there is none. */

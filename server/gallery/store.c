@@ -40,13 +40,13 @@ bool store_find(struct db *db, struct span id, struct demo *out)
                     out);
 }
 
-/* The same picture at another scale is the same demo. */
+/* The same picture at another scale or size is the same demo. */
 static struct span digest_of_program(const struct demo *demo, char digest[HASH_TEXT_SIZE])
 {
     struct buffer params = {0};
     for (struct span rest = buffer_span(&demo->params); rest.size;) {
         struct span pair = span_cut(&rest, '&');
-        if (!span_starts_with(pair, "scale="))
+        if (!span_starts_with(pair, "scale=") && !span_starts_with(pair, "size="))
             buffer_printf(&params, "%s%.*s", params.size ? "&" : "", SPAN_ARGS(pair));
     }
     demo_hash(digest, buffer_span(&demo->lang), buffer_span(&demo->code), buffer_span(&params));

@@ -20,6 +20,7 @@ struct key request_key(const struct request *request)
     crypto_generichash_init(&state, NULL, 0, sizeof key.bytes);
     digest_piece(&state, span_of(request->program.language->name));
     digest_piece(&state, span_of(request->options.format ? request->options.format->name : ""));
+    digest_piece(&state, (struct span){(const char *)&request->options.least_size, sizeof(int)});
     digest_piece(&state, request->program.code);
     digest_piece(&state, buffer_span(&query));
     if (request->program.source_file.data)

@@ -31,20 +31,34 @@ bool link_is_whole(struct span text)
     return (address.size < text.size && span_find(text, "/")) || original_of(address);
 }
 
-/* Finds /s/{lang}/{link}, /e/{lang}/{link} or /i/{lang}/{link}.png at the end of an address. */
+/* Finds /s/{lang}/{link}, /e/{lang}/{link} or /i/{lang}/{options}/{link}.png at the end of an
+ * address, where the options are any number of segments that each have a dash. */
 static bool read_path(struct span address, struct arguments *inner)
 {
-    struct span last[3] = {0};
+    struct span route = {0}, lang = {0}, options = {0}, last = span_cut(&address, '/');
     while (address.data) {
-        last[0] = last[1];
-        last[1] = last[2];
-        last[2] = span_cut(&address, '/');
+        if (span_is(route, "i") && span_find(last, "-")) {
+            options.data = options.data ? options.data : last.data;
+            options.size = (size_t)(last.data + last.size - options.data);
+        } else {
+            route = lang;
+            lang = last;
+            options = (struct span){0};
+        }
+        last = span_cut(&address, '/');
     }
-    if (!span_is(last[0], "s") && !span_is(last[0], "e") && !span_is(last[0], "i"))
+    if (!span_is(route, "s") && !span_is(route, "e") && !span_is(route, "i"))
         return false;
-    arguments_offer(inner, PARAM_LANG, last[1]);
-    arguments_offer(inner, PARAM_LINK, span_cut(&last[2], '.'));
-    return true;
+    arguments_offer(inner, PARAM_LANG, lang);
+    arguments_offer(inner, PARAM_LINK, span_cut(&last, '.'));
+    /* As the server's intake would, undo the first of the two escapes of a %. */
+    struct buffer plain = {0};
+    for (size_t at = 0; at < options.size;
+         at += span_starts_with(span_after(options, at), "%25") ? 3 : 1)
+        buffer_add_byte(&plain, options.data[at]);
+    bool ok = path_segments_read(inner, buffer_span(&plain), &(struct error){0});
+    buffer_free(&plain);
+    return ok;
 }
 
 /* The playground's fragment is {link}, or {lang}/{link}, perhaps with a query of its own. */

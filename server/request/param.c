@@ -123,6 +123,40 @@ static bool read_on_error(const struct param *param, struct span text, struct re
     return refuse_choice(param, text, err);
 }
 
+/* Reads an enum whose values are in the order of the parameter's choices. */
+static bool read_enum(const struct param *param, struct span text, struct request *request,
+                      struct error *err)
+{
+    for (int i = 0; param->choice(i); i++)
+        if (span_is_caseless(span_trim(text), param->choice(i))) {
+            *(int *)((char *)request + param->offset) = i;
+            return true;
+        }
+    return refuse_choice(param, text, err);
+}
+
+/* The first choice is the default. */
+static bool serialize_enum(const struct param *param, const struct request *request,
+                           struct buffer *out)
+{
+    int value = *(const int *)((const char *)request + param->offset);
+    if (value)
+        buffer_add_string(out, param->choice(value));
+    return value != 0;
+}
+
+static const char *fit_choice(int index)
+{
+    static const char *const names[] = {[FIT_EVEN] = "even", [FIT_EXCERPT] = "excerpt", NULL};
+    return names[index];
+}
+
+static const char *effort_choice(int index)
+{
+    static const char *const names[] = {[EFFORT_FAST] = "fast", [EFFORT_SMALL] = "small", NULL};
+    return names[index];
+}
+
 static bool read_t(const struct param *param, struct span text, struct request *request,
                    struct error *err)
 {
@@ -240,6 +274,10 @@ static bool serialize_input(const struct param *param, const struct request *req
     .read = read_int, .serialize = serialize_int, .offset = offsetof(struct request, member), \
     .least = (from), .most = (to)
 
+#define ENUM(member, choices)                                                                   \
+    .read = read_enum, .serialize = serialize_enum, .offset = offsetof(struct request, member), \
+    .choice = (choices)
+
 /* clang-format off */
 const struct param params[PARAM_COUNT] = {
     [PARAM_CODE] = {"code", "TEXT", "the program", ROLE_PROGRAM,
@@ -263,12 +301,19 @@ const struct param params[PARAM_COUNT] = {
         INTEGER(options.step, 1, MAX_FRAME), .fallback = "1"},
     [PARAM_SCALE] = {"scale", "N", "pixels along a cell's side", ROLE_PICTURE,
         INTEGER(options.scale, 1, RENDER_MAX_SCALE), .fallback = "1"},
+    [PARAM_SIZE] = {"size", "N", "instead of scale: pixels along the longer side", ROLE_PICTURE,
+        INTEGER(options.size, RENDER_MIN_SIZE, RENDER_MAX_SIZE),
+        .notes = "Enlarging keeps cells crisp, and shrinking averages."},
     [PARAM_INTERVAL] = {"interval", "MS", "a fixed delay for every frame kept", ROLE_TIMING,
         INTEGER(options.interval_ms, 0, 600000), .notes = "In milliseconds."},
     [PARAM_LOOP] = {"loop", "N", "how many times to play; 0 is forever", ROLE_TIMING,
         INTEGER(options.plays, 0, UINT16_MAX), .fallback = "0"},
-    [PARAM_MAX_BYTES] = {"max_bytes", "N", "drop frames evenly until the file fits", ROLE_FILE,
-        INTEGER(options.max_bytes, 0, INT32_MAX), .notes = "0 is no budget."},
+    [PARAM_MAX_BYTES] = {"max_bytes", "N", "the most bytes that the file may have", ROLE_FILE,
+        INTEGER(options.max_bytes, 0, INT32_MAX), .notes = "0 is no budget. An MP4 lowers its quality."},
+    [PARAM_FIT] = {"fit", "MODE", "even drops frames evenly; excerpt keeps a smooth loop", ROLE_FILE,
+        ENUM(options.fit, fit_choice), .fallback = "even", .notes = "For max_bytes."},
+    [PARAM_EFFORT] = {"effort", "MODE", "small compresses a PNG harder than fast", ROLE_FILE,
+        ENUM(options.effort, effort_choice), .notes = "The default is small under /i/ and /d/."},
     [PARAM_SEED] = {"seed", "N", "for the program's random numbers", ROLE_PROGRAM, INPUT_SEED,
         .read = read_seed, .serialize = serialize_seed, .least = -MAX_SEED, .most = MAX_SEED},
     [PARAM_U] = {"u", "N", "the first slider", ROLE_PROGRAM, INPUT_SLIDERS,

@@ -177,6 +177,21 @@ void query_read(struct arguments *arguments, struct span query)
     buffer_free(&plain);
 }
 
+bool path_segments_read(struct arguments *arguments, struct span segments, struct error *err)
+{
+    while (segments.size) {
+        struct span value = span_cut(&segments, '/'), name = span_cut(&value, '-');
+        if (!value.data)
+            return error_bad_parameter(
+                err, "path", "A parameter in a path is name-value, such as size-128, not \"%.*s\".",
+                SPAN_ARGS(text_head(name, 40)));
+        struct buffer *slot = arguments_slot(arguments, name);
+        if (slot)
+            url_decode(slot, value, false);
+    }
+    return true;
+}
+
 bool query_find(struct span query, const char *name, struct buffer *value)
 {
     while (query.size) {

@@ -249,6 +249,8 @@ bool request_read(struct request *request, struct arguments *arguments, struct e
         !read_role(request, arguments, ROLE_FILE, err) ||
         !read_role(request, arguments, ROLE_TIMING, err))
         return false;
+    if (arguments->given[PARAM_SIZE] && arguments->given[PARAM_SCALE])
+        return error_bad_parameter(err, "size", "Give size or scale, not both.");
     drop_needless_timing(request, arguments);
     request->ignored = arguments->ignored;
     arguments->ignored = (struct buffer){0};
@@ -264,6 +266,11 @@ struct request *request_from(struct arguments *arguments, struct error *err)
         return request;
     request_release(request);
     return NULL;
+}
+
+bool request_may_move(const struct request *request)
+{
+    return request->options.t == UNSET && language_may_move(&request->program);
 }
 
 void request_add_query(const struct request *request, struct buffer *out)

@@ -45,6 +45,9 @@ bool request_charge(struct request *request, struct error *err);
 /* What it holds of that budget, with its upload. */
 size_t request_memory_bytes(const struct request *request);
 
+/* Whether it might have several frames, told without drawing it. */
+bool request_may_move(const struct request *request);
+
 struct key request_key(const struct request *request);
 
 /* Adds `?name=value&…` for each parameter that shapes the picture and is not at its default. */

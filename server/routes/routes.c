@@ -15,6 +15,7 @@ enum { NONE = 0, GET = METHOD_GET, POST = METHOD_POST };
 const struct route routes[] = {
     {"/render", GET | POST, .get = &render_handler, .post = &render_handler},
     {"/i/{lang}/{file}", GET, .get = &image_handler},
+    {"/i/{lang}/{options}/{file}", GET, .get = &image_handler},
     {"/run", GET | POST, .get = &run_handler, .post = &run_handler},
     {"/trace", GET, .get = &trace_handler},
     {"/s/{lang}/{link}", GET, .get = &share_handler},
@@ -27,6 +28,7 @@ const struct route routes[] = {
     {"/openapi.json", GET, .get = &openapi_handler},
     {"/robots.txt", GET, .get = &robots_handler},
     {"/gallery", GET, .get = &gallery_page_handler},
+    {"/d/{id}.{extension}", GET, .get = &demo_image_handler},
     {"/d/{id}", GET, .get = &demo_page_handler},
     {"/d/{id}/embed", GET, .get = &demo_embed_handler},
     {"/feed.xml", GET, .get = &feed_handler},
@@ -41,6 +43,7 @@ const struct route routes[] = {
     {"/metrics", GET, .get = &metrics_handler},
     {"/hooks/slack", NONE, .post = &slack_handler},
     {"/hooks/discord", NONE, .post = &discord_handler},
+    {"/hooks/mattermost", NONE, .post = &mattermost_handler},
     {"/healthz", GET, .get = &health_handler},
     {0},
 };
@@ -70,13 +73,27 @@ unsigned route_methods(const struct route *route)
     return methods;
 }
 
+/* Takes all segments but the last, or the only one. */
+static struct span cut_all_but_last(struct span *path)
+{
+    struct span taken = span_cut(path, '/');
+    while (path->data && span_find(*path, "/"))
+        taken.size += 1 + span_cut(path, '/').size;
+    return taken;
+}
+
+/* A {name} matches one segment, and {options} one or more. */
 static bool matches(const struct route *route, struct span path, struct span *captures)
 {
     struct span pattern = span_of(route->pattern);
     memset(captures, 0, MAX_CAPTURES * sizeof *captures);
     for (int captured = 0; pattern.data && path.data;) {
-        struct span wanted = span_cut(&pattern, '/'), segment = span_cut(&path, '/');
-        if (span_starts_with(wanted, "{"))
+        struct span wanted = span_cut(&pattern, '/');
+        struct span segment =
+            span_is(wanted, "{options}") ? cut_all_but_last(&path) : span_cut(&path, '/');
+        if (span_find(wanted, "}.{"))
+            captures[captured++] = span_cut(&segment, '.');
+        if (span_starts_with(wanted, "{") && segment.data)
             captures[captured++] = segment;
         else if (!span_equals(wanted, segment))
             return false;
@@ -97,7 +114,8 @@ static const struct route *find_exact_route(struct span path, struct span *captu
 static const struct route *find_route(struct span path, struct span *captures)
 {
     const struct route *route = find_exact_route(path, captures);
-    if (route->pattern || !path.size || path.data[path.size - 1] != '/')
+    bool lacks_file = captures[2].data && !captures[2].size; /* Its {options} took the file. */
+    if ((route->pattern && !lacks_file) || !path.size || path.data[path.size - 1] != '/')
         return route;
     return find_exact_route((struct span){path.data, path.size - 1}, captures);
 }
@@ -124,8 +142,9 @@ static void answer_options(struct exchange *exchange, const struct route *route)
     list_methods(exchange, "Access-Control-Allow-Methods", route->open_methods);
     /* Allowing Content-Type where a POST changes things would let any page make one. */
     reply_header(exchange, "Access-Control-Allow-Headers",
-                 route->open_methods == route_methods(route) ? "Content-Type, If-None-Match"
-                                                             : "If-None-Match");
+                 route->open_methods == route_methods(route)
+                     ? "Content-Type, If-None-Match, If-Range, Range"
+                     : "If-None-Match, If-Range, Range");
     reply_header(exchange, "Access-Control-Max-Age", "86400");
 }
 

@@ -135,7 +135,9 @@ cJSON *playback_open(struct playback *playback)
                                   .frames = playback->timeline.count,
                                   .delays_ms = playback->timeline.delays_ms};
     cJSON *json = json_of_rendering(playback->request, &rendering);
-    json_add(json, "urls", json_of_urls(span_of(""), playback->request));
+    json_add(json, "urls",
+             json_of_urls(span_of(""), playback->request,
+                          (struct dimensions){rendering.width, rendering.height}));
     return json;
 }
 

@@ -15,6 +15,7 @@ const routes = {
   'GET /render': { target: '/render?code=XY^', open: true },
   'POST /render': { body: () => program, open: true },
   'GET /i/{lang}/{file}': { target: '/i/fxyt/XYx.png', open: true },
+  'GET /i/{lang}/{options}/{file}': { target: '/i/fxyt/size-16/XYx.png', open: true },
   'GET /run': { target: '/run?code=XY^', open: true },
   'POST /run': { body: () => program, open: true },
   'GET /trace': { target: '/trace?code=XY^&x=1&y=1', open: true },
@@ -30,6 +31,7 @@ const routes = {
   'GET /gallery': { open: true },
   'GET /d/{id}': { open: true },
   'GET /d/{id}/embed': { open: true },
+  'GET /d/{id}.{extension}': { target: '/d/{id}.png', open: true },
   'GET /feed.xml': { open: true },
   'GET /api/demos': { open: true },
   'POST /api/demos': { body: newDemo, status: 201, changes: true },
@@ -45,11 +47,12 @@ const routes = {
   'GET /metrics': { open: true },
   'GET /healthz': { open: true },
   'POST /hooks/slack': { body: () => ({}), status: 401 },
+  'POST /hooks/mattermost': { body: () => ({}), status: 401 },
   'POST /hooks/discord': { body: () => ({ type: 1 }), status: 401 },
 };
 
 test('every route, for each kind of caller', async (t) => {
-  const env = { FXYTD_SLACK_SIGNING_SECRET: 'secret', FXYTD_DISCORD_PUBLIC_KEY: 'ab'.repeat(32) };
+  const env = { FXYTD_SLACK_SIGNING_SECRET: 'secret', FXYTD_MATTERMOST_TOKEN: 'token', FXYTD_DISCORD_PUBLIC_KEY: 'ab'.repeat(32) };
   const server = await galleryFor(t, ['--rate-limit', '0'], tempFolder(), { env });
   const documented = Object.entries((await server.send('/openapi.json')).json.paths)
     .flatMap(([pattern, methods]) => Object.keys(methods).map((method) => `${method.toUpperCase()} ${pattern}`));

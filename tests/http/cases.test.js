@@ -40,7 +40,8 @@ async function checkProgram({ lang, code, params, source, program, expect }) {
   const { json } = await ask('/run');
   assert.equal(json.output, expect.output ?? json.output);
   if (source) return;
-  const linked = await server.send(json.urls.png.slice(server.url.length));
+  const target = json.urls.png.slice(server.url.length);
+  const linked = await server.send(`${target}${target.includes('?') ? '&' : '?'}effort=fast`);
   assert.ok(linked.bytes.equals(reply.bytes), 'its link gives the same file');
 }
 

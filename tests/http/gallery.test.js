@@ -40,7 +40,7 @@ test('a demo keeps its parameters and its picture', async (t) => {
   const code = assemble('input 20 1 plot').toString('base64url');
   for (const demo of [{ lang: 'floater', code, params: { input: '& é' } }, { lang: 'ix', code: 'rand8 >+r\n', params: { seed: 5, u: -3, source: 'XYx' } }]) {
     const { urls } = await server.publish(demo);
-    assert.deepEqual((await server.send(urls.png.slice(server.url.length))).bytes, (await server.sendJson('/render', { ...demo, ...demo.params })).bytes);
+    assert.deepEqual((await server.send(urls.png.slice(server.url.length))).bytes, (await server.sendJson('/render', { ...demo, ...demo.params, effort: 'small' })).bytes);
   }
 });
 

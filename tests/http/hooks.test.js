@@ -48,8 +48,8 @@ async function discord(value, ...more) {
 for (const command of [slack, discord]) {
   test(`${command.name}: code, as people type it, gives the channel a picture`, async () => {
     for (const [text, picture] of [
-      ['XY^', '/i/fxyt/XYx.png'], ['`XY&`', '/i/fxyt/XYa.png'], ['```\nXT^\n```', '/i/fxyt/XTx.gif'],
-      ['cfrs [[F]]', '/i/cfrs/B2FE2.png'], ['```cfrs\nFS\n```', '/i/cfrs/FS.gif'], ['CFRS[] `FF`', '/i/cfrs/F2.png'],
+      ['XY^', '/i/fxyt/XYx.png'], ['`XY&`', '/i/fxyt/XYa.png'], ['```\nXT^\n```', '/i/fxyt/fit-excerpt/XTx.gif'],
+      ['cfrs [[F]]', '/i/cfrs/B2FE2.png'], ['```cfrs\nFS\n```', '/i/cfrs/fit-excerpt/FS.gif'], ['CFRS[] `FF`', '/i/cfrs/F2.png'],
       ['ix <x >r', '/i/ix/PHggPnI.png'], ['https://susam.net/fxyt.html#XYo', '/i/fxyt/XYo.png'],
       ['<https://susam.net/cfrs.html#F3|a label>', '/i/cfrs/F3.png'],
     ]) {

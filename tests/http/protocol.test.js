@@ -59,7 +59,7 @@ test('a browser gets an error as a page, and a program as JSON', async () => {
     ['/render?code=XY/', 422, 'XY/\n  ^'], ['/render?code=XY/', 422, 'href="/#fxyt/XYq"'], ['/render?code=X&scale=%3Cb%3E', 400, '&quot;&lt;b&gt;&quot;'],
   ]) {
     const page = await server.send(target, { headers: { Accept: browser } });
-    assert.deepEqual([page.status, page.headers['content-type'], page.headers.vary], [status, 'text/html; charset=utf-8', 'Accept']);
+    assert.deepEqual([page.status, page.headers['content-type'], page.headers.vary.split(', ').includes('Accept')], [status, 'text/html; charset=utf-8', true]);
     assert.ok(page.text.includes(words) && page.headers['content-security-policy'], page.text);
     for (const Accept of ['*/*', 'image/*,*/*;q=0.8', 'application/json, text/html', 'text/html;q=0', 'text/html, image/gif, image/jpeg, */*; q=0.2']) {
       assertError(await server.send(target, { headers: { Accept } }), status, {});

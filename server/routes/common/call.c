@@ -73,7 +73,9 @@ cJSON *call_urls(const struct call *call, const struct request *request)
 {
     struct buffer origin = {0};
     exchange_add_origin(call->exchange, &origin);
-    cJSON *urls = json_of_urls(buffer_span(&origin), request);
+    bool is_drawn = call->result && request == call->request;
+    cJSON *urls = json_of_urls(buffer_span(&origin), request,
+                               is_drawn ? call->result->rendering.drawn : (struct dimensions){0});
     buffer_free(&origin);
     return urls;
 }

@@ -8,7 +8,7 @@
 
 #include <cJSON.h>
 
-enum { MAX_CAPTURES = 2 };
+enum { MAX_CAPTURES = 3 };
 
 /* In the order in which they run. The exchange may be suspended before LOADED, RENDERED and STORED.
  */

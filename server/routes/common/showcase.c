@@ -1,45 +1,111 @@
 #include "server/routes/common/showcase.h"
 
 #include "core/base/text.h"
-#include "core/encode/gif.h"
+#include "core/encode/mp4.h"
+#include "core/languages/languages.h"
+#include "server/base/error_kinds.h"
 #include "server/base/json.h"
 #include "server/http/reply.h"
+#include "server/pages/assets.h"
 #include "server/request/query.h"
 #include "server/request/urls.h"
+#include "server/routes/common/errors.h"
 #include "server/routes/common/page.h"
 
-enum { PREVIEW_SIDE = 512, CHAT_SIDE = 256, MAX_OUTPUT_SHOWN = 4096 };
+enum { PREVIEW_SIDE = 512, MAX_OUTPUT_SHOWN = 4096 };
 
 struct picture_facts facts_of_result(const struct call *call)
 {
     const struct rendering *rendering = &call->result->rendering;
-    int scale = call->request->options.scale;
-    return (struct picture_facts){rendering->width / scale, rendering->height / scale,
-                                  rendering->frames};
+    return (struct picture_facts){rendering->drawn, rendering->frames};
 }
 
-/* The scale at which a picture comes closest to `side` pixels without passing it, or 1. */
-static int scale_to_fit(struct picture_facts facts, int side)
+/* The longer side of a preview within a box: a whole multiple of the picture's, unless that has to
+ * shrink. */
+static int preview_side(struct dimensions drawn, struct dimensions box)
 {
-    return facts.frames ? MAX(1, MIN(side / MAX(facts.width, facts.height), RENDER_MAX_SCALE)) : 1;
+    int longer = MAX(drawn.width, drawn.height);
+    int factor = MIN(MIN(box.width / drawn.width, box.height / drawn.height), RENDER_MAX_SCALE);
+    int shrunk = (int)MIN((int64_t)box.width * longer / drawn.width,
+                          (int64_t)box.height * longer / drawn.height);
+    return MAX(factor ? factor * longer : shrunk, RENDER_MIN_SIZE);
 }
 
-void showcase_add_chat_url(struct buffer *out, const struct call *call, struct picture_facts facts)
+static void add_preview_path(struct buffer *out, const struct request *request, struct span demo_id,
+                             int side)
 {
-    struct request picture = {.program = call->request->program, .options = call->request->options};
-    picture.options.scale = MAX(picture.options.scale, scale_to_fit(facts, CHAT_SIDE));
-    exchange_add_origin(call->exchange, out);
-    url_add_picture_path(out, &picture, facts.frames > 1 ? &gif_format : &png_format);
+    if (!demo_id.size)
+        url_add_poster_path(out, request, side);
+    else
+        buffer_printf(out, "/d/%.*s.png?%ssize=%d", SPAN_ARGS(demo_id),
+                      request_may_move(request) ? "t=poster&" : "", side ? side : PREVIEW_SIDE);
 }
 
-void showcase_describe(struct fields *fields, const struct call *call)
+static void set_preview(struct fields *fields, const struct request *request, struct span demo_id,
+                        struct dimensions drawn)
+{
+    int side =
+        drawn.width ? preview_side(drawn, (struct dimensions){PREVIEW_SIDE, PREVIEW_SIDE}) : 0;
+    add_preview_path(field(fields, "poster"), request, demo_id, side);
+    if (!side)
+        return;
+    struct dimensions size = dimensions_with_longer_side(drawn, side);
+    buffer_printf(field(fields, "width"), "%d", size.width);
+    buffer_printf(field(fields, "height"), "%d", size.height);
+}
+
+/* The addresses of the snippets and of the video. */
+static void set_moving_addresses(struct fields *fields, const struct call *call,
+                                 struct span demo_id)
+{
+    const struct request *request = call->request;
+    struct picture_facts facts = facts_of_result(call);
+    struct buffer *chat = field(fields, "chat"), *img = field(fields, "img"),
+                  *video = field(fields, "video");
+    bool moves = facts.frames > 1;
+    exchange_add_origin(call->exchange, chat);
+    if (demo_id.size) {
+        buffer_printf(chat, "/d/%.*s.%s", SPAN_ARGS(demo_id), moves ? "gif" : "png");
+        buffer_printf(img, "/d/%.*s.png%s", SPAN_ARGS(demo_id), moves ? "?" IMG_BUDGET : "");
+        buffer_printf(video, "/d/%.*s.mp4", SPAN_ARGS(demo_id));
+    } else {
+        url_add_chat_path(chat, request, facts.drawn);
+        url_add_img_path(img, request);
+        url_add_picture_path(video, request, &mp4_format);
+    }
+    if (chat->size > CHAT_MAX_URL_BYTES)
+        buffer_truncate(chat, 0);
+    if (!moves)
+        return;
+    struct render_options options = request->options;
+    options.least_size = options.scale == 1 ? mp4_format.embedded_size : 0;
+    struct dimensions size = result_dimensions(facts.drawn, &options);
+    buffer_printf(field(fields, "video_width"), "%d", size.width + size.width % 2);
+    buffer_printf(field(fields, "video_height"), "%d", size.height + size.height % 2);
+}
+
+void showcase_describe_site(struct fields *fields, const struct call *call, const char *path)
+{
+    cJSON *file =
+        json_parse_object(asset_find(span_of("examples.json"))->bytes, &(struct error){0});
+    const cJSON *first = cJSON_GetArrayItem(cJSON_GetObjectItemCaseSensitive(file, "examples"), 0);
+    struct request example = {.program = {default_language, .code = json_get_text(first, "code")},
+                              .options = RENDER_DEFAULTS};
+    exchange_add_origin(call->exchange, field(fields, "url"));
+    buffer_add_string(field(fields, "url"), path);
+    if (first) /* It is in FXYT, and so square. */
+        set_preview(fields, &example, span_of(""), (struct dimensions){PREVIEW_SIDE, PREVIEW_SIDE});
+    cJSON_Delete(file);
+}
+
+void showcase_describe(struct fields *fields, const struct call *call, struct span demo_id)
 {
     const struct request *request = call->request;
     const struct language *language = request->program.language;
     struct picture_facts facts = facts_of_result(call);
-    int scale = scale_to_fit(facts, PREVIEW_SIDE);
     page_set_addresses(fields, call->exchange);
-    url_encode(field(fields, "url_query"), buffer_span(field(fields, "url")));
+    if (facts.frames)
+        url_encode(field(fields, "url_query"), buffer_span(field(fields, "url")));
     buffer_add_string(field(fields, "language"), language->title);
     buffer_add_string(field(fields, "lang"), language->name);
     buffer_add_span(field(fields, language->code_is_picture ? "code_picture" : "code"),
@@ -50,16 +116,12 @@ void showcase_describe(struct fields *fields, const struct call *call)
                   language_code_size(language, request->program.code));
     url_add_playground_fragment(field(fields, "playground"), request);
     url_add_picture_path(field(fields, "picture"), request, &png_format);
-    url_add_poster_path(field(fields, "poster"), request, scale);
-    showcase_add_chat_url(field(fields, "chat"), call, facts);
-    if (facts.frames) {
-        buffer_printf(field(fields, "width"), "%d", facts.width * scale);
-        buffer_printf(field(fields, "height"), "%d", facts.height * scale);
-    }
+    set_preview(fields, request, demo_id, facts.drawn);
+    set_moving_addresses(fields, call, demo_id);
     if (facts.frames > 1) {
         buffer_printf(field(fields, "frames"), "%d", facts.frames);
         url_add_program_query(field(fields, "program"), request);
-        url_add_poster_path(field(fields, "thumbnail"), request, 1);
+        url_add_poster_path(field(fields, "thumbnail"), request, 0);
         page_preload_module(fields, language);
     }
     /* A data: URL takes the standard alphabet. */
@@ -80,8 +142,8 @@ void showcase_reply_player(struct call *call, struct fields *fields)
     const struct request *request = call->request;
     url_add_program_query(field(fields, "program"), request);
     url_add_picture_path(field(fields, "picture"), request, &png_format);
-    url_add_poster_path(field(fields, "poster"), request, 1);
-    if (request->options.t == UNSET && language_may_move(&request->program))
+    url_add_poster_path(field(fields, "poster"), request, 0);
+    if (request_may_move(request))
         buffer_add_string(field(fields, "moves"), "yes");
     buffer_add_string(field(fields, "script"), "exhibits.js");
     page_preload_module(fields, request->program.language);
@@ -122,14 +184,16 @@ static void add_player(cJSON *json, const struct call *call, int width, int heig
     fields_free(&fields);
 }
 
-void showcase_reply_oembed(struct call *call, struct span title, struct span author)
+void showcase_reply_oembed(struct call *call, struct span title, struct span author,
+                           struct span demo_id)
 {
     struct picture_facts facts = facts_of_result(call);
-    int side = MIN(side_asked_for(call, "maxwidth"), side_asked_for(call, "maxheight"));
-    int scale = scale_to_fit(facts, side);
+    int side = preview_side(facts.drawn, (struct dimensions){side_asked_for(call, "maxwidth"),
+                                                             side_asked_for(call, "maxheight")});
+    struct dimensions size = dimensions_with_longer_side(facts.drawn, side);
     struct buffer poster = {0}, home = {0};
     exchange_add_origin(call->exchange, &poster);
-    url_add_poster_path(&poster, call->request, scale);
+    add_preview_path(&poster, call->request, demo_id, side);
     exchange_add_origin(call->exchange, &home);
     cJSON *json = cJSON_CreateObject();
     cJSON_AddStringToObject(json, "version", "1.0");
@@ -141,10 +205,18 @@ void showcase_reply_oembed(struct call *call, struct span title, struct span aut
     json_add_text(json, "provider_url", buffer_span(&home));
     json_add_text(json, wants_player(call) ? "thumbnail_url" : "url", buffer_span(&poster));
     if (wants_player(call))
-        add_player(json, call, facts.width * scale, facts.height * scale);
-    cJSON_AddNumberToObject(json, "width", facts.width * scale);
-    cJSON_AddNumberToObject(json, "height", facts.height * scale);
+        add_player(json, call, size.width, size.height);
+    cJSON_AddNumberToObject(json, "width", size.width);
+    cJSON_AddNumberToObject(json, "height", size.height);
     buffer_free(&poster);
     buffer_free(&home);
     reply_json(call->exchange, 200, json);
+}
+
+void showcase_refuse_oembed(struct call *call, const struct error *err)
+{
+    struct error missing;
+    error_set(&missing, ERROR_NOT_FOUND, "The program draws no picture to describe.");
+    error_hint(&missing, "%s", err->message);
+    call_reply_error(call, status_of_error(err) == 422 ? &missing : err);
 }

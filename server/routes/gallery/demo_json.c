@@ -23,12 +23,19 @@ cJSON *json_of_demo(const struct call *call, const struct demo *demo)
     struct buffer page = {0};
     struct request *request = demo_request(demo, &(struct error){0});
     cJSON *urls = request ? call_urls(call, request) : cJSON_CreateObject();
-    exchange_add_origin(call->exchange, &page);
-    buffer_printf(&page, "/d/%s", buffer_span(&demo->id).data);
-    json_add_text(urls, "page", buffer_span(&page));
-    buffer_add_string(&page, "/embed");
-    cJSON_DeleteItemFromObjectCaseSensitive(urls, "embed"); /* This one follows the demo's edits. */
-    json_add_text(urls, "embed", buffer_span(&page));
+    /* These are short, and follow the demo's edits. */
+    bool moves = request && request_may_move(request);
+    const char *const own[][2] = {{"page", ""},
+                                  {"embed", "/embed"},
+                                  {"chat", moves ? ".gif" : ".png"},
+                                  {"img", moves ? ".png?" IMG_BUDGET : ".png"}};
+    for (int i = 0; i < COUNT_OF(own); i++) {
+        buffer_truncate(&page, 0);
+        exchange_add_origin(call->exchange, &page);
+        buffer_printf(&page, "/d/%s%s", buffer_span(&demo->id).data, own[i][1]);
+        cJSON_DeleteItemFromObjectCaseSensitive(urls, own[i][0]);
+        json_add_text(urls, own[i][0], buffer_span(&page));
+    }
     json_add(json, "params", request ? json_of_params(request) : cJSON_CreateObject());
     json_add(json, "urls", urls);
     request_release(request);

@@ -146,3 +146,8 @@ struct span gallery_visitor(const struct gallery_request *gallery, char hash[HAS
     struct span address = {(const char *)gallery->client.bytes, sizeof gallery->client.bytes};
     return span_of(demo_hash(hash, span_of("visitor"), buffer_span(&gallery->demo.salt), address));
 }
+
+void gallery_load_public(struct call *call, struct db *db)
+{
+    gallery_find_public(call->gallery, db);
+}

@@ -56,7 +56,7 @@ bool gallery_request_collect(struct call *call, struct error *err);
 
 /* What follows is for database steps. */
 
-call_db_step gallery_load_page;
+call_db_step gallery_load_page, gallery_load_public;
 /* Fails the transaction. Returns false. */
 bool gallery_refuse(struct db *db, const char *kind, const char *message);
 /* Sets `demo` to the one asked for, if it is public, or refuses with `not_found`. */

@@ -1,6 +1,5 @@
 /* /gallery, /d/{id} and /feed.xml, all readable without JavaScript. */
 #include "core/base/text.h"
-#include "core/encode/gif.h"
 #include "core/languages/languages.h"
 #include "server/base/clock.h"
 #include "server/http/reply.h"
@@ -42,10 +41,9 @@ static void add_each(struct buffer *out, const struct call *call, const char *te
         page_set_addresses(&fields, call->exchange);
         buffer_add_string(field(&fields, "language"), language->title);
         buffer_printf(field(&fields, "size"), "%" PRId64, demo->size);
-        url_add_poster_path(field(&fields, "poster"), request, 1);
-        request->options.scale = 1;
-        if (request->options.t == UNSET && language_may_move(&request->program)) {
-            url_add_picture_path(field(&fields, "motion"), request, &gif_format);
+        url_add_poster_path(field(&fields, "poster"), request, 0);
+        if (request_may_move(request)) {
+            buffer_printf(field(&fields, "motion"), "/d/%s.gif?scale=1", demo->id.data);
             url_add_program_query(field(&fields, "program"), request);
         }
         template_fill(out, template, &fields);
@@ -84,6 +82,7 @@ static bool reply_gallery(struct call *call, struct error *err)
     buffer_add_string(field(&fields, "description"), "Pictures drawn by tiny programs.");
     buffer_add_string(field(&fields, "script"), "gallery.js");
     page_preload_module(&fields, default_language);
+    showcase_describe_site(&fields, call, "/gallery");
     add_controls(&fields, &gallery->listing);
     add_each(field(&fields, "cards"), call, "card.html", gallery->page.at, gallery->page.count);
     listing_add_cursor(field(&fields, "cursor"), &gallery->page);
@@ -165,7 +164,7 @@ static bool reply_demo_page(struct call *call, struct error *err)
     describe_demo(&fields, demo);
     if (gallery->parent.number || gallery->page.count) /* Their cards may move. */
         page_preload_module(&fields, default_language);
-    showcase_describe(&fields, call);
+    showcase_describe(&fields, call, buffer_span(&demo->id));
     buffer_printf(field(&fields, "description"), "%" PRId64 " bytes of %s%s", demo->size,
                   call->request->program.language->title, demo->author.size ? " by " : "");
     text_add_without_bidi_controls(field(&fields, "description"), buffer_span(&demo->author));
@@ -190,11 +189,6 @@ const struct handler demo_page_handler = {
     .shows_failed_programs = true,
 };
 
-static void load_public(struct call *call, struct db *db)
-{
-    gallery_find_public(call->gallery, db);
-}
-
 static bool reply_demo_player(struct call *call, struct error *err)
 {
     (void)err;
@@ -209,7 +203,7 @@ static bool reply_demo_player(struct call *call, struct error *err)
 
 const struct handler demo_embed_handler = {
     .parse = gallery_request_begin,
-    .load = load_public,
+    .load = gallery_load_public,
     .plan = plan_demo,
     .reply = reply_demo_player,
     .is_embedded = true,
@@ -222,7 +216,7 @@ static bool reply_demo_oembed(struct call *call, struct error *err)
     struct buffer title = {0}, author = {0};
     text_add_without_bidi_controls(&title, buffer_span(&demo->title));
     text_add_without_bidi_controls(&author, buffer_span(&demo->author));
-    showcase_reply_oembed(call, buffer_span(&title), buffer_span(&author));
+    showcase_reply_oembed(call, buffer_span(&title), buffer_span(&author), buffer_span(&demo->id));
     buffer_free(&title);
     buffer_free(&author);
     return true;
@@ -231,10 +225,11 @@ static bool reply_demo_oembed(struct call *call, struct error *err)
 bool switch_to_demo_oembed(struct call *call, struct span id, struct error *err)
 {
     static const struct handler handler = {
-        .load = load_public,
+        .load = gallery_load_public,
         .plan = plan_demo,
         .render = RENDER_DESCRIPTION,
         .reply = reply_demo_oembed,
+        .reply_error = showcase_refuse_oembed,
     };
     call->handler = &handler;
     if (!gallery_request_begin(call, err))

@@ -1,6 +1,7 @@
 /* /s/{lang}/{link}, a page that unfurls in chat; /oembed, which describes one; and
  * /e/{lang}/{link}, its bare player. */
 #include "core/base/text.h"
+#include "server/base/error_kinds.h"
 #include "server/request/link.h"
 #include "server/request/query.h"
 #include "server/request/urls.h"
@@ -37,7 +38,7 @@ static bool reply_share_page(struct call *call, struct error *err)
     exchange_add_origin(call->exchange, field(&fields, "embed"));
     url_add_embed_path(field(&fields, "embed"), request);
     add_title(field(&fields, "title"), request, facts);
-    showcase_describe(&fields, call);
+    showcase_describe(&fields, call, span_of(""));
     struct span about = request->program.code;
     if (result->error)
         about = span_of(result->error->message);
@@ -86,7 +87,7 @@ static bool reply_oembed(struct call *call, struct error *err)
     (void)err;
     struct buffer title = {0};
     add_title(&title, call->request, facts_of_result(call));
-    showcase_reply_oembed(call, buffer_span(&title), span_of(""));
+    showcase_reply_oembed(call, buffer_span(&title), span_of(""), span_of(""));
     buffer_free(&title);
     return true;
 }
@@ -110,7 +111,7 @@ static bool parse_oembed(struct call *call, struct error *err)
     struct span query = call->exchange->query;
     bool ok;
     if (query_find(query, "format", &format) && !span_is(buffer_span(&format), "json"))
-        ok = error_bad_parameter(err, "format", "The only format of oEmbed here is json.");
+        ok = error_set(err, ERROR_NOT_IMPLEMENTED, "The only format of oEmbed here is json.");
     else if (!query_find(query, "url", &url))
         ok = error_bad_parameter(err, "url", "Give the url of the page to describe.");
     else
@@ -124,4 +125,5 @@ const struct handler oembed_handler = {
     .parse = parse_oembed,
     .render = RENDER_DESCRIPTION,
     .reply = reply_oembed,
+    .reply_error = showcase_refuse_oembed,
 };

@@ -7,6 +7,7 @@
 #include "server/pages/openapi.h"
 #include "server/routes/common/errors.h"
 #include "server/routes/common/page.h"
+#include "server/routes/common/showcase.h"
 #include "server/routes/site/handlers.h"
 
 #include <stdio.h>
@@ -21,6 +22,7 @@ static bool reply_playground(struct call *call, struct error *err)
     buffer_add_string(field(&fields, "style"), "playground.css");
     json_print(field(&fields, "tables"), json_of_tables());
     buffer_add_span(field(&fields, "examples"), asset_find(span_of("examples.json"))->bytes);
+    showcase_describe_site(&fields, call, "/");
     page_preload_module(&fields, default_language);
     page_reply(call->exchange, 200, "playground.html", &fields);
     return true;
@@ -58,7 +60,8 @@ static bool reply_asset(struct call *call, struct error *err)
     }
     char etag[48];
     snprintf(etag, sizeof etag, "\"%s%s\"", asset->digest, coding ? coding : "");
-    reply_shared(exchange, asset_media_type(asset), bytes, etag, NULL);
+    if (!reply_shared(exchange, asset_media_type(asset), bytes, etag, NULL))
+        return true;
     if (coding)
         reply_header(exchange, "Content-Encoding", coding);
     reply_header(exchange, "Vary", "Accept-Encoding");

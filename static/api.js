@@ -14,8 +14,9 @@ import { Refusal } from './refusal.js';
  * @typedef {{name: string, title: string, lang: string, code: string,
  *   params?: Record<string, string>}} Example
  * @typedef {{png: string | null, gif: string | null, share: string | null,
- *   embed: string | null}} Urls
- * @typedef {Program & {link: string, frames: number, size: number, delays: number[], urls: Urls,
+ *   embed: string | null, chat: string | null, img: string | null}} Urls
+ * @typedef {Program & {link: string, width: number, height: number, frames: number, size: number,
+ *   delays: number[], urls: Urls,
  *   ignored: {characters: string}, output?: string, output_truncated?: boolean}} Facts
  * @typedef {{position: number, command: string, stack: number[]}} Step
  * @typedef {{code: string, steps: Step[], colour?: number[], error?: Fault}} Trace

@@ -79,6 +79,18 @@ export function openDrawing(program, photo, signal) {
 }
 
 /**
+ * A program's addresses, with all of its parameters.
+ * @param {Program} program
+ * @param {AbortSignal} signal
+ */
+export async function urlsOf(program, signal) {
+  const { urls } = await hereOrOnServer(() => once(fieldsOf(program), (run) => run.open()),
+    () => describe(program, null, signal));
+  signal.throwIfAborted();
+  return urls;
+}
+
+/**
  * The program that a whole link holds, whether or not it runs.
  * @param {string} link
  * @returns {Promise<{lang: string, code: string}>}

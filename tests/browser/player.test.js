@@ -107,7 +107,7 @@ test('without WebAssembly: the server\'s animation with a sign of loading, and c
   await page.locator('.animation').waitFor({ state: 'detached' });
 
   await page.goto(`${server.url}/gallery?q=bounce`);
-  await until(async () => (await page.hover('h1'), await page.hover('.card .screen'), await page.locator('.animation[src$=".gif"]').count()), 'it moves');
+  await until(async () => (await page.hover('h1'), await page.hover('.card .screen'), await page.locator('.animation[src*=".gif"]').count()), 'it moves');
   await page.hover('h1');
   await page.locator('.animation').waitFor({ state: 'detached' });
 });
@@ -136,4 +136,28 @@ test('another site may frame the bare player, and nothing else', async (t) => {
   await inside('failing', '#refusal').filter({ hasText: 'needs 2 values' }).waitFor();
   await inside('gone', '#refusal').filter({ hasText: 'no such demo' }).waitFor();
   assert.equal(await inside('page', '#demo').count(), 0);
+});
+
+test('an MP4 plays and seeks, in the colours of the PNG', async (t) => {
+  const page = await pageFor(t, browser, `${server.url}/healthz`, { allowed: /404/ });
+  const colours = await page.evaluate(async (src) => {
+    const video = Object.assign(document.createElement('video'), { src, muted: true });
+    const context = document.createElement('canvas').getContext('2d');
+    const shown = () => new Promise((resolve) => {
+      video.requestVideoFrameCallback((_, { mediaTime }) => resolve(mediaTime));
+    });
+    document.body.append(video);
+    await Promise.all([video.play(), shown()]);
+    video.pause();
+    const seen = [];
+    for (const frame of [200, 45]) {
+      video.currentTime = 0.02 * (frame + 0.5);
+      while (Math.abs(await shown() - 0.02 * frame) > 0.001);
+      context.drawImage(video, 0, 0);
+      seen.push(...context.getImageData(9, 9, 1, 1).data.slice(0, 3));
+    }
+    return seen;
+  }, '/i/fxyt/N20FN230TT.mp4');
+  const wanted = [230, 200, 200, 230, 45, 45];
+  colours.forEach((level, at) => assert.ok(Math.abs(level - wanted[at]) <= 5, String(colours)));
 });

@@ -6,6 +6,7 @@ import { assertAccessible, launch, pageFor, phone, withoutWasm } from '../suppor
 import { assemble } from '../support/floater.js';
 import { decodeGif, decodePng, makePng } from '../support/pictures.js';
 import { startServer, until } from '../support/server.js';
+import { decodeWithFfmpeg } from '../support/video.js';
 
 const [server, browser] = await Promise.all([startServer(), launch()]);
 after(() => browser.close().then(server.stop));
@@ -195,9 +196,11 @@ test('saving and copying', async (t) => {
   const page = await open(t, '#cfrs/FSFS');
   assert.deepEqual([decodePng(await saved(page, 'PNG')), decodePng(await saved(page, 'APNG')), decodeGif(await saved(page, 'GIF'))]
     .map(({ frames }) => frames.length), [1, 3, 3]);
-  const [picture, share] = [`${server.url}/i/cfrs/FSFS`, `${server.url}/s/cfrs/FSFS`];
-  for (const [name, wanted] of [['Link', share], ['Chat URL', `${picture}.gif`], ['Markdown', `[![cfrs picture](${picture}.gif)](${share})`],
-    ['HTML', `<img src="${picture}.png" alt="cfrs picture">`]]) {
+  await page.selectOption('#export-size', '128');
+  assert.equal(decodeWithFfmpeg(await saved(page, 'MP4')).stream.width, 128);
+  const [chat, share] = [`${server.url}/i/cfrs/fit-excerpt/FSFS.gif`, `${server.url}/s/cfrs/FSFS`];
+  for (const [name, wanted] of [['Link', share], ['Chat URL', chat], ['Markdown', `[![cfrs picture](${chat})](${share})`],
+    ['HTML', `<img src="${server.url}/i/cfrs/FSFS.png?max_bytes=5000000&amp;fit=excerpt" alt="cfrs picture">`]]) {
     await press(page, name);
     await until(async () => await page.evaluate('navigator.clipboard.readText()') === wanted, name);
   }

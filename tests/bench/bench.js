@@ -5,6 +5,7 @@ import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { readCases } from '../support/cases.js';
 import { root } from '../support/server.js';
+import { chat } from './chat.js';
 import { cold } from './cold.js';
 import { evaluation } from './evaluation.js';
 import { gallery } from './gallery.js';
@@ -15,7 +16,7 @@ import { load } from './load.js';
 import { memory } from './memory.js';
 import { pages } from './pages.js';
 
-const benchmarks = { cold, evaluation, hits, languages, gif, gallery, load, memory, pages };
+const benchmarks = { cold, evaluation, hits, languages, gif, chat, gallery, load, memory, pages };
 
 const { values, positionals } = parseArgs({
   options: { cases: { type: 'string', multiple: true } }, allowPositionals: true,

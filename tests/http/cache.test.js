@@ -7,7 +7,7 @@ const outcome = async (server, target) => (await server.send(target)).headers['x
 test('spellings of one request share an entry, and different requests do not', async (t) => {
   const server = await serverFor(t);
   assert.equal(await outcome(server, '/render?code=XY^'), 'MISS');
-  for (const same of ['/render?code=x%20y%5E', '/render?link=XYx&scale=1&format=apng', '/i/fxyt/XYx.png', '/render?code=XY^&t=5&_=1']) {
+  for (const same of ['/render?code=x%20y%5E', '/render?link=XYx&scale=1&format=apng', '/i/fxyt/XYx.png?effort=fast', '/render?code=XY^&t=5&_=1']) {
     assert.equal(await outcome(server, same), 'HIT', same);
   }
   for (const other of ['code=XY^&scale=2', 'code=YX^', 'code=T&t=1', 'code=T&t=2', 'code=T&frames=1-2', 'code=T&frames=1-2&loop=1']) {

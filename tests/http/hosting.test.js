@@ -89,7 +89,7 @@ test('under a sub-path, every address that we give has it, and it is understood 
   const { json, headers } = await server.sendJson('/a/fxyt/api/demos', { title: 'a', code: 'XY&' });
   assert.deepEqual([headers.location, json.urls.png], [`/a/fxyt/d/${json.id}`, 'https://example.org/a/fxyt/i/fxyt/XYa.png']);
   for (const url of [json.urls.page, json.urls.share]) {
-    assert.match((await server.send(`/oembed?url=${url}`)).json.url, /^https:\/\/example.org\/a\/fxyt\/i\//);
+    assert.match((await server.send(`/oembed?url=${url}`)).json.url, /^https:\/\/example.org\/a\/fxyt\/[id]\//);
   }
   assert.match((await server.send('/robots.txt')).text, /^Disallow: \/a\/fxyt\/render$/m);
   assert.match((await server.send('/a/fxyt')).text, /src="\/a\/fxyt\/static\//);

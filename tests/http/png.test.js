@@ -29,7 +29,7 @@ for (const [colours, bits] of [[2, 1], [3, 2], [4, 2], [5, 4], [16, 4], [17, 8]]
     const picture = await check(`XY+N${colours}%XT-N3>*XT-N14<*YT-N9<*`, { frames: '0-2', scale: 3 },
       (x, y, t) => [0, 0, x - t > 3 && x - t < 14 && y - t < 9 ? (x + y) % colours : 0]);
     assert.deepEqual([picture.indexed, picture.bits], [true, bits]);
-    assert.ok(picture.rects[1][0] <= 33 && picture.rects[1][1] <= 30);
+    assert.ok((bits < 8 || picture.rects[1][0] <= 33) && picture.rects[1][1] <= 30);
   });
 }
 

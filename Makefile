@@ -7,7 +7,8 @@ CFLAGS ?= -O3 -g
 SANITIZE ?=
 BUILD := build$(if $(SANITIZE),/$(SANITIZE))
 
-LIBRARIES := libmicrohttpd libpng libcjson libdeflate libisal libxxhash libsodium libjpeg sqlite3 openh264
+LIBRARIES := libmicrohttpd libpng libcjson libdeflate libisal libxxhash libsodium libjpeg sqlite3 \
+	openh264 libwebpdemux libwebp lcms2
 
 SANITIZE_address := -O2 -fsanitize=address,undefined -fno-sanitize-recover=all
 SANITIZE_thread := -O2 -fsanitize=thread
@@ -24,7 +25,8 @@ PROJECT_FLAGS = -std=c11 -Wall -Wextra -D_GNU_SOURCE -DVERSION='"$(VERSION)"' -I
 	$(patsubst -I%,-isystem%,$(shell pkg-config --cflags $(LIBRARIES) 2>/dev/null))
 COMPILE = $(CC) $(PROJECT_FLAGS) $(CPPFLAGS) $(CFLAGS) $(SANITIZE_$(SANITIZE))
 LINK = $(CC) -fopenmp -pthread $(CFLAGS) $(SANITIZE_$(SANITIZE)) $(LDFLAGS)
-LDLIBS = $(shell pkg-config --libs $(LIBRARIES)) -lm
+# Debian 12's giflib has no file for pkg-config.
+LDLIBS = $(shell pkg-config --libs $(LIBRARIES)) -lgif -lm
 
 SOURCES := $(filter-out server/main.c server/wasm/%,$(sort $(shell find core server -name '*.c')))
 ifeq ($(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null)),)

@@ -3,8 +3,8 @@
 C_FILES := $(sort $(shell find core server -name '*.[ch]') $(wildcard tests/*/*.[ch]))
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/*/*_test.c))
 SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/support/*.c))
-# The tests read our files back with these.
-DECODERS := -lgif -lz
+# The tests read our files back with this, and with giflib.
+DECODERS := -lz
 TESTS ?= $(UNIT_TESTS) $(wildcard tests/http/*.test.js tests/browser/*.test.js)
 FUZZ ?= $(patsubst tests/fuzz/%_fuzz.c,%,$(wildcard tests/fuzz/*_fuzz.c))
 SECONDS ?= 60

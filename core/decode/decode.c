@@ -1,88 +1,136 @@
 #include "core/decode/readers.h"
-#include "core/frames/frame.h"
 
-bool picture_allocate(struct picture *picture, uint32_t width, uint32_t height,
-                      struct render_context *ctx, struct error *err)
+#include <string.h>
+
+struct kind {
+    size_t offset;
+    struct span mark;
+    const char *name;
+    picture_reader *read; /* NULL if we cannot. */
+};
+
+#define MARK(bytes)                \
+    {                              \
+        (bytes), sizeof(bytes) - 1 \
+    }
+
+/* The first that matches counts. */
+static const struct kind kinds[] = {
+    {0, MARK("\x89PNG"), "PNG", read_png},
+    {0, MARK("\xff\xd8\xff"), "JPEG", read_jpeg},
+    {0, MARK("GIF87a"), "GIF", read_gif},
+    {0, MARK("GIF89a"), "GIF", read_gif},
+    {8, MARK("WEBPVP8"), "WebP", read_webp},
+    {4, MARK("ftypavi"), "AVIF", NULL},
+    {4, MARK("ftyphe"), "HEIC", NULL},
+    {4, MARK("ftypmif1"), "HEIC or AVIF", NULL},
+    {4, MARK("ftypmsf1"), "HEIC or AVIF", NULL},
+    {4, MARK("ftyp"), "a video", NULL},
+    {0, MARK("II*\0"), "TIFF", NULL},
+    {0, MARK("MM\0*"), "TIFF", NULL},
+    {0, MARK("\xff\x0a"), "JPEG XL", NULL},
+    {4, MARK("JXL \r\n"), "JPEG XL", NULL},
+    {0, MARK("%PDF-"), "PDF", NULL},
+};
+
+static bool has_mark(struct span file, size_t offset, struct span mark)
 {
-    if (width > FRAME_MAX_SIDE || height > FRAME_MAX_SIDE ||
-        (uint64_t)width * height > FRAME_MAX_PIXELS)
-        return error_set(
-            err, ERROR_TOO_LARGE,
-            "The picture is %u by %u; the limit is %d pixels (16 megapixels), and %d on a side.",
-            width, height, FRAME_MAX_PIXELS, FRAME_MAX_SIDE);
-    *picture = (struct picture){(int)width, (int)height,
-                                render_alloc(ctx, (size_t)width * height * 4, err)};
-    return picture->rgba;
+    return file.size >= offset + mark.size && memcmp(file.data + offset, mark.data, mark.size) == 0;
 }
 
-static bool is_png(struct span file)
+/* These two could start a program, so more than their first bytes is asked of them. */
+static const struct kind *kind_that_looks_like_text(struct span file)
 {
-    return span_starts_with(file, "\x89PNG");
+    static const struct kind bmp = {.name = "BMP"}, svg = {.name = "SVG"};
+    enum { HEAD_BYTES = 1024, BMP_RESERVED = 6 };
+    if (span_starts_with(file, "BM") && has_mark(file, BMP_RESERVED, (struct span)MARK("\0\0\0\0")))
+        return &bmp;
+    struct span head = span_trim((struct span){file.data, MIN(file.size, HEAD_BYTES)});
+    bool is_markup = span_starts_with(head, "<") || span_starts_with(head, "\xef\xbb\xbf<");
+    return is_markup && span_find(head, "<svg") && span_find(head, "=\"") ? &svg : NULL;
 }
 
-static bool is_jpeg(struct span file)
+static const struct kind *kind_of(struct span file)
 {
-    return span_starts_with(file, "\xff\xd8\xff");
+    for (const struct kind *kind = kinds; kind < kinds + COUNT_OF(kinds); kind++)
+        if (has_mark(file, kind->offset, kind->mark))
+            return kind;
+    return kind_that_looks_like_text(file);
 }
 
-bool picture_is_png_or_jpeg(struct span file)
+bool picture_is_recognised(struct span file)
 {
-    return is_png(file) || is_jpeg(file);
+    return file.size && kind_of(file);
 }
 
-static bool refuse_foreign(struct span file, const char *wanted, struct error *err)
+bool picture_may_move(struct span file)
 {
-    static const struct {
-        size_t offset;
-        const char *mark, *name;
-    } kinds[] = {
-        {0, "\xff\xd8\xff", "a JPEG"},
-        {0, "GIF8", "a GIF"},
-        {8, "WEBP", "a WebP picture"},
-        {4, "ftyp", "HEIC, AVIF or a video"},
-        {0, "BM", "a BMP"},
-        {0, "II*", "a TIFF"},
-        {0, "%PDF", "a PDF"},
-        {0, "<", "markup, such as SVG or HTML"},
-    };
+    const struct kind *kind = file.size ? kind_of(file) : NULL;
+    picture_reader *read = kind ? kind->read : NULL;
+    return read == read_gif || (read == read_png && apng_frames(file) > 1) ||
+           (read == read_webp && webp_is_animated(file));
+}
+
+static bool refuse(struct span file, const struct kind *kind, struct error *err)
+{
     const char *name = file.size ? "of an unknown kind" : "empty";
-    for (int i = 0; i < COUNT_OF(kinds); i++)
-        if (file.size > kinds[i].offset &&
-            span_starts_with(span_after(file, kinds[i].offset), kinds[i].mark))
-            name = kinds[i].name;
-    return error_set(err, ERROR_BAD_IMAGE, "The file is %s; it must be %s.", name, wanted);
+    if (kind)
+        name = kind->name;
+    else if (span_starts_with(span_trim(file), "<"))
+        name = "markup, such as SVG or HTML";
+    error_set(err, ERROR_BAD_IMAGE, "The file is %s; it must be PNG, JPEG, WebP or GIF.", name);
+    if (kind)
+        error_hint(err, "Export it as one of those, or open it in the playground, which takes "
+                        "whatever the browser can show.");
+    if (span_starts_with(span_of(name), "HEIC"))
+        error_hint(err, "An iPhone saves JPEG under Settings, Camera, Formats, Most Compatible.");
+    return false;
 }
 
-static bool free_unless_ok(bool ok, struct picture *picture)
+static bool decode(struct span file, struct sink *sink)
 {
+    struct picture *out = sink->out;
+    *out = (struct picture){0};
+    if (file.size > PICTURE_MAX_FILE_BYTES)
+        return error_set(sink->err, ERROR_TOO_LARGE,
+                         "The picture is %zu bytes; the limit is %d (50 MiB).", file.size,
+                         PICTURE_MAX_FILE_BYTES);
+    const struct kind *kind = file.size ? kind_of(file) : NULL;
+    if (!kind || !kind->read)
+        return refuse(file, kind, sink->err);
+    bool ok = kind->read(file, sink);
+    sink_close(sink);
+    if (ok && !sink->as_stored && out->frames == 1)
+        ok = exif_turn_upright(out, sink->orientation, sink->ctx, sink->err);
     if (!ok) {
-        render_free(picture->rgba);
-        picture->rgba = NULL;
+        render_free(out->rgba);
+        out->rgba = NULL;
     }
     return ok;
 }
 
-bool picture_decode_png(struct span file, struct picture *out, struct render_context *ctx,
-                        struct error *err)
+bool picture_decode_stored(struct span file, struct picture *out, struct render_context *ctx,
+                           struct error *err)
 {
-    *out = (struct picture){0};
-    if (!is_png(file))
-        return refuse_foreign(file, "a PNG", err);
-    return free_unless_ok(read_png(file, out, &(int){UPRIGHT}, ctx, err), out);
+    return decode(file, &(struct sink){.as_stored = true,
+                                       .out = out,
+                                       .warnings = &(struct warnings){""},
+                                       .ctx = ctx,
+                                       .err = err});
 }
 
-bool picture_decode_photo(struct span file, struct picture *out, struct render_context *ctx,
-                          struct error *err)
+bool picture_decode_photo(struct span file, int max_side, struct background background,
+                          struct picture *out, struct warnings *warnings,
+                          struct render_context *ctx, struct error *err)
 {
-    *out = (struct picture){0};
-    if (file.size > PICTURE_MAX_FILE_BYTES)
-        return error_set(err, ERROR_TOO_LARGE, "The picture is %zu bytes; the limit is %d (20 MB).",
-                         file.size, PICTURE_MAX_FILE_BYTES);
-    if (!picture_is_png_or_jpeg(file))
-        return refuse_foreign(file, "a PNG or a JPEG", err);
-    int orientation = UPRIGHT;
-    return free_unless_ok(
-        (is_png(file) ? read_png : read_jpeg)(file, out, &orientation, ctx, err) &&
-            exif_turn_upright(out, orientation, ctx, err),
-        out);
+    return decode(file, &(struct sink){.as_stored = background.kind == BACKGROUND_NONE,
+                                       .max_side = max_side,
+                                       .background = background.kind == BACKGROUND_COLOUR
+                                                         ? background.colour
+                                                         : RGB(255, 255, 255),
+                                       .out = out,
+                                       .warnings = warnings,
+                                       .ctx = ctx,
+                                       .err = err,
+                                       .orientation = UPRIGHT});
 }

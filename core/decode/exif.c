@@ -54,14 +54,18 @@ bool exif_turn_upright(struct picture *picture, int orientation, struct render_c
     bool sideways = orientations[orientation].sideways;
     bool from_right = orientations[orientation].from_right;
     bool from_bottom = orientations[orientation].from_bottom;
-    struct picture stored = *picture, upright;
-    if (!picture_allocate(&upright, (uint32_t)(sideways ? stored.height : stored.width),
-                          (uint32_t)(sideways ? stored.width : stored.height), ctx, err))
+    struct dimensions stored = {picture->width, picture->height};
+    struct dimensions upright =
+        sideways ? (struct dimensions){stored.height, stored.width} : stored;
+    uint8_t *from = picture->rgba,
+            *pixel = render_alloc(ctx, 4 * (size_t)stored.width * (size_t)stored.height, err);
+    if (!pixel)
         return false;
-    *picture = upright;
+    picture->width = upright.width;
+    picture->height = upright.height;
+    picture->rgba = pixel;
 
     bool ok = true;
-    uint8_t *pixel = upright.rgba;
     for (int y = 0; y < upright.height; y++) {
         if (y % ROWS_BETWEEN_CHECKS == 0 && !render_checkpoint(ctx, err)) {
             ok = false;
@@ -71,10 +75,9 @@ bool exif_turn_upright(struct picture *picture, int orientation, struct render_c
             int column = sideways ? y : x, row = sideways ? x : y;
             column = from_right ? stored.width - 1 - column : column;
             row = from_bottom ? stored.height - 1 - row : row;
-            memcpy(pixel, stored.rgba + 4 * ((size_t)row * (size_t)stored.width + (size_t)column),
-                   4);
+            memcpy(pixel, from + 4 * ((size_t)row * (size_t)stored.width + (size_t)column), 4);
         }
     }
-    render_free(stored.rgba);
+    render_free(from);
     return ok;
 }

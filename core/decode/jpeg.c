@@ -2,6 +2,7 @@
 
 #include <setjmp.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 #include <jpeglib.h>
 
@@ -16,7 +17,7 @@ struct reader {
     struct jpeg_error_mgr errors;
     struct jpeg_progress_mgr progress;
     jmp_buf way_out;
-    size_t reserved;
+    JOCTET *icc;
     int calls;
     struct render_context *ctx;
     struct error *err;
@@ -76,17 +77,42 @@ static int orientation_of(const struct jpeg_decompress_struct *jpeg)
     return UPRIGHT;
 }
 
-static bool read_pixels(struct reader *reader, struct span file, struct picture *out,
-                        int *orientation)
+static bool read_profile(struct reader *reader, struct sink *sink, bool inks)
+{
+    struct jpeg_decompress_struct *jpeg = &reader->jpeg;
+    enum profile_space space = jpeg->jpeg_color_space == JCS_GRAYSCALE ? SPACE_GREY : SPACE_RGB;
+    if (inks)
+        space = jpeg->saw_Adobe_marker ? SPACE_INVERTED_CMYK : SPACE_CMYK;
+    unsigned size;
+    return !jpeg_read_icc_profile(jpeg, &reader->icc, &size) ||
+           sink_use_profile(sink, (struct span){(const char *)reader->icc, size}, space);
+}
+
+/* The inverse DCT can shrink by eighths, and is quicker for it. The sink does what is left. */
+static void choose_scale(struct jpeg_decompress_struct *jpeg, const struct picture *out)
+{
+    jpeg->scale_denom = DCTSIZE;
+    for (jpeg->scale_num = 1; jpeg->scale_num < DCTSIZE; jpeg->scale_num++) {
+        jpeg_calc_output_dimensions(jpeg);
+        if ((int)jpeg->output_width >= out->width && (int)jpeg->output_height >= out->height &&
+            (int)jpeg->image_width > out->width)
+            break;
+    }
+}
+
+static bool read_pixels(struct reader *reader, struct span file, struct sink *sink)
 {
     struct jpeg_decompress_struct *jpeg = &reader->jpeg;
     jpeg_create_decompress(jpeg);
     jpeg->progress = &reader->progress;
     jpeg_mem_src(jpeg, (const unsigned char *)file.data, file.size);
-    jpeg_save_markers(jpeg, JPEG_APP0 + 1, UINT16_MAX);
+    jpeg_save_markers(jpeg, JPEG_APP0 + 1, UINT16_MAX); /* EXIF */
+    jpeg_save_markers(jpeg, JPEG_APP0 + 2, UINT16_MAX); /* ICC */
     jpeg_read_header(jpeg, TRUE);
-    *orientation = orientation_of(jpeg);
-    if (!picture_allocate(out, jpeg->image_width, jpeg->image_height, reader->ctx, reader->err))
+    sink->orientation = orientation_of(jpeg);
+    bool inks = jpeg->jpeg_color_space == JCS_CMYK || jpeg->jpeg_color_space == JCS_YCCK;
+    if (!sink_open(sink, jpeg->image_width, jpeg->image_height, 1, JPEG_MAX_MEGAPIXELS) ||
+        !read_profile(reader, sink, inks))
         return false;
 
     /* A progressive file is held whole as coefficients before its first row comes out. */
@@ -94,40 +120,41 @@ static bool read_pixels(struct reader *reader, struct span file, struct picture 
     for (int i = 0; jpeg_has_multiple_scans(jpeg) && i < jpeg->num_components; i++)
         coefficients += sizeof(JBLOCK) * jpeg->comp_info[i].width_in_blocks *
                         jpeg->comp_info[i].height_in_blocks;
-    if (!render_reserve(reader->ctx, coefficients, reader->err))
+    if (!sink_reserve(sink, coefficients))
         return false;
-    reader->reserved = coefficients;
 
-    bool inks = jpeg->jpeg_color_space == JCS_CMYK || jpeg->jpeg_color_space == JCS_YCCK;
     jpeg->out_color_space = inks ? JCS_CMYK : JCS_EXT_RGBA;
+    choose_scale(jpeg, sink->out);
     jpeg_start_decompress(jpeg);
-    while (jpeg->output_scanline < jpeg->output_height) {
-        uint8_t *row = out->rgba + (size_t)jpeg->output_scanline * (size_t)out->width * 4;
+    bool ok = sink_start_frame(
+        sink, (struct dimensions){(int)jpeg->output_width, (int)jpeg->output_height}, 0);
+    while (ok && jpeg->output_scanline < jpeg->output_height) {
+        uint8_t *row = (uint8_t *)sink->row;
         jpeg_read_scanlines(jpeg, &row, 1);
-        if (inks)
-            inks_to_rgba(row, out->width, jpeg->saw_Adobe_marker);
+        if (inks && !sink->profile)
+            inks_to_rgba(row, sink->rows.width, jpeg->saw_Adobe_marker);
+        ok = sink_add_row(sink);
     }
-    return true;
+    return ok;
 }
 
-static bool try_to_read_pixels(struct reader *reader, struct span file, struct picture *out,
-                               int *orientation)
+static bool try_to_read_pixels(struct reader *reader, struct span file, struct sink *sink)
 {
     if (setjmp(reader->way_out))
         return false;
-    return read_pixels(reader, file, out, orientation);
+    return read_pixels(reader, file, sink);
 }
 
-bool read_jpeg(struct span file, struct picture *out, int *orientation, struct render_context *ctx,
-               struct error *err)
+bool read_jpeg(struct span file, struct sink *sink)
 {
-    struct reader reader = {.progress.progress_monitor = on_progress, .ctx = ctx, .err = err};
+    struct reader reader = {
+        .progress.progress_monitor = on_progress, .ctx = sink->ctx, .err = sink->err};
     reader.jpeg.err = jpeg_std_error(&reader.errors);
     reader.jpeg.client_data = &reader;
     reader.errors.error_exit = on_error;
     reader.errors.emit_message = on_message;
-    bool ok = try_to_read_pixels(&reader, file, out, orientation);
+    bool ok = try_to_read_pixels(&reader, file, sink);
     jpeg_destroy_decompress(&reader.jpeg);
-    render_unreserve(ctx, reader.reserved);
+    free(reader.icc);
     return ok;
 }

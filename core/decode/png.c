@@ -1,5 +1,6 @@
 #include "core/decode/readers.h"
 
+#include <math.h>
 #include <png.h>
 #include <string.h>
 
@@ -46,49 +47,73 @@ static void on_read(png_structp png, png_bytep out, size_t size)
     count_work(png, 32 * size);
 }
 
-/* Turns the indices at the start of each row into RGBA, from the right so that none is overwritten
+/* Turns the indices at the start of a row into RGBA, from the right so that none is overwritten
  * before it is read. libpng could do this, but on ARM its expansion wrote outside the row until
- * 1.6.56 (CVE-2026-33636). As there, an index past the palette's end is opaque black. */
-static void expand_palette(png_structp png, png_infop info, struct picture *picture)
+ * 1.6.56 (CVE-2026-33636). */
+static void expand_row(uint32_t *row, int width, const uint32_t *table)
+{
+    for (int x = width; x-- > 0;)
+        row[x] = table[((const uint8_t *)row)[x]];
+}
+
+/* As in libpng, an index past the palette's end is opaque black. */
+static void tabulate_palette(png_structp png, png_infop info,
+                             uint32_t table[PNG_MAX_PALETTE_LENGTH])
 {
     png_colorp colours = NULL;
     png_bytep alphas = NULL;
     int colour_count = 0, alpha_count = 0;
     png_get_PLTE(png, info, &colours, &colour_count);
     png_get_tRNS(png, info, &alphas, &alpha_count, NULL);
-    uint8_t table[PNG_MAX_PALETTE_LENGTH][4];
     for (int i = 0; i < PNG_MAX_PALETTE_LENGTH; i++) {
         png_color colour = i < colour_count ? colours[i] : (png_color){0};
-        uint8_t alpha = i < alpha_count ? alphas[i] : 255;
-        memcpy(table[i], (uint8_t[]){colour.red, colour.green, colour.blue, alpha}, 4);
-    }
-
-    size_t width = (size_t)picture->width;
-    for (int y = 0; y < picture->height; y++) {
-        uint8_t *row = picture->rgba + (size_t)y * width * 4;
-        for (size_t x = width; x-- > 0;)
-            memcpy(row + 4 * x, table[row[x]], 4);
-        count_work(png, width * 4);
+        table[i] = RGB(colour.red, colour.green, colour.blue) |
+                   (uint32_t)(i < alpha_count ? alphas[i] : 255) << 24;
     }
 }
 
-static bool read_pixels(png_structp png, png_infop info, struct reader *reader, struct picture *out,
-                        int *orientation)
+/* Many programs write sRGB's own points and a gamma of 1/2.2 to mean sRGB, and browsers take them
+ * so. */
+static bool read_gamma_and_points(png_structp png, png_infop info, struct sink *sink,
+                                  enum profile_space space)
 {
-    png_set_read_fn(png, reader, on_read);
-    /* No limit of libpng's, so that picture_allocate() gives the error, with the numbers. */
-    png_set_user_limits(png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
-    /* Text and profiles are compressed, and could be bombs. Only EXIF data is of use. */
-    png_set_keep_unknown_chunks(png, PNG_HANDLE_CHUNK_NEVER, NULL, -1);
-    png_set_keep_unknown_chunks(png, PNG_HANDLE_CHUNK_AS_DEFAULT, (png_const_bytep) "eXIf", 1);
-    png_read_info(png, info);
-    if (!picture_allocate(out, png_get_image_width(png, info), png_get_image_height(png, info),
-                          reader->ctx, reader->err))
-        return false;
+    static const double srgb[8] = {0.3127, 0.329, 0.64, 0.33, 0.3, 0.6, 0.15, 0.06},
+                        close_enough = 0.01;
+    double gamma = 1 / 2.2, p[8];
+    memcpy(p, srgb, sizeof p);
+    png_get_gAMA(png, info, &gamma);
+    png_get_cHRM(png, info, &p[0], &p[1], &p[2], &p[3], &p[4], &p[5], &p[6], &p[7]);
+    bool differs = fabs(gamma - 1 / 2.2) > close_enough;
+    for (int i = 0; i < COUNT_OF(p); i++)
+        differs |= fabs(p[i] - srgb[i]) > close_enough;
+    if (!differs)
+        return true;
+    struct buffer icc = {0};
+    profile_describe(&icc, gamma, p, space);
+    bool ok = sink_use_profile(sink, buffer_span(&icc), space);
+    buffer_free(&icc);
+    return ok;
+}
 
+static bool read_colour_space(png_structp png, png_infop info, struct sink *sink)
+{
+    enum profile_space space =
+        png_get_color_type(png, info) & PNG_COLOR_MASK_COLOR ? SPACE_RGB : SPACE_GREY;
+    png_charp name;
+    png_bytep icc;
+    png_uint_32 size;
+    if (png_get_iCCP(png, info, &name, &(int){0}, &icc, &size))
+        return sink_use_profile(sink, (struct span){(const char *)icc, size}, space);
+    return png_get_valid(png, info, PNG_INFO_sRGB) || read_gamma_and_points(png, info, sink, space);
+}
+
+static bool read_rows(png_structp png, png_infop info, struct sink *sink)
+{
+    uint32_t table[PNG_MAX_PALETTE_LENGTH];
     bool indexed = png_get_color_type(png, info) == PNG_COLOR_TYPE_PALETTE;
     if (indexed) {
         png_set_packing(png);
+        tabulate_palette(png, info, table);
     } else {
         png_set_expand(png);
         png_set_strip_16(png);
@@ -97,39 +122,70 @@ static bool read_pixels(png_structp png, png_infop info, struct reader *reader, 
     }
     int passes = png_set_interlace_handling(png);
     png_read_update_info(png, info);
-    size_t row_size = (size_t)out->width * 4;
+    size_t width = (size_t)sink->stored.width;
+    /* An interlaced file's rows are whole only in its last pass. */
+    if ((passes > 1 && !sink_allocate_canvas(sink, &sink->canvas)) ||
+        !sink_start_frame(sink, sink->stored, 0))
+        return false;
     while (passes--)
-        for (int y = 0; y < out->height; y++) {
-            png_read_row(png, out->rgba + (size_t)y * row_size, NULL);
-            count_work(png, row_size);
+        for (int y = 0; y < sink->stored.height; y++) {
+            uint32_t *row = sink->canvas ? sink->canvas + (size_t)y * width : sink->row;
+            png_read_row(png, (png_bytep)row, NULL);
+            count_work(png, 4 * width);
+            if (passes)
+                continue;
+            if (sink->canvas)
+                memcpy(sink->row, row, 4 * width);
+            if (indexed)
+                expand_row(sink->row, sink->stored.width, table);
+            if (!sink_add_row(sink))
+                return false;
         }
-    if (indexed)
-        expand_palette(png, info, out);
-    png_read_end(png, info);
+    return true;
+}
 
+static bool read_pixels(png_structp png, png_infop info, struct reader *reader, struct sink *sink)
+{
+    struct span file = reader->rest;
+    png_set_read_fn(png, reader, on_read);
+    /* No limit of libpng's, so that sink_open() gives the error, with the numbers. */
+    png_set_user_limits(png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
+    /* Text is compressed, and could be a bomb. Only these chunks are of use. */
+    png_set_keep_unknown_chunks(png, PNG_HANDLE_CHUNK_NEVER, NULL, -1);
+    if (!sink->as_stored)
+        png_set_keep_unknown_chunks(png, PNG_HANDLE_CHUNK_AS_DEFAULT,
+                                    (png_const_bytep) "eXIf\0iCCP\0sRGB\0gAMA\0cHRM", 5);
+    png_read_info(png, info);
+    if (!sink_open(sink, png_get_image_width(png, info), png_get_image_height(png, info),
+                   MAX(apng_frames(file), 1), STILL_MAX_MEGAPIXELS) ||
+        !read_colour_space(png, info, sink))
+        return false;
+    if (sink->out->frames > 1)
+        return read_apng_frames(file, sink);
+    if (!read_rows(png, info, sink))
+        return false;
+    png_read_end(png, info);
     png_uint_32 exif_size;
     png_bytep exif;
     if (png_get_eXIf_1(png, info, &exif_size, &exif))
-        *orientation = exif_orientation((struct span){(const char *)exif, exif_size});
+        sink->orientation = exif_orientation((struct span){(const char *)exif, exif_size});
     return true;
 }
 
 static bool try_to_read_pixels(png_structp png, png_infop info, struct reader *reader,
-                               struct picture *out, int *orientation)
+                               struct sink *sink)
 {
     if (setjmp(png_jmpbuf(png)))
         return false;
-    return read_pixels(png, info, reader, out, orientation);
+    return read_pixels(png, info, reader, sink);
 }
 
-bool read_png(struct span file, struct picture *out, int *orientation, struct render_context *ctx,
-              struct error *err)
+bool read_png(struct span file, struct sink *sink)
 {
-    struct reader reader = {.rest = file, .ctx = ctx, .err = err};
+    struct reader reader = {.rest = file, .ctx = sink->ctx, .err = sink->err};
     png_structp png = png_create_read_struct(PNG_LIBPNG_VER_STRING, &reader, on_error, on_warning);
     png_infop info = png ? png_create_info_struct(png) : NULL;
-    bool ok =
-        info ? try_to_read_pixels(png, info, &reader, out, orientation) : error_out_of_memory(err);
+    bool ok = info ? try_to_read_pixels(png, info, &reader, sink) : error_out_of_memory(sink->err);
     png_destroy_read_struct(&png, &info, NULL);
     return ok;
 }

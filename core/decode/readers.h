@@ -1,20 +1,18 @@
 /* What decode.c shares with the reader of each format. */
 #pragma once
 
-#include "core/decode/decode.h"
+#include "core/decode/sink.h"
 
-enum { UPRIGHT = 1 };
+/* Opens the sink and fills it. Fails with the sink's `err`. */
+typedef bool picture_reader(struct span file, struct sink *sink);
+picture_reader read_png, read_jpeg, read_gif, read_webp;
 
-/* Each leaves `out->rgba` for the caller to free, even on failure, and sets `orientation` to EXIF's
- * number for how the picture lies. */
-bool read_png(struct span file, struct picture *out, int *orientation, struct render_context *ctx,
-              struct error *err);
-bool read_jpeg(struct span file, struct picture *out, int *orientation, struct render_context *ctx,
-               struct error *err);
+/* How many frames a PNG says that it has; 0 if it is no APNG. */
+uint32_t apng_frames(struct span file);
+/* For read_png(), once the sink is open. */
+picture_reader read_apng_frames;
 
-/* Checks the size from a header against the limits, and only then allocates the pixels. */
-bool picture_allocate(struct picture *picture, uint32_t width, uint32_t height,
-                      struct render_context *ctx, struct error *err);
+bool webp_is_animated(struct span file);
 
 /* Reads the orientation, 1 to 8, from EXIF data that starts at its TIFF header. */
 int exif_orientation(struct span tiff);

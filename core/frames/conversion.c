@@ -93,6 +93,10 @@ bool conversion_apply(const struct conversion *conversion, const struct frame *f
         enlarge(conversion, from, to);
         return true;
     }
+    if (from->colours) {
+        memcpy(to->colours, from->colours, pixels * sizeof *to->colours);
+        return true;
+    }
     const uint8_t *restrict indices = from->indices;
     uint8_t *restrict merged = to->indices;
     for (size_t i = 0; i < pixels; i++)

@@ -28,11 +28,15 @@ static bool draw_frame(struct frame_source *source, struct frame_cache *cache, i
     if (!allocate_frame(source->drawing, frame, source->ctx, err) ||
         !allocate_frame(drawing, drawn, source->ctx, err))
         return false;
-    if (!drawing->language->draw(drawing, number, drawn, &cache->scratch, source->ctx, err)) {
+    bool is_drawn = conversion && cache->unconverted_number == number + 1;
+    cache->unconverted_number = 0;
+    if (!is_drawn &&
+        !drawing->language->draw(drawing, number, drawn, &cache->scratch, source->ctx, err)) {
         source->failed[number] = true;
         return false;
     }
     source->drawn[number] = true;
+    cache->unconverted_number = conversion ? number + 1 : 0;
     return !conversion || conversion_apply(conversion, drawn, frame, source->ctx, err);
 }
 
@@ -105,17 +109,39 @@ int frame_source_sample(const struct frame_source *source, int sample, int sampl
     return source->timeline->count * (100 * sample + percent) / (100 * samples);
 }
 
+static void release_frame(struct frame *frame)
+{
+    render_free(frame->indices);
+    render_free(frame->colours);
+    *frame = (struct frame){0};
+}
+
+void frame_source_convert(struct frame_source *source, const struct conversion *conversion)
+{
+    for (struct frame_cache *cache = source->caches; cache < source->caches + RENDER_MAX_THREADS;
+         cache++) {
+        if (!source->conversion) {
+            cache->unconverted = cache->frames[cache->newest];
+            cache->unconverted_number = cache->numbers[cache->newest];
+            cache->frames[cache->newest] = (struct frame){0};
+        }
+        for (int i = 0; i < 2; i++) {
+            release_frame(&cache->frames[i]);
+            cache->numbers[i] = 0;
+        }
+    }
+    source->conversion = conversion;
+    source->drawing = &conversion->shown;
+}
+
 void frame_source_release(struct frame_source *source)
 {
     for (struct frame_cache *cache = source->caches; cache < source->caches + RENDER_MAX_THREADS;
          cache++) {
         render_free(cache->scratch);
-        render_free(cache->unconverted.indices);
-        render_free(cache->unconverted.colours);
-        for (int i = 0; i < 2; i++) {
-            render_free(cache->frames[i].indices);
-            render_free(cache->frames[i].colours);
-        }
+        release_frame(&cache->unconverted);
+        release_frame(&cache->frames[0]);
+        release_frame(&cache->frames[1]);
         *cache = (struct frame_cache){0};
     }
 }

@@ -19,6 +19,7 @@ struct frame_cache {
     void *scratch; /* The language's, kept between its calls to draw(). */
     struct frame frames[2];
     struct frame unconverted; /* Where the language draws, if there is a conversion. */
+    int unconverted_number;   /* As in `numbers`. */
     int numbers[2];           /* In the drawing, plus one; 0 for none. */
     int newest;               /* 0 or 1: the one last asked for. */
 };
@@ -70,5 +71,9 @@ void frame_source_find_first_error(struct frame_source *source, struct error *er
 
 /* The index of sample `sample` of `samples`, spread over the timeline. */
 int frame_source_sample(const struct frame_source *source, int sample, int samples);
+
+/* Sets a conversion, or takes note that it has been planned anew. The frame last drawn need not be
+ * drawn again. */
+void frame_source_convert(struct frame_source *source, const struct conversion *conversion);
 
 void frame_source_release(struct frame_source *source);

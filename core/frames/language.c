@@ -22,3 +22,15 @@ bool language_from_base64_link(struct span link, struct buffer *text, struct err
     return base64url_decode(text, link) ||
            error_bad_parameter(err, "link", "The link is not base64url, or has been cut short.");
 }
+
+bool drawing_note_stop(const struct drawing *drawing, const struct program *program,
+                       const struct error *err)
+{
+    if (!program->keeps_partial || !error_is(err, ERROR_STEP_LIMIT))
+        return false;
+    struct drawing *changed =
+        (struct drawing *)drawing; /* The first thread to come has it alone. */
+    if (!atomic_exchange(&changed->has_stopped, true))
+        changed->stop = *err;
+    return true;
+}

@@ -4,6 +4,7 @@
 
 #include "core/base/buffer.h"
 #include "core/base/render_context.h"
+#include "core/base/warnings.h"
 #include "core/frames/frame.h"
 
 /* The inputs that a language reads besides its code. Others are ignored, and split no cache key. */
@@ -12,6 +13,17 @@ enum language_input {
     INPUT_SLIDERS = 1 << 1,
     INPUT_SOURCE = 1 << 2,
     INPUT_CONSOLE = 1 << 3,
+};
+
+/* What a source's transparent parts are laid on. */
+struct background {
+    enum {
+        BACKGROUND_WHITE,
+        BACKGROUND_COLOUR,
+        BACKGROUND_NONE, /* The source is read as stored, with no profile, rotation or later frame.
+                          */
+    } kind;
+    uint32_t colour;
 };
 
 /* All that decides a program's pixels. It outlives its drawing. The spans are borrowed, and those
@@ -26,6 +38,9 @@ struct program {
      */
     struct span source_code;
     const struct language *source_language;
+    int source_size; /* The longer side to shrink a source to; 0 for none. */
+    struct background background;
+    bool keeps_partial;  /* At its step limit, the picture so far is the result. */
     struct span console; /* Console input. */
 };
 
@@ -42,7 +57,17 @@ struct drawing {
     struct palette palette;
     struct span output; /* What the program printed, by the end of open(); absent if it cannot. */
     bool output_cut;    /* It printed more than `output` holds. */
+    struct warnings warnings; /* By the end of open(). */
+    /* For `keeps_partial`: the error that it did not fail with. Only drawing_note_stop() sets
+     * these. */
+    atomic_bool has_stopped;
+    struct error stop;
 };
+
+/* For a language whose run has failed with `err`. Returns true if the picture so far is to be kept.
+ * Any thread may call it. */
+bool drawing_note_stop(const struct drawing *drawing, const struct program *program,
+                       const struct error *err);
 
 /* One command's effect in a traced cell. */
 struct trace_step {
@@ -72,18 +97,19 @@ struct language {
     const char *title; /* For people. */
     const char *author;
     const char *summary; /* One sentence. */
-    /* The original's pages, without a scheme, whose fragment is a link. Optional; it ends
-     * with NULL. */
+    /* How the addresses of the original's pages start, without a scheme. Their fragment is a link.
+     * Optional; it ends with NULL. */
     const char *const *original_pages;
     const struct command_help *reference; /* Ends with a row of NULLs. */
     const uint32_t *command_colours; /* Where commands are colours: one for each row of that. */
 
-    const char *commands; /* Where each command is one character: all of them. Otherwise NULL. */
-    size_t max_code;      /* The longest clean code, in bytes. */
-    int max_cpu_s;        /* For one render, encoding included. */
-    unsigned inputs;      /* Of enum language_input. */
-    bool spaces_matter;   /* Whether white space can change what the code means. */
-    /* The code is a PNG file in base64url, and may be uploaded as the file. */
+    const char *commands;    /* Where each command is one character: all of them. Otherwise NULL. */
+    size_t max_code;         /* The longest clean code, in bytes. */
+    int max_cpu_s;           /* For one render, encoding included. */
+    unsigned inputs;         /* Of enum language_input. */
+    bool spaces_matter;      /* Whether white space can change what the code means. */
+    bool link_is_never_code; /* So `looks_like_link` is asked about files and JSON too. */
+    /* The code is a picture's file in base64url, and may be uploaded as the file. */
     bool code_is_picture;
 
     /* Adds the program as understood (valid UTF-8 without NULs, unchanged by a second cleaning) to

@@ -69,3 +69,15 @@ ALSO_FOR_AVX2 void shrinker_add_row(struct shrinker *shrinker, const uint32_t *r
     }
     shrinker->filled = completes_row ? lower : shrinker->filled + upper;
 }
+
+bool shrink_pixels(const uint32_t *pixels, struct dimensions from, uint32_t *out,
+                   struct dimensions to, struct render_context *ctx, struct error *err)
+{
+    struct shrinker *shrinker = shrinker_new(from, to, out, ctx, err);
+    if (!shrinker)
+        return false;
+    for (int y = 0; y < from.height; y++)
+        shrinker_add_row(shrinker, pixels + (size_t)y * (size_t)from.width);
+    render_free(shrinker);
+    return true;
+}

@@ -19,3 +19,7 @@ struct shrinker *shrinker_new(struct dimensions from, struct dimensions to, uint
                               struct render_context *ctx, struct error *err);
 /* Call for each row, from the top. */
 void shrinker_add_row(struct shrinker *shrinker, const uint32_t *row);
+
+/* All of that for a picture that is whole in memory. `out` may be `pixels`. */
+bool shrink_pixels(const uint32_t *pixels, struct dimensions from, uint32_t *out,
+                   struct dimensions to, struct render_context *ctx, struct error *err);

@@ -17,12 +17,12 @@ packages_for() {
     case $1 in
     build) echo gcc make libc6-dev pkg-config libmicrohttpd-dev libpng-dev libcjson-dev \
         libdeflate-dev libisal-dev libxxhash-dev libsodium-dev libjpeg-dev libsqlite3-dev \
-        libopenh264-dev ;;
+        libopenh264-dev libwebp-dev libgif-dev liblcms2-dev ;;
     wasm) echo clang lld wasi-libc $wasm_runtime brotli ;;
-    test) echo libcmocka-dev libgif-dev zlib1g-dev valgrind curl pngcheck nodejs npm $chromium sqlite3 strace \
+    test) echo libcmocka-dev zlib1g-dev valgrind curl pngcheck nodejs npm $chromium sqlite3 strace \
         ffmpeg ;;
-    lint) echo libcmocka-dev libgif-dev clang-format clang-tidy libomp-dev shellcheck nodejs npm ;;
-    fuzz) echo libgif-dev clang $clang_runtime libomp-dev ;;
+    lint) echo libcmocka-dev clang-format clang-tidy libomp-dev shellcheck nodejs npm ;;
+    fuzz) echo clang $clang_runtime libomp-dev ;;
     deb) echo dpkg-dev binutils ;;
     deploy) echo nginx-light prometheus dpkg-dev binutils git groff-base ;;
     bench) echo $chromium curl ffmpeg gifsicle wrk nginx-light nodejs npm ;;

@@ -74,7 +74,7 @@ static void assert_decodes(const struct indexed *image)
     struct picture picture;
     struct error err;
     render_enter(&ctx);
-    assert_true(picture_decode_png(buffer_span(&file), &picture, &ctx, &err));
+    assert_true(picture_decode_stored(buffer_span(&file), &picture, &ctx, &err));
     assert_int_equal(colour_type_of_rows, PNG_COLOR_TYPE_PALETTE);
     const uint8_t *pixel = picture.rgba;
     for (int y = 0; y < HEIGHT; y++)

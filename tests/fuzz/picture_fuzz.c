@@ -1,4 +1,4 @@
-/* The PNG, JPEG and EXIF readers. */
+/* The readers of PNG, APNG, JPEG, WebP, GIF, EXIF and colour profiles, with shrinking. */
 #include "core/decode/decode.h"
 #include "tests/support/fuzzing.h"
 
@@ -25,7 +25,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct picture picture;
     struct error err = {0};
     render_enter(&ctx);
-    bool ok = picture_decode_photo(buffer_span(&file), &picture, &ctx, &err);
+    bool ok =
+        picture_decode_photo(buffer_span(&file), size % 3 ? 0 : 16,
+                             (struct background){size % 7 ? BACKGROUND_WHITE : BACKGROUND_NONE, 0},
+                             &picture, &(struct warnings){""}, &ctx, &err);
     assert(ok ? picture.rgba && picture.width && picture.height : !picture.rgba && *err.message);
     render_free(picture.rgba);
     buffer_free(&file);

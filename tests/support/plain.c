@@ -94,7 +94,8 @@ bool floater_params_agree(struct span bytes)
     const uint8_t *data = (const uint8_t *)bytes.data;
     struct render_context ctx = {.threads = 1};
     struct error err;
-    struct picture picture = {WIDTH, HEIGHT, render_alloc(&ctx, 4 * WIDTH * HEIGHT, &err)};
+    struct picture picture = {WIDTH, HEIGHT, render_alloc(&ctx, 4 * WIDTH * HEIGHT, &err),
+                              .frames = 1};
     struct params *params = render_calloc(&ctx, sizeof *params, &err);
     assert(picture.rgba && params);
     for (int i = 0; i < WIDTH * HEIGHT; i++)

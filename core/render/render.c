@@ -5,6 +5,8 @@
 #include "core/render/poster.h"
 
 #include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -43,17 +45,16 @@ static bool keep_delays(const struct timeline *timeline, struct rendering *out, 
     return true;
 }
 
-static bool encode(struct frame_source *source, struct timeline *timeline,
-                   const struct render_options *options, struct encoded *out, struct error *err)
-{
-    if (!options->format)
-        return frame_source_check(source, err);
-    if (options->max_bytes && !options->format->keeps_every_frame)
-        return encode_within_budget(source, timeline, options->format, options->fit,
-                                    (size_t)options->max_bytes, out, err);
-    source->max_bytes = MIN((size_t)options->max_bytes, ENCODED_MAX_BYTES);
-    return options->format->encode(source, out, err);
-}
+/* A render, from the choice of its frames on. */
+struct job {
+    const struct program *program;
+    const struct render_options *options;
+    const struct drawing *drawing;
+    struct timeline timeline;
+    struct frame_source source;
+    struct conversion conversion;
+    struct rendering *out;
+};
 
 /* Encoders enlarge by a whole factor for almost nothing, so as much as can be is left to them. */
 static int encoder_scale(struct dimensions drawn, struct dimensions size)
@@ -65,65 +66,150 @@ static int encoder_scale(struct dimensions drawn, struct dimensions size)
     return scale;
 }
 
-/* Puts a conversion between the drawing and the encoder, if one is needed. */
-static void plan_conversion(struct frame_source *source, struct conversion *conversion,
-                            struct dimensions size, const struct render_options *options)
+/* Sets the result's size, and puts a conversion between the drawing and the encoder if one is
+ * needed. */
+static void set_size(struct job *job, struct dimensions size)
 {
-    const struct drawing *drawing = source->drawing;
-    source->scale = encoder_scale((struct dimensions){drawing->width, drawing->height}, size);
+    const struct render_options *options = job->options;
+    struct frame_source *source = &job->source;
+    job->out->width = size.width;
+    job->out->height = size.height;
+    source->scale = encoder_scale(job->out->drawn, size);
     struct dimensions unscaled = {size.width / source->scale, size.height / source->scale};
     /* Merging costs a pass over each frame, which the quickest PNG cannot spare. */
     bool merges = options->format != &png_format || options->effort == EFFORT_SMALL ||
-                  (options->max_bytes && options->fit == FIT_EXCERPT);
-    if (options->format && conversion_plan(conversion, drawing, unscaled, merges)) {
-        source->conversion = conversion;
-        source->drawing = &conversion->shown;
-    }
+                  options->fit == FIT_EXCERPT;
+    if (options->format &&
+        (conversion_plan(&job->conversion, job->drawing, unscaled, merges) || source->conversion))
+        frame_source_convert(source, &job->conversion);
 }
 
-static bool render_drawing(struct drawing *drawing, const struct render_options *options,
-                           struct render_context *ctx, struct rendering *out, struct error *err)
+/* A still has no frames to drop, so it is shrunk. Its bytes are taken to follow its area. */
+static bool shrink_until_it_fits(struct job *job, struct error *err)
+{
+    static const double aim = 0.97;
+    struct rendering *out = job->out;
+    struct dimensions wanted = {out->width, out->height};
+    size_t max_bytes = (size_t)job->options->max_bytes;
+    while (job->options->format->encode(&job->source, &out->file, err)) {
+        size_t bytes = out->file.size;
+        int side = MAX(out->width, out->height);
+        if (bytes <= max_bytes) {
+            if (side < MAX(wanted.width, wanted.height))
+                warnings_add(&out->warnings,
+                             "The result was shrunk from %d by %d to %d by %d, to fit max_bytes.",
+                             wanted.width, wanted.height, out->width, out->height);
+            return true;
+        }
+        encoded_discard(&out->file, job->source.ctx);
+        if (side <= RENDER_MIN_SIZE)
+            return error_set(
+                err, ERROR_TOO_LARGE,
+                "Even at %d by %d the picture takes %zu bytes, over the max_bytes of %zu.",
+                out->width, out->height, bytes, max_bytes);
+        int smaller = (int)(side * aim * sqrt((double)max_bytes / (double)bytes));
+        set_size(job, dimensions_with_longer_side(out->drawn, MAX(smaller, RENDER_MIN_SIZE)));
+    }
+    return false;
+}
+
+static bool may_drop_frames(const struct render_options *options)
+{
+    return options->format && options->max_bytes && !options->format->keeps_every_frame;
+}
+
+static bool encode(struct job *job, struct error *err)
+{
+    const struct render_options *options = job->options;
+    struct frame_source *source = &job->source;
+    if (!options->format)
+        return frame_source_check(source, err);
+    if (may_drop_frames(options) && job->timeline.count == 1)
+        return shrink_until_it_fits(job, err);
+    if (may_drop_frames(options))
+        return encode_within_budget(source, &job->timeline, options->format, options->fit,
+                                    (size_t)options->max_bytes, &job->out->file, err);
+    source->max_bytes = MIN((size_t)options->max_bytes, ENCODED_MAX_BYTES);
+    return options->format->encode(source, &job->out->file, err);
+}
+
+static void note_stop(struct rendering *out, const struct error *stop)
+{
+    snprintf(out->stopped_by, sizeof out->stopped_by, "%s", stop->kind);
+    warnings_add(&out->warnings, "This is what was drawn before the program stopped: %s",
+                 stop->message);
+}
+
+/* Cuts the timeline short of the first frame that fails, unless that leaves nothing. */
+static bool keep_frames_before_error(struct job *job, struct error *err)
+{
+    if (frame_source_check(&job->source, err))
+        return true;
+    int good = 0;
+    while (good < job->timeline.count && job->source.drawn[job->timeline.frames[good]])
+        good++;
+    if (!good || !err->has_cell)
+        return false;
+    job->timeline.count = good;
+    note_stop(job->out, err);
+    return true;
+}
+
+static bool draw_and_encode(struct job *job, struct dimensions size, struct error *err)
+{
+    struct timeline *timeline = &job->timeline;
+    struct rendering *out = job->out;
+    if (job->program->keeps_partial && timeline->count > 1 && !keep_frames_before_error(job, err))
+        return false;
+    /* The poster is picked before any resizing, so that it is the same frame at every size. */
+    if (job->options->t == T_POSTER && !poster_pick(&job->source, timeline, err))
+        return false;
+    int wanted = timeline->count;
+    set_size(job, size);
+    if (!encode(job, err))
+        return false;
+    if (job->drawing->has_stopped)
+        note_stop(out, &job->drawing->stop);
+    out->frames = timeline->count;
+    out->is_excerpt =
+        may_drop_frames(job->options) && job->options->fit == FIT_EXCERPT && wanted > 1;
+    out->kept = (struct frame_range){timeline->frames[0], timeline->frames[timeline->count - 1]};
+    out->dropped = out->is_excerpt ? 0 : wanted - timeline->count;
+    return true;
+}
+
+static bool render_drawing(struct drawing *drawing, const struct program *program,
+                           const struct render_options *options, struct render_context *ctx,
+                           struct rendering *out, struct error *err)
 {
     const struct language *language = drawing->language;
-    struct timeline timeline;
-    if (!timeline_choose(&timeline, drawing, options, err))
+    struct job job = {program, options, drawing, .out = out};
+    struct timeline *timeline = &job.timeline;
+    if (!timeline_choose(timeline, drawing, options, err))
         return false;
+    out->drawn = (struct dimensions){drawing->width, drawing->height};
+    out->warnings = drawing->warnings;
+    struct dimensions size = result_dimensions(out->drawn, options);
     /* A poster is one frame, and a budget of bytes drops the frames that are over the limit. */
-    bool may_drop = options->format && options->max_bytes && !options->format->keeps_every_frame;
-    struct dimensions drawn = {drawing->width, drawing->height},
-                      size = result_dimensions(drawn, options);
-    if (!check_size(size, options->scale, options->t == T_POSTER || may_drop ? 1 : timeline.count,
-                    err))
+    bool one_frame_will_do = options->t == T_POSTER || may_drop_frames(options);
+    if (!check_size(size, options->scale, one_frame_will_do ? 1 : timeline->count, err))
         return false;
-    if (language->prepare && !language->prepare(drawing, timeline.frames, timeline.count, ctx, err))
+    if (language->prepare &&
+        !language->prepare(drawing, timeline->frames, timeline->count, ctx, err))
         return false;
 
-    struct frame_source source = {.drawing = drawing,
-                                  .timeline = &timeline,
-                                  .scale = 1,
-                                  .plays = options->plays,
-                                  .effort = options->effort,
-                                  .ctx = ctx};
-    bool ok = options->t != T_POSTER || poster_pick(&source, &timeline, err);
-    int wanted = timeline.count;
-    /* The poster is picked first, so that it is the same frame at every size. */
-    struct conversion conversion;
-    plan_conversion(&source, &conversion, size, options);
-    if (source.conversion)
-        frame_source_release(&source); /* Its cached frames are of the other kind. */
-    ok = ok && encode(&source, &timeline, options, &out->file, err);
+    job.source = (struct frame_source){.drawing = drawing,
+                                       .timeline = timeline,
+                                       .scale = 1,
+                                       .plays = options->plays,
+                                       .effort = options->effort,
+                                       .ctx = ctx};
+    bool ok = draw_and_encode(&job, size, err);
     if (!ok)
-        frame_source_find_first_error(&source, err);
-    frame_source_release(&source);
-    out->width = size.width;
-    out->height = size.height;
-    out->drawn = drawn;
-    out->frames = timeline.count;
-    out->is_excerpt = may_drop && options->fit == FIT_EXCERPT && wanted > 1;
-    out->kept = (struct frame_range){timeline.frames[0], timeline.frames[timeline.count - 1]};
-    out->dropped = out->is_excerpt ? 0 : wanted - timeline.count;
+        frame_source_find_first_error(&job.source, err);
+    frame_source_release(&job.source);
     return ok && keep_output(drawing, out, err) &&
-           (options->format || keep_delays(&timeline, out, err));
+           (options->format || keep_delays(timeline, out, err));
 }
 
 bool render(const struct program *program, const struct render_options *options,
@@ -133,7 +219,7 @@ bool render(const struct program *program, const struct render_options *options,
     ctx->max_cpu_ns = program->language->max_cpu_s * INT64_C(1000000000);
     render_enter(ctx);
     struct drawing *drawing = program->language->open(program, ctx, err);
-    bool ok = drawing && render_drawing(drawing, options, ctx, out, err);
+    bool ok = drawing && render_drawing(drawing, program, options, ctx, out, err);
     if (drawing)
         program->language->close(drawing);
     render_leave(ctx);

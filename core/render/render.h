@@ -13,6 +13,8 @@
         .interval_ms = UNSET                                                            \
     }
 
+enum { RENDER_KIND_SIZE = 32 };
+
 /* Release with rendering_release(). */
 struct rendering {
     struct encoded file;
@@ -23,6 +25,9 @@ struct rendering {
     bool is_excerpt;
     struct frame_range kept; /* Its first and last frame, by their numbers in the drawing. */
     int64_t *delays_ms;      /* Of each frame, if there was no format. */
+    struct warnings warnings;
+    char stopped_by[RENDER_KIND_SIZE]; /* For a partial result, the kind of the error; otherwise
+                                          empty. */
     bool has_output, output_cut;
     struct buffer output; /* What the program printed. */
 };

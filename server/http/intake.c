@@ -50,7 +50,7 @@ static bool check_body_size(size_t size, struct error *err)
 {
     return size <= HTTP_MAX_BODY_BYTES ||
            error_set(err, ERROR_TOO_LARGE,
-                     "The body is too large: the limit is a picture of %d bytes (20 MB).",
+                     "The body is too large: the limit is a picture of %d bytes (50 MiB).",
                      PICTURE_MAX_FILE_BYTES);
 }
 

@@ -34,6 +34,8 @@ struct header {
     char code_digest[32];
     struct key key;
     int32_t width, height, frames, dropped, is_excerpt, first_kept, last_kept, padding;
+    struct warnings warnings;
+    char stopped_by[RENDER_KIND_SIZE];
     struct digest picture;
     struct digest all_above; /* Of the fields before it. */
 };
@@ -204,6 +206,8 @@ static struct header header_of(const struct result *result)
                             rendering->frames,     rendering->dropped,
                             rendering->is_excerpt, rendering->kept.first,
                             rendering->kept.last,  .picture = result->digest};
+    header.warnings = rendering->warnings;
+    memcpy(header.stopped_by, rendering->stopped_by, sizeof header.stopped_by);
     header.all_above = digest_of(&header, offsetof(struct header, all_above));
     return header;
 }
@@ -235,6 +239,8 @@ static struct result *read_entry(int file, const struct key *key)
                                       .dropped = header.dropped,
                                       .is_excerpt = header.is_excerpt,
                                       .kept = {header.first_kept, header.last_kept}};
+        rendering.warnings = header.warnings;
+        memcpy(rendering.stopped_by, header.stopped_by, sizeof header.stopped_by);
         result = result_new(*key, &rendering, NULL, &memory);
     } else {
         free(bytes);

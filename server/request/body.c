@@ -11,7 +11,7 @@
 
 static size_t text_bytes_of(struct span content)
 {
-    return picture_is_png_or_jpeg(content) ? 0 : MIN(content.size, BODY_MAX_TEXT_BYTES);
+    return picture_is_recognised(content) ? 0 : MIN(content.size, BODY_MAX_TEXT_BYTES);
 }
 
 /* A picture is read where it lies. Text is copied as it is parsed, decoded and cleaned, and each
@@ -81,7 +81,7 @@ static bool read_multipart(struct arguments *arguments, struct span content_type
         bool is_code = span_is(part.name, params[PARAM_CODE].name);
         if (part.is_file && !part.content.size && !is_code)
             continue; /* A file input left empty. */
-        if (picture_is_png_or_jpeg(part.content) || (part.is_file && !is_code)) {
+        if (picture_is_recognised(part.content) || (part.is_file && !is_code)) {
             if (arguments->upload.data)
                 return error_bad_parameter(err, "body", "The form holds two pictures; send one.");
             arguments->upload = part.content;
@@ -127,14 +127,14 @@ bool body_read(struct arguments *arguments, struct span content_type, struct spa
     }
     if (span_is_caseless(type, "multipart/form-data"))
         return read_multipart(arguments, content_type, body, err);
-    if (span_is_caseless(type, "application/json") && !picture_is_png_or_jpeg(body))
+    if (span_is_caseless(type, "application/json") && !picture_is_recognised(body))
         return check_text_size(body, err) && read_json(arguments, body, err);
     if (span_is_caseless(type, "application/x-www-form-urlencoded") &&
         is_really_a_form(arguments, body)) {
         query_read(arguments, body);
         return true;
     }
-    if (labelled_picture || picture_is_png_or_jpeg(body) || arguments_have_program(arguments) ||
+    if (labelled_picture || picture_is_recognised(body) || arguments_have_program(arguments) ||
         (arguments_language(arguments)->code_is_picture && !text_is_valid(body))) {
         arguments->upload = body;
         return true;

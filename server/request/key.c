@@ -21,6 +21,7 @@ struct key request_key(const struct request *request)
     digest_piece(&state, span_of(request->program.language->name));
     digest_piece(&state, span_of(request->options.format ? request->options.format->name : ""));
     digest_piece(&state, (struct span){(const char *)&request->options.least_size, sizeof(int)});
+    digest_piece(&state, span_of(request->program.keeps_partial ? "partial" : ""));
     digest_piece(&state, request->program.code);
     digest_piece(&state, buffer_span(&query));
     if (request->program.source_file.data)

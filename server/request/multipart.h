@@ -1,5 +1,5 @@
 /* Reads multipart/form-data (RFC 7578) in place. libmicrohttpd's reader needs a live connection
- * and would have us copy a 20 MB photo a second time. */
+ * and would have us copy a 50 MB photo a second time. */
 #pragma once
 
 #include "core/base/buffer.h"

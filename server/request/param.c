@@ -108,7 +108,7 @@ static bool read_format(const struct param *param, struct span text, struct requ
 /* In the order of their enum, from ON_ERROR_JSON. */
 static const char *on_error_choice(int index)
 {
-    static const char *const names[] = {"json", "image", "soft", NULL};
+    static const char *const names[] = {"json", "image", "soft", "partial", NULL};
     return names[index];
 }
 
@@ -251,6 +251,36 @@ static bool serialize_source(const struct param *param, const struct request *re
     return request->program.source_code.data;
 }
 
+static bool read_background(const struct param *param, struct span text, struct request *request,
+                            struct error *err)
+{
+    struct span hex = span_trim(text);
+    uint8_t rgb[3];
+    if (span_is_caseless(hex, "none")) {
+        request->program.background.kind = BACKGROUND_NONE;
+        return true;
+    }
+    if (!hex_decode(span_starts_with(hex, "#") ? span_after(hex, 1) : hex, rgb, sizeof rgb))
+        return refuse(param, text, "a colour such as ff8800, or none", err);
+    uint32_t colour = RGB(rgb[0], rgb[1], rgb[2]);
+    request->program.background = (struct background){
+        colour == RGB(255, 255, 255) ? BACKGROUND_WHITE : BACKGROUND_COLOUR, colour};
+    return true;
+}
+
+static bool serialize_background(const struct param *param, const struct request *request,
+                                 struct buffer *out)
+{
+    (void)param;
+    struct background background = request->program.background;
+    if (background.kind == BACKGROUND_NONE)
+        buffer_add_string(out, "none");
+    else if (background.kind == BACKGROUND_COLOUR)
+        buffer_printf(out, "%02x%02x%02x", RED_OF(background.colour), GREEN_OF(background.colour),
+                      BLUE_OF(background.colour));
+    return background.kind != BACKGROUND_WHITE;
+}
+
 static bool read_input(const struct param *param, struct span text, struct request *request,
                        struct error *err)
 {
@@ -288,7 +318,7 @@ const struct param params[PARAM_COUNT] = {
         .read = read_lang, .choice = lang_choice, .fallback = "fxyt"},
     [PARAM_ON_ERROR] = {"on_error", "MODE", "image draws an error as a red card", ROLE_REPLY,
         .read = read_on_error, .choice = on_error_choice,
-        .notes = "image and soft (a JSON error) answer 200, except for temporary errors."},
+        .notes = "image and soft (a JSON error) answer 200, except for temporary errors. partial gives what was drawn before the error."},
     [PARAM_FORMAT] = {"format", "NAME", "the file format", ROLE_REPLY,
         .read = read_format, .choice = format_choice, .fallback = "png",
         .notes = "apng means the same as png."},
@@ -324,6 +354,11 @@ const struct param params[PARAM_COUNT] = {
         INTEGER(program.sliders[2], INT32_MIN, INT32_MAX)},
     [PARAM_SOURCE] = {"source", "LINK", "a link to a program whose picture is to be filtered",
         ROLE_PROGRAM, INPUT_SOURCE, .read = read_source, .serialize = serialize_source},
+    [PARAM_SOURCE_SIZE] = {"source_size", "N", "shrink the source to this longer side first",
+        ROLE_PROGRAM, INPUT_SOURCE, INTEGER(program.source_size, RENDER_MIN_SIZE, FRAME_MAX_SIDE)},
+    [PARAM_BACKGROUND] = {"background", "RRGGBB", "what a transparent source is laid on",
+        ROLE_PROGRAM, INPUT_SOURCE, .read = read_background, .serialize = serialize_background,
+        .fallback = "ffffff", .notes = "none reads the source's stored values, as Floater does."},
     [PARAM_INPUT] = {"input", "TEXT", "console input", ROLE_PROGRAM, INPUT_CONSOLE,
         .read = read_input, .serialize = serialize_input},
     [PARAM_X] = {"x", "N", "the cell's column", ROLE_CELL, .most = LAST_CELL, .fallback = "0"},

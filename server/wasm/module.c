@@ -149,6 +149,13 @@ cJSON *playback_draw(struct playback *playback, int index)
     return playback->frame ? NULL : answer_failure(playback, &err);
 }
 
+cJSON *playback_stop(struct playback *playback)
+{
+    return playback->drawing->has_stopped
+               ? json_of_failure(playback->request, &playback->drawing->stop)
+               : NULL;
+}
+
 const uint32_t *playback_pixels(struct playback *playback)
 {
     const struct frame *frame = playback->frame;

@@ -32,6 +32,8 @@ EXPORT cJSON *playback_read(struct playback *playback);
 EXPORT cJSON *playback_open(struct playback *playback);
 /* Draws a frame, by its index among those that the parameters keep. Answers NULL, or an error. */
 EXPORT cJSON *playback_draw(struct playback *playback, int index);
+/* With on_error=partial, the error at which a frame was left as it was; otherwise NULL. */
+EXPORT cJSON *playback_stop(struct playback *playback);
 /* The frame that has just been drawn, as opaque RGBA. */
 EXPORT const uint32_t *playback_pixels(struct playback *playback);
 

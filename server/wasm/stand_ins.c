@@ -60,8 +60,8 @@ bool mp4_encode(struct frame_source *source, struct encoded *out, struct error *
 
 /* A Floater program is a PNG's stored values. Browsers change those as they decode: they multiply
  * by alpha, and some add noise against fingerprinting. */
-bool picture_decode_png(struct span file, struct picture *out, struct render_context *ctx,
-                        struct error *err)
+bool picture_decode_stored(struct span file, struct picture *out, struct render_context *ctx,
+                           struct error *err)
 {
     (void)file, (void)out, (void)ctx;
     return leave_to_server("run Floater", err);
@@ -74,17 +74,26 @@ bool floater_run(struct field *field, struct console *console, int64_t seed,
     return leave_to_server("run Floater", err);
 }
 
-bool picture_is_png_or_jpeg(struct span file)
+bool picture_is_recognised(struct span file)
 {
     return file.size > 0;
 }
 
-bool picture_decode_photo(struct span file, struct picture *out, struct render_context *ctx,
-                          struct error *err)
+bool picture_may_move(struct span file)
 {
+    (void)file;
+    return false;
+}
+
+/* The page has laid it on its background, and ix does any shrinking. */
+bool picture_decode_photo(struct span file, int max_side, struct background background,
+                          struct picture *out, struct warnings *warnings,
+                          struct render_context *ctx, struct error *err)
+{
+    (void)max_side, (void)background, (void)warnings;
     const struct decoded_photo *photo = (const void *)file.data;
     size_t size = file.size - sizeof *photo;
-    *out = (struct picture){photo->width, photo->height, render_alloc(ctx, size, err)};
+    *out = (struct picture){photo->width, photo->height, render_alloc(ctx, size, err), .frames = 1};
     if (out->rgba)
         memcpy(out->rgba, photo->rgba, size);
     return out->rgba != NULL;

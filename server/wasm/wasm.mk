@@ -5,8 +5,8 @@ WASM_CC ?= clang
 # modules: one without it, and one with.
 WASM := build/wasm/core.wasm build/wasm/core-ix.wasm
 WASM_COMMON := server/wasm/module.c server/wasm/stand_ins.c server/base/json.c \
-	$(patsubst %,server/request/%.c,answers arguments link param query request urls) \
-	$(patsubst %,core/base/%.c,buffer cpu error render_context text) \
+	$(patsubst %,server/request/%.c,answers arguments guesses link param paste query request urls) \
+	$(patsubst %,core/base/%.c,buffer cpu error render_context text warnings) \
 	core/encode/format.c core/render/poster.c core/languages/languages.c \
 	$(patsubst %,core/languages/floater/%.c,floater colours field) \
 	$(filter-out %_avx2.c %_avx512.c,$(wildcard core/frames/*.c core/languages/fxyt/*.c core/languages/cfrs/*.c))

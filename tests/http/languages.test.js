@@ -48,7 +48,7 @@ test('CFRS[]: a time-lapse takes evenly spaced sleeps, and the poster is its end
 test('ix: photos as people have them', async () => {
   const [red, green, blue, white] = [[255, 0, 0], [0, 255, 0], [0, 0, 255], [255, 255, 255]];
   const greys = [76, 150, 29, 255].map((level) => [level, level, level]);
-  for (const name of fs.readdirSync(photoPath(''))) {
+  for (const name of fs.readdirSync(photoPath('')).filter((entry) => entry.includes('.'))) {
     const picture = await draw({ lang: 'ix', code: '' }, photo(name));
     const turned = name.startsWith('turned');
     assert.deepEqual([picture.width, picture.height], turned ? [16, 32] : [32, 16], name);
@@ -81,15 +81,15 @@ test('ix: a bad or oversized picture is refused with the cause', async () => {
     [photo('baseline.jpg').subarray(0, -12), 400, /JPEG.*cut short/],
     [photo('progressive.jpg').subarray(0, 400), 400, /JPEG.*cut short/],
     [dot.subarray(0, -20), 400, /PNG.*cut short/],
-    ['GIF89a.......', 400, /is a GIF/],
+    ['GIF89a.......', 400, /GIF cannot be read/],
     [sized(4096, 4096), 400, /PNG cannot be read/],
-    [sized(4097, 4096), 413, /4097 by 4096.*16 megapixels/],
-    [sized(2 ** 31 - 1, 2 ** 31 - 1), 413, /16 megapixels/],
-    [Buffer.concat([dot], (20 << 20) + 1), 413, /20 MB/],
+    [sized(8193, 8192), 413, /8193 by 8192.*64 megapixels/],
+    [sized(2 ** 31 - 1, 2 ** 31 - 1), 413, /64 megapixels/],
+    [Buffer.concat([dot], (50 << 20) + 1), 413, /50 MiB/],
   ]) {
     assertError(await ask('/render', { lang: 'ix', code: '' }, body), status, { message });
   }
-  assert.equal((await draw({ lang: 'ix', code: '' }, Buffer.concat([dot], 20 << 20))).width, 1);
+  assert.equal((await draw({ lang: 'ix', code: '' }, Buffer.concat([dot], 50 << 20))).width, 1);
   assertError(await ask('/render', { code: 'X' }, dot), 400, { message: /FXYT takes no picture/ });
 });
 
@@ -152,7 +152,7 @@ test('Floater: an upload, base64 in code, and a file all run alike', async () =>
   fs.writeFileSync(path.join(cwd, 'cat.png'), cat);
   assert.equal(String(fxytd(['render', '--lang', 'floater', 'cat.png', '--input', 'hi', '-o', 'out.png'], { cwd }).stdout), 'hi');
   assert.deepEqual(fs.readFileSync(path.join(cwd, 'out.png')), uploaded);
-  assertError(await ask('/render', { lang: 'floater' }, photo('grey.jpg')), 400, { message: /is a JPEG/ });
+  assertError(await ask('/render', { lang: 'floater' }, Buffer.from('II*\0\b')), 400, { message: /is TIFF/ });
 });
 
 test('Floater: limits, at the edge and past it', async () => {

@@ -34,7 +34,7 @@ test('a final slash is forgiven', async () => {
 
 test('another site\'s page can read that it went past a limit, where it could read the reply', async () => {
   const long = '/render?code=X&_='.padEnd(40000, 'a');
-  const huge = { body: Buffer.alloc(21 << 20) };
+  const huge = { body: Buffer.alloc(51 << 20) };
   for (const [target, options, origins] of [[long, {}, '*'], ['/render', huge, '*'], ['/api/demos', huge, undefined]]) {
     const reply = await server.send(target, options);
     assertError(reply, 413, { kind: 'too_large' });

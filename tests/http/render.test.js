@@ -109,7 +109,7 @@ test('a URL of thousands of ampersands is answered, up to the limit and past it'
 
 test('a body past the limit is refused, announced or not', async () => {
   for (const headers of [{}, { 'Transfer-Encoding': 'chunked' }]) {
-    assertError(await server.send('/render', { body: Buffer.alloc(21 << 20), headers }), 413, { message: /20 MB/ });
+    assertError(await server.send('/render', { body: Buffer.alloc(51 << 20), headers }), 413, { message: /50 MiB/ });
   }
 });
 

@@ -46,3 +46,16 @@ bool cfrs_from_link(struct span link, struct buffer *text, struct error *err)
     }
     return true;
 }
+
+/* A link is told from code by a count, a B or an E. */
+bool cfrs_looks_like_link(struct span text)
+{
+    bool is_code = true;
+    for (size_t at = 0; at < text.size; at++) {
+        bool is_digit = isdigit((unsigned char)text.data[at]);
+        if (!is_digit && !memchr(letters, text.data[at], sizeof letters - 1))
+            return false;
+        is_code &= !is_digit && strchr(commands, text.data[at]);
+    }
+    return !is_code && (text.size == 1 || !isdigit((unsigned char)text.data[0]));
+}

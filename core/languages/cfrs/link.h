@@ -6,3 +6,4 @@
 
 void cfrs_to_link(struct span code, struct buffer *link);
 bool cfrs_from_link(struct span link, struct buffer *text, struct error *err);
+bool cfrs_looks_like_link(struct span text);

@@ -15,6 +15,33 @@ void field_init(struct field *field, struct picture *picture)
     }
 }
 
+static int greatest_common_divisor(int a, int b)
+{
+    while (b) {
+        int remainder = a % b;
+        a = b;
+        b = remainder;
+    }
+    return a;
+}
+
+/* It divides the place of every edge between two groups. */
+int field_enlargement(const struct field *field)
+{
+    enum { LEAST_EDGES = 8 }; /* A few may line up by chance. */
+    int factor = greatest_common_divisor(field->width, field->height), edges = 0;
+    for (int y = 0; y < field->height && factor > 1; y++)
+        for (int x = 0; x < field->width && factor > 1; x++) {
+            enum group group = field_group(field, x, y);
+            bool edge_at_left = x > 0 && group != field_group(field, x - 1, y);
+            bool edge_above = y > 0 && group != field_group(field, x, y - 1);
+            factor = greatest_common_divisor(edge_at_left ? x : 0, factor);
+            factor = greatest_common_divisor(edge_above ? y : 0, factor);
+            edges += edge_at_left || edge_above;
+        }
+    return edges >= LEAST_EDGES * factor ? factor : 1;
+}
+
 /* With a margin, so that a picture painted outward is seldom copied. */
 static int capacity_for(int needed, int capacity)
 {

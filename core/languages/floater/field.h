@@ -22,6 +22,9 @@ struct place {
 /* Takes over the picture's pixels. */
 void field_init(struct field *field, struct picture *picture);
 
+/* The side of the equal squares that the picture is made of, if it has any edges; otherwise 1. */
+int field_enlargement(const struct field *field);
+
 /* Grows the picture to hold (x, y). Fails with `too_large` past its limits. */
 bool field_reach(struct field *field, int64_t x, int64_t y, struct render_context *ctx,
                  struct error *err);

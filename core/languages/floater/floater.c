@@ -22,8 +22,9 @@ static bool clean(struct span text, struct buffer *code, struct buffer *dropped,
     bool worth_decoding = text.size <= 2 * MAX_CODE_BYTES;
     bool ok = false;
     if (worth_decoding && !base64url_decode(&file, text)) {
-        error_set(err, ERROR_BAD_IMAGE,
-                  "A Floater program is a PNG file, or one in base64url; this text is neither.");
+        error_set(
+            err, ERROR_BAD_IMAGE,
+            "A Floater program is a picture's file, or one in base64url; this text is neither.");
     } else if (!worth_decoding || file.size > MAX_FILE_BYTES) {
         error_set(err, ERROR_TOO_LARGE, "The program's file is over the limit of %d bytes.",
                   MAX_FILE_BYTES);
@@ -52,7 +53,7 @@ static bool from_link(struct span link, struct buffer *text, struct error *err)
 static bool load(struct field *field, struct span code, struct render_context *ctx,
                  struct error *err)
 {
-    struct picture picture = {1, 1, NULL};
+    struct picture picture = {.width = 1, .height = 1};
     struct buffer file = {0};
     bool ok = false;
     if (!code.size) {
@@ -60,7 +61,7 @@ static bool load(struct field *field, struct span code, struct render_context *c
         picture.rgba = render_calloc(ctx, 4, err);
         ok = picture.rgba != NULL;
     } else if (base64url_decode(&file, code)) {
-        ok = picture_decode_png(buffer_span(&file), &picture, ctx, err);
+        ok = picture_decode_stored(buffer_span(&file), &picture, ctx, err);
     } else {
         error_out_of_memory(err); /* clean() wrote the code, so it is valid base64url. */
     }
@@ -89,17 +90,25 @@ static struct drawing *open_program(const struct program *program, struct render
     }
     drawing->ctx = ctx;
     drawing->console.input = program->console;
-    if (!load(&drawing->field, program->code, ctx, err) ||
-        !floater_run(&drawing->field, &drawing->console, program->seed, ctx, err)) {
-        close_drawing(&drawing->base);
+    struct drawing *base = &drawing->base;
+    bool ok = load(&drawing->field, program->code, ctx, err);
+    int factor = ok ? field_enlargement(&drawing->field) : 1;
+    if (factor > 1)
+        warnings_add(&base->warnings,
+                     "The picture looks enlarged %d times, which makes it another program. Use one "
+                     "pixel for each cell.",
+                     factor);
+    if (!ok || (!floater_run(&drawing->field, &drawing->console, program->seed, ctx, err) &&
+                !drawing_note_stop(base, program, err))) {
+        close_drawing(base);
         return NULL;
     }
-    drawing->base = (struct drawing){.language = &floater_language,
-                                     .width = drawing->field.width,
-                                     .height = drawing->field.height,
-                                     .frames = 1,
-                                     .output = buffer_span(&drawing->console.output),
-                                     .output_cut = drawing->console.cut};
+    base->language = &floater_language;
+    base->width = drawing->field.width;
+    base->height = drawing->field.height;
+    base->frames = 1;
+    base->output = buffer_span(&drawing->console.output);
+    base->output_cut = drawing->console.cut;
     return &drawing->base;
 }
 

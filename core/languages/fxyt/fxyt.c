@@ -110,7 +110,8 @@ const struct language fxyt_language = {
     .author = "Susam Pal",
     .summary = "The program runs once for each cell. The top three values that it leaves are the "
                "cell's red, green and blue.",
-    .original_pages = (const char *const[]){"susam.net/fxyt.html", NULL},
+    .original_pages = (const char *const[]){"susam.net/fxyt", "susam.github.io/fxyt",
+                                            "susam.codeberg.page/fxyt", NULL},
     .reference = reference,
     .commands = FXYT_COMMANDS,
     .max_code = FXYT_MAX_COMMANDS,

@@ -12,6 +12,7 @@ struct ix_drawing {
     struct drawing base;
     const struct program *program;
     struct ix_code *code;
+    struct dimensions source_size; /* Before any shrinking here. */
     /* The source is one of these, or else the test card. */
     struct picture picture;
     struct drawing *source;
@@ -38,7 +39,8 @@ static struct program source_of(const struct program *program)
 static bool may_move(const struct program *program)
 {
     struct program source = source_of(program);
-    return source.code.data && source.language->may_move(&source);
+    return source.code.data ? source.language->may_move(&source)
+                            : picture_may_move(program->source_file);
 }
 
 /* The source's positions would be taken for positions in the ix code. */
@@ -64,9 +66,10 @@ static bool open_source(struct ix_drawing *drawing, struct render_context *ctx, 
 {
     const struct program *program = drawing->program;
     if (program->source_file.data)
-        return picture_decode_photo(program->source_file, &drawing->picture, ctx, err);
+        return picture_decode_photo(program->source_file, program->source_size, program->background,
+                                    &drawing->picture, &drawing->base.warnings, ctx, err);
     if (!program->source_code.data) {
-        drawing->picture = (struct picture){TEST_CARD_SIDE, TEST_CARD_SIDE, NULL};
+        drawing->picture = (struct picture){TEST_CARD_SIDE, TEST_CARD_SIDE, .frames = 1};
         return true;
     }
     drawing->source_program = source_of(program);
@@ -87,11 +90,17 @@ static struct drawing *open_program(const struct program *program, struct render
         return NULL;
     }
     const struct drawing *source = drawing->source;
-    drawing->base = (struct drawing){.language = &ix_language,
-                                     .width = source ? source->width : drawing->picture.width,
-                                     .height = source ? source->height : drawing->picture.height,
-                                     .frames = source ? source->frames : 1,
-                                     .poster = POSTER_UNKNOWN};
+    struct dimensions size =
+        source ? (struct dimensions){source->width, source->height}
+               : (struct dimensions){drawing->picture.width, drawing->picture.height};
+    drawing->source_size = size;
+    if (program->source_size && program->source_size < MAX(size.width, size.height))
+        size = dimensions_with_longer_side(size, program->source_size);
+    drawing->base.language = &ix_language;
+    drawing->base.width = size.width;
+    drawing->base.height = size.height;
+    drawing->base.frames = source ? source->frames : drawing->picture.frames;
+    drawing->base.poster = POSTER_UNKNOWN;
     return &drawing->base;
 }
 
@@ -102,15 +111,16 @@ static bool prepare(struct drawing *base, const int *frames, int count, struct r
     return !source || source->language->prepare(source, frames, count, ctx, err);
 }
 
-/* Draws the source's frame as RGBA. `spare` is working memory of the same size as `rgba`. */
-static bool draw_source(const struct drawing *source, int index, uint32_t *rgba, uint32_t *spare,
+/* Draws the source's frame as RGBA. Indices go at the end of `rgba`, and are read before they are
+ * overwritten. */
+static bool draw_source(const struct drawing *source, int index, uint32_t *rgba,
                         struct render_context *ctx, struct error *err)
 {
     struct frame frame = {.width = source->width, .height = source->height};
     if (source->palette.count)
-        frame.indices = (uint8_t *)spare;
+        frame.indices = (uint8_t *)rgba + 3 * frame_pixels(&frame);
     else
-        frame.colours = spare;
+        frame.colours = rgba;
     void *scratch = NULL;
     bool drawn = source->language->draw(source, index, &frame, &scratch, ctx, err);
     render_free(scratch);
@@ -119,35 +129,63 @@ static bool draw_source(const struct drawing *source, int index, uint32_t *rgba,
     return drawn || blame_source(err);
 }
 
+static size_t source_pixels(const struct ix_drawing *drawing)
+{
+    return (size_t)drawing->source_size.width * (size_t)drawing->source_size.height;
+}
+
+static bool shrinks_source(const struct ix_drawing *drawing)
+{
+    return (size_t)drawing->base.width * (size_t)drawing->base.height < source_pixels(drawing);
+}
+
+/* The pixels to filter, as RGBA. They are put in `room` if they must be drawn or shrunk. Returns
+ * NULL with `err`. */
+static const uint8_t *find_source(const struct ix_drawing *drawing, int index, uint32_t *room,
+                                  struct render_context *ctx, struct error *err)
+{
+    const uint8_t *rgba = (const uint8_t *)room;
+    if (drawing->picture.rgba)
+        rgba = drawing->picture.rgba + 4 * source_pixels(drawing) * (size_t)index;
+    else if (!drawing->source)
+        rgba = test_card();
+    else if (!draw_source(drawing->source, index, room, ctx, err))
+        return NULL;
+    if (!shrinks_source(drawing))
+        return rgba;
+    struct dimensions size = {drawing->base.width, drawing->base.height};
+    return shrink_pixels((const void *)rgba, drawing->source_size, room, size, ctx, err)
+               ? (const uint8_t *)room
+               : NULL;
+}
+
 static bool draw(const struct drawing *base, int index, struct frame *frame, void **scratch,
                  struct render_context *ctx, struct error *err)
 {
     const struct ix_drawing *drawing = (const struct ix_drawing *)base;
     size_t values = (size_t)drawing->code->slot_count + IX_MAX_STACK, pixels = frame_pixels(frame);
-    size_t size = values * sizeof(double) + (drawing->source ? pixels * sizeof(uint32_t) : 0);
-    /* The scratch memory holds the variables, the stack and then any drawn source. */
+    size_t room = drawing->source || shrinks_source(drawing) ? source_pixels(drawing) : 0;
+    /* The scratch memory holds the variables, the stack and then any room for the source. */
     if (!*scratch)
-        *scratch = render_alloc(ctx, size, err);
-    if (!*scratch)
+        *scratch = render_alloc(ctx, values * sizeof(double) + room * sizeof(uint32_t), err);
+    const uint8_t *source =
+        *scratch ? find_source(drawing, index, (void *)((double *)*scratch + values), ctx, err)
+                 : NULL;
+    if (!source)
         return false;
-    uint32_t *drawn_source = (void *)((double *)*scratch + values);
-    if (drawing->source &&
-        !draw_source(drawing->source, index, drawn_source, frame->colours, ctx, err))
-        return false;
-
-    const uint8_t *source = drawing->source ? (const uint8_t *)drawn_source : drawing->picture.rgba;
     struct ix_machine machine = {
         .code = drawing->code,
         .width = base->width,
         .height = base->height,
-        .source = source ? source : test_card(),
+        .source = source,
         .out = (uint8_t *)frame->colours,
         .slots = *scratch,
         .random = (uint64_t)drawing->program->seed + ((uint64_t)index << 53),
         .ctx = ctx,
         .err = err,
     };
-    if (!ix_run(&machine, drawing->program->sliders))
+    if (!ix_run(&machine, drawing->program->sliders) &&
+        !drawing_note_stop(base, drawing->program, err))
         return false;
     for (size_t i = 0; i < pixels; i++)
         frame->colours[i] &= ~OPAQUE;
@@ -156,8 +194,9 @@ static bool draw(const struct drawing *base, int index, struct frame *frame, voi
 
 static int32_t delay_ms(const struct drawing *base, int index)
 {
-    const struct drawing *source = ((const struct ix_drawing *)base)->source;
-    return source->language->delay_ms(source, index);
+    const struct ix_drawing *drawing = (const struct ix_drawing *)base;
+    const struct drawing *source = drawing->source;
+    return source ? source->language->delay_ms(source, index) : drawing->picture.delays_ms[index];
 }
 
 static const struct command_help reference[] = {

@@ -255,7 +255,17 @@ static bool refuse(struct span code, size_t offset, const char *fault, struct er
 {
     const char *at = code.data + offset;
     size_t size = strcspn(at, SPACES);
-    error_set(err, ERROR_SYNTAX, "\"%.*s\" %s", (int)MIN(size, 24), at, fault);
+    struct span word = text_head((struct span){at, size}, 24);
+    error_set(err, ERROR_SYNTAX, "\"%.*s\" %s", SPAN_ARGS(word), fault);
+    for (struct span rest = {at, size}; rest.size;) {
+        struct span character = {rest.data, MAX(utf8_length(rest), 1)};
+        uint32_t point = utf8_take(&rest);
+        if (!text_is_blank(character))
+            continue;
+        error_set(err, ERROR_SYNTAX, "U+%04X, an invisible character, is not part of the language",
+                  point);
+        return ix_locate(code, (size_t)(character.data - code.data), err);
+    }
     if (at[0] == '.' && isdigit((unsigned char)at[1]))
         error_hint(err, "There are no fractions: write 3 2/ for 1.5.");
     return ix_locate(code, offset, err);

@@ -212,8 +212,8 @@ static void run_variable_scan(struct ix_machine *m, int64_t work_per_pixel)
             error_set(m->err, ERROR_STEP_LIMIT,
                       "The program was still running at its limit of %" PRId64 " pixel cycles.",
                       limit);
-            error_hint(m->err,
-                       "A program that stores to x, y, w or h may never reach the last pixel.");
+            error_hint(m->err, "A program that stores to x, y, w or h may never reach the last "
+                               "pixel. on_error=partial gives the picture so far.");
             m->state = IX_FAILED;
             return;
         }

@@ -44,7 +44,8 @@ static void import_line(struct gallery_command *command, struct import *import, 
     }
     import->counts[outcome]++;
     if (outcome == IMPORT_BAD && !command->db.failed)
-        complain(EXIT_FAILED, "%s, line %d: %s", import->reader.path, import->reader.line_number,
+        complain(EXIT_FAILED, "%s, %s %d: %s", import->reader.path,
+                 import->reader.json.is_array ? "item" : "line", import->reader.line_number,
                  err.message);
 }
 

@@ -33,6 +33,37 @@ bool line_reader_open(struct line_reader *reader, const char *path, size_t max_f
     return !S_ISREG(found.st_mode) || check_size(reader, (size_t)found.st_size, err);
 }
 
+/* An array of objects or of strings, as against a line that starts with a Markdown link. */
+static bool starts_array(struct span text)
+{
+    text = span_trim(text);
+    if (!span_starts_with(text, "["))
+        return false;
+    struct span rest = span_trim(span_after(text, 1));
+    return span_starts_with(rest, "{") || span_starts_with(rest, "\"") || span_is(rest, "]");
+}
+
+/* Rewrites new text in place: the commas between items become the only line feeds. */
+static void split_items(struct line_reader *reader, size_t from)
+{
+    for (char *at = reader->text.data + from; at < reader->text.data + reader->text.size; at++) {
+        bool is_escaped = reader->json.after_backslash;
+        reader->json.after_backslash = reader->json.in_string && *at == '\\' && !is_escaped;
+        if (*at == '"' && !is_escaped)
+            reader->json.in_string = !reader->json.in_string;
+        if (reader->json.in_string)
+            continue;
+        bool opens = *at == '[' || *at == '{', closes = *at == ']' || *at == '}';
+        reader->json.depth += opens ? 1 : 0;
+        bool is_outer = reader->json.depth == 1;
+        reader->json.depth -= closes ? 1 : 0;
+        if (is_outer && (*at == ',' || *at == ']'))
+            *at = '\n';
+        else if (*at == '\n' || (is_outer && *at == '['))
+            *at = ' ';
+    }
+}
+
 bool line_reader_fill(struct line_reader *reader, struct error *err)
 {
     struct buffer *text = &reader->text;
@@ -53,6 +84,12 @@ bool line_reader_fill(struct line_reader *reader, struct error *err)
     reader->bytes_read += size;
     reader->at_end = size < sizeof block;
     text_decode(&reader->decoder, text, (struct span){block, size}, reader->at_end);
+    if (!reader->json.is_decided && span_trim(buffer_span(text)).size) {
+        reader->json.is_decided = true;
+        reader->json.is_array = starts_array(buffer_span(text));
+    }
+    if (reader->json.is_array)
+        split_items(reader, left);
     return text->failed ? error_out_of_memory(err) : check_size(reader, reader->bytes_read, err);
 }
 

@@ -1,4 +1,5 @@
-/* The lines of a text file, read a block at a time, as text_add_file() would give them. */
+/* The lines of a text file, read a block at a time, as text_add_file() would give them. If the file
+ * is one JSON array, each of its items is a line. */
 #pragma once
 
 #include "core/base/text.h"
@@ -14,6 +15,11 @@ struct line_reader {
     bool at_end;
 
     struct text_decoder decoder;
+    struct {
+        bool is_decided, is_array; /* By the first characters that are not white space. */
+        int depth;
+        bool in_string, after_backslash;
+    } json;
     struct buffer text;
     size_t taken;     /* How much of the text. */
     bool is_skipping; /* The start of the line in hand was too long to keep. */

@@ -188,7 +188,8 @@ enum import_outcome transfer_import(struct db *db, struct span line, int threads
     enum import_outcome outcome = IMPORT_BAD;
     struct demo demo = {0};
     struct request *request = NULL;
-    bool is_json = span_starts_with(line, "{") || span_starts_with(line, "[");
+    bool is_json =
+        span_starts_with(line, "{") || (span_starts_with(line, "[") && !span_find(line, "]("));
     cJSON *json = is_json ? json_parse_object(line, err) : NULL;
     if (cJSON_GetObjectItemCaseSensitive(json, EXPORT_MARK)) {
         if (read_exported(&demo, json, err))

@@ -6,6 +6,7 @@
  * run() is called again and goes on with the next step, which collects the outcome. */
 #include "server/routes/pipeline.h"
 
+#include "server/routes/common/demo_link.h"
 #include "server/routes/common/errors.h"
 #include "server/routes/gallery/gallery_request.h"
 #include "server/routes/routes.h"
@@ -137,12 +138,15 @@ static void run(void *service, struct exchange *exchange)
     }
     struct call *call = exchange->call;
     while (!exchange->status && !exchange->is_suspended) {
+        const struct handler *handler = call->handler;
         struct error err;
         /* Even a refused request is routed first, which decides who may read the answer. */
         if (exchange->is_refused && call->step != STEP_ROUTE)
             answer_refusal(call);
-        else if (run_step(call, &err))
+        else if (demo_link_collect(call, &err) && run_step(call, &err))
             call->step++;
+        else if (demo_link_load(call))
+            call->handler = handler; /* The step will run again, as it was. */
         else
             fail(call, &err);
     }
@@ -150,6 +154,7 @@ static void run(void *service, struct exchange *exchange)
 
 static void release(struct call *call)
 {
+    demo_link_free(call->demo_link);
     gallery_request_free(call->gallery);
     request_release(call->request);
     result_release(call->result);

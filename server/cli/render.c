@@ -10,6 +10,7 @@
 
 #include <errno.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 enum { FLAG_PARAM = 500, MAX_FLAG_NAME = 24 };
@@ -44,7 +45,7 @@ static void print_help(void)
             help_print_flag(flag_name(id, (char[MAX_FLAG_NAME]){0}), params[id].placeholder,
                             params[id].help, NULL);
     help_print_settings(FOR_RENDER);
-    puts("\n--source may also name a PNG or JPEG file.\n"
+    puts("\n--source may also name a PNG, JPEG, WebP or GIF file.\n"
          "Exit status: 0 for a picture, 1 for a program's error or W, 2 for a wrong command.");
 }
 
@@ -57,6 +58,11 @@ static struct span extension_of(const char *path)
 static bool read_program(struct render_command *command, struct error *err)
 {
     struct arguments *arguments = &command->arguments;
+    struct span code = arguments_get(arguments, PARAM_CODE);
+    struct stat file;
+    if (code.size && stat(code.data, &file) == 0 && S_ISREG(file.st_mode))
+        notice("warning: %s was taken as the program itself. To read that file, put -f before it.",
+               code.data);
     if (!command->program_path)
         return true;
     if (language_find(extension_of(command->program_path)))
@@ -64,7 +70,7 @@ static bool read_program(struct render_command *command, struct error *err)
     if (!file_read(command->program_path, PICTURE_MAX_FILE_BYTES, &command->file, err))
         return false;
     arguments->is_verbatim = true;
-    if (picture_is_png_or_jpeg(buffer_span(&command->file)))
+    if (picture_is_recognised(buffer_span(&command->file)))
         arguments->upload = buffer_span(&command->file);
     else
         text_add_file(arguments_slot(arguments, span_of("code")), buffer_span(&command->file));
@@ -97,6 +103,17 @@ static void write_output(const struct render_command *command, const struct rend
         fputc('\n', stream);
     if (rendering->output_cut)
         notice("The program printed more; only its first %zu bytes were kept.", output.size);
+}
+
+static void print_warnings(const struct request *request, const struct rendering *rendering)
+{
+    struct buffer warnings = {0};
+    request_add_warnings(&warnings, request, rendering);
+    for (struct span rest = buffer_span(&warnings); rest.size;) {
+        struct span warning = span_cut(&rest, '\n');
+        notice("warning: %.*s", SPAN_ARGS(warning));
+    }
+    buffer_free(&warnings);
 }
 
 static bool choose_format(struct render_command *command, struct error *err)
@@ -155,6 +172,7 @@ static enum exit_status run_render(struct render_command *command)
     enum exit_status status;
     if (ok) {
         write_output(command, &rendering);
+        print_warnings(request, &rendering);
         if (rendering.dropped)
             notice("Dropped %d of %d frames to fit --max-bytes.", rendering.dropped,
                    rendering.dropped + rendering.frames);
@@ -162,6 +180,8 @@ static enum exit_status run_render(struct render_command *command)
             notice("Kept frames %d to %d to fit --max-bytes.", rendering.kept.first,
                    rendering.kept.last);
         status = write_picture(command->output_path, &rendering.file);
+        if (status == EXIT_DONE && *rendering.stopped_by)
+            status = EXIT_FAILED;
     } else {
         report_error(request, &err);
         if (request && request->on_error == ON_ERROR_IMAGE)

@@ -145,7 +145,7 @@ void demo_offer_program(const struct demo *demo, struct arguments *arguments)
     arguments_offer(arguments, PARAM_LANG, buffer_span(&demo->lang));
     if (!arguments_have_program(arguments)) {
         arguments_offer(arguments, PARAM_CODE, buffer_span(&demo->code));
-        arguments->is_verbatim = true;
+        arguments->is_verbatim = arguments->is_stored = true;
     }
     bool has_size = arguments->given[PARAM_SIZE], has_scale = arguments->given[PARAM_SCALE];
     query_read(arguments, buffer_span(&demo->params));

@@ -25,6 +25,17 @@ static cJSON *json_of_delays(const struct rendering *rendering)
     return delays;
 }
 
+static cJSON *json_of_warnings(const struct request *request, const struct rendering *rendering)
+{
+    cJSON *list = cJSON_CreateArray();
+    struct buffer warnings = {0};
+    request_add_warnings(&warnings, request, rendering);
+    for (struct span rest = buffer_span(&warnings); rest.size;)
+        json_add(list, NULL, json_text(span_cut(&rest, '\n')));
+    buffer_free(&warnings);
+    return list;
+}
+
 cJSON *json_of_rendering(const struct request *request, const struct rendering *rendering)
 {
     struct buffer link = {0};
@@ -41,6 +52,7 @@ cJSON *json_of_rendering(const struct request *request, const struct rendering *
     json_add(json, "delays", json_of_delays(rendering));
     json_add(json, "params", json_of_params(request));
     json_add(json, "ignored", json_of_ignored(request));
+    json_add(json, "warnings", json_of_warnings(request, rendering));
     if (rendering->has_output) {
         bool is_latin1;
         json_add(json, "output", json_bytes(buffer_span(&rendering->output), &is_latin1));

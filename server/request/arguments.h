@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/base/buffer.h"
+#include "server/request/guesses.h"
 
 /* Each has a row in param.c. */
 enum param_id {
@@ -25,31 +26,21 @@ enum param_id {
     PARAM_I,
     PARAM_O,
     PARAM_SOURCE,
+    PARAM_SOURCE_SIZE,
+    PARAM_BACKGROUND,
     PARAM_INPUT,
     PARAM_X,
     PARAM_Y,
     PARAM_COUNT,
 };
 
-/* Where reading the code took a guess. If the program then fails, its hint says so. */
-enum guess {
-    GUESS_PLUS_IS_COMMAND,
-    GUESS_PLUS_IS_SPACE,
-    GUESS_AMPERSAND_IS_COMMAND,
-    GUESS_AMPERSAND_ENDS_CODE,
-    GUESS_PERCENT_IS_COMMAND,
-    GUESS_PERCENT_IS_ESCAPE,
-    GUESS_CODE_IS_LINK,
-    GUESS_DASHES,
-    GUESS_COUNT,
-};
-
 /* Start with {0}. */
 struct arguments {
     bool takes_cell; /* Whether x and y are parameters. Elsewhere `&x=` is code. */
-    /* The code is from a file or JSON, so it is never taken for a bare link spelling. Whole links
-     * are still unwrapped, and a language with `commands` still gets plain dashes. */
+    /* The code is from a file or JSON, not typed into an address, so it is not taken for FXYT's
+     * link spelling, and ix's dashes stay. */
     bool is_verbatim;
+    bool is_stored; /* It has been cleaned before, and must mean what it meant then. */
     struct buffer values[PARAM_COUNT];
     bool given[PARAM_COUNT];
     struct span upload;    /* A picture, borrowed; absent for none. */

@@ -72,6 +72,18 @@ static void read_fragment(struct span fragment, struct arguments *inner)
         arguments_offer(inner, PARAM_LINK, link);
 }
 
+struct span link_demo_id(struct span link, struct span *host)
+{
+    struct span rest = without_scheme(link), address = span_cut(&rest, '#');
+    rest = span_cut(&address, '?');
+    *host = span_cut(&rest, '/');
+    while (rest.data && !span_is(span_cut(&rest, '/'), "d"))
+        continue;
+    struct span file = rest.data ? span_cut(&rest, '/') : rest;
+    return file.size && (!rest.size || span_is(rest, "embed")) ? span_cut(&file, '.')
+                                                               : (struct span){0};
+}
+
 bool link_read(struct span link, struct arguments *inner, struct error *err)
 {
     struct span fragment = without_scheme(link), query = span_cut(&fragment, '#');
@@ -83,10 +95,12 @@ bool link_read(struct span link, struct arguments *inner, struct error *err)
         query_read(inner, query);
     if (fragment.data && !arguments_have_program(inner))
         read_fragment(fragment, inner);
-    arguments_offer(inner, PARAM_LANG, span_of(default_language->name));
     if (arguments_have_program(inner))
         return true;
     error_bad_parameter(err, "link", "The link holds no program.");
-    error_hint(err, "A browser does not send what follows a #, so write it as %%23.");
+    if (link_demo_id(link, &(struct span){0}).data)
+        error_hint(err, "A demo's link works only on the server that has the demo.");
+    else
+        error_hint(err, "A browser does not send what follows a #, so write it as %%23.");
     return false;
 }

@@ -68,23 +68,35 @@ static bool is_command(char character)
 
 static void guess(struct arguments *arguments, enum guess guess)
 {
-    arguments->guesses |= 1U << guess;
+    arguments->guesses |= GUESS_BIT(guess);
+}
+
+/* Whoever writes code in upper case, or escapes it, would not go on in lower case. */
+static bool has_upper_case_or_escape(struct span code)
+{
+    for (size_t at = 0; at < code.size; at++)
+        if (isupper((unsigned char)code.data[at]) || escaped_byte(code, at) >= ' ')
+            return true;
+    return false;
 }
 
 /* Whether `rest`, which follows a `&` in code, starts another parameter. */
-static bool starts_parameter(struct arguments *arguments, struct span rest)
+static bool starts_parameter(struct arguments *arguments, struct span rest, bool lower_case_is_name)
 {
-    bool all_commands = true;
+    bool all_commands = true, has_letter = false;
     size_t size = 0;
     for (; size < rest.size && rest.data[size] != '='; size++) {
         int byte = (unsigned char)rest.data[size];
         if (!islower(byte) && !isdigit(byte) && byte != '_' && byte != '-' && byte != '.')
             return false;
         all_commands &= is_command((char)byte);
+        has_letter |= islower(byte) != 0;
     }
     bool ours = arguments_find(arguments, (struct span){rest.data, size}) != PARAM_COUNT;
-    if (size == rest.size || (all_commands && !ours))
+    if (size == rest.size || (all_commands && !ours && !(has_letter && lower_case_is_name)))
         return false;
+    if (all_commands && !ours)
+        guess(arguments, GUESS_TIMESTAMP);
     if (all_commands)
         guess(arguments, GUESS_AMPERSAND_ENDS_CODE);
     return true;
@@ -93,7 +105,8 @@ static bool starts_parameter(struct arguments *arguments, struct span rest)
 static struct span cut_code(struct arguments *arguments, struct span *rest)
 {
     struct span code = span_cut(rest, '&');
-    while (rest->data && !starts_parameter(arguments, *rest)) {
+    bool lower_case_is_name = has_upper_case_or_escape(code);
+    while (rest->data && !starts_parameter(arguments, *rest, lower_case_is_name)) {
         guess(arguments, GUESS_AMPERSAND_IS_COMMAND);
         code.size += 1 + span_cut(rest, '&').size;
     }
@@ -154,6 +167,7 @@ static void decode_code(struct arguments *arguments, struct span raw, struct buf
 void query_read(struct arguments *arguments, struct span query)
 {
     struct buffer plain = {0};
+    size_t raw_size = query.size;
     if (span_find(query, ";")) {
         entities_decode(&plain, query);
         query = buffer_span(&plain);
@@ -173,6 +187,8 @@ void query_read(struct arguments *arguments, struct span query)
     }
     if (code.data) /* Decoded last, since `lang` may follow it. */
         decode_code(arguments, code, &arguments->values[PARAM_CODE]);
+    if (plain.size < raw_size && plain.size && code.data && strcspn(code.data, "&<>") < code.size)
+        guess(arguments, GUESS_ENTITIES);
     arguments->values[PARAM_CODE].failed |= plain.failed;
     buffer_free(&plain);
 }

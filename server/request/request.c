@@ -6,6 +6,7 @@
 #include "core/languages/languages.h"
 #include "server/request/link.h"
 #include "server/request/param.h"
+#include "server/request/paste.h"
 #include "server/request/query.h"
 
 #include <stdlib.h>
@@ -66,18 +67,32 @@ size_t request_memory_bytes(const struct request *request)
     return request->memory.bytes + request->upload.size;
 }
 
+static enum param_id holder_of_program(const struct arguments *arguments)
+{
+    return arguments->given[PARAM_LINK] ? PARAM_LINK : PARAM_CODE;
+}
+
+struct span request_find_link(const struct arguments *arguments, unsigned *guesses)
+{
+    struct span text = arguments_get(arguments, holder_of_program(arguments));
+    if (arguments->is_stored || !text.data)
+        return (struct span){0};
+    return paste_find_link(paste_without_fence(text, &(struct span){0}, guesses), guesses);
+}
+
 /* Replaces a whole link, given as `code` or `link`, by what it says. */
 static bool unwrap_link(struct arguments *arguments, struct error *err)
 {
-    enum param_id holder = arguments->given[PARAM_LINK] ? PARAM_LINK : PARAM_CODE;
-    struct span text = span_trim(arguments_get(arguments, holder));
-    if (!link_is_whole(text))
+    unsigned guesses = 0;
+    struct span link = request_find_link(arguments, &guesses);
+    if (!link.data)
         return true;
     struct arguments inner = {0};
-    bool ok = link_read(text, &inner, err);
-    arguments_drop(arguments, holder);
-    arguments_drop(arguments, PARAM_LANG);
-    arguments->guesses = inner.guesses;
+    bool ok = link_read(link, &inner, err);
+    arguments_drop(arguments, holder_of_program(arguments));
+    if (inner.given[PARAM_LANG])
+        arguments_drop(arguments, PARAM_LANG);
+    arguments->guesses = inner.guesses | guesses;
     for (enum param_id id = 0; id < PARAM_COUNT; id++)
         if (inner.given[id] && params[id].role == ROLE_PROGRAM)
             arguments_offer(arguments, id, arguments_get(&inner, id));
@@ -86,35 +101,27 @@ static bool unwrap_link(struct arguments *arguments, struct error *err)
     return ok;
 }
 
-static void add_with_plain_dashes(struct request *request, struct span text, struct buffer *out)
+/* The code without any fence, whose tag names the language if nothing else does. */
+static struct span unfenced_code(struct arguments *arguments, unsigned *guesses)
 {
-    static const struct {
-        const char *typeset, *typed;
-    } dashes[] = {{"\u2013", "-"}, {"\u2212", "-"}, {"\u2014", "--"}};
-    for (const char *lead; (lead = span_find(text, "\xe2"));) {
-        buffer_add(out, text.data, (size_t)(lead - text.data));
-        text = span_after(text, (size_t)(lead - text.data));
-        int i = 0;
-        while (i < COUNT_OF(dashes) && !span_starts_with(text, dashes[i].typeset))
-            i++;
-        bool is_dash = i < COUNT_OF(dashes);
-        if (is_dash)
-            request->guesses |= 1U << GUESS_DASHES;
-        buffer_add_string(out, is_dash ? dashes[i].typed : "\xe2");
-        text = span_after(text, is_dash ? strlen(dashes[i].typeset) : 1);
-    }
-    buffer_add_span(out, text);
+    struct span code = arguments_get(arguments, PARAM_CODE), lang = {0};
+    if (code.data && !arguments->is_stored)
+        code = paste_without_fence(code, &lang, guesses);
+    if (lang.data)
+        arguments_offer(arguments, PARAM_LANG, lang);
+    return code;
 }
 
 static bool read_text(struct request *request, struct arguments *arguments, struct buffer *text,
                       struct error *err)
 {
     const struct language *language = request->program.language;
-    struct span code = arguments_get(arguments, PARAM_CODE);
+    struct span code = unfenced_code(arguments, &request->guesses);
     struct span link = arguments_get(arguments, PARAM_LINK);
-    if (code.data && !arguments->is_verbatim && language->looks_like_link &&
-        language->looks_like_link(span_trim(code))) {
-        request->guesses |= 1U << GUESS_CODE_IS_LINK;
+    bool may_be_link = code.data && language->looks_like_link &&
+                       (!arguments->is_verbatim || language->link_is_never_code);
+    if (may_be_link && language->looks_like_link(span_trim(code))) {
+        request->guesses |= GUESS_BIT(GUESS_CODE_IS_LINK);
         link = code;
     }
     if (link.data)
@@ -124,11 +131,10 @@ static bool read_text(struct request *request, struct arguments *arguments, stru
         error_hint(err, "Try /render?code=XY^");
         return false;
     }
-    /* A language that drops unknown characters would lose a typeset minus without a word. */
-    if (arguments->is_verbatim && !language->commands)
+    if (arguments->is_stored)
         buffer_add_span(text, code);
     else
-        add_with_plain_dashes(request, code, text);
+        paste_add_plain(text, code, language, arguments->is_verbatim, &request->guesses);
     return true;
 }
 
@@ -144,10 +150,11 @@ static bool place_upload(struct request *request, struct arguments *arguments, s
                error_bad_parameter(err, "source", "Give a source or upload a picture, not both.");
     }
     if (!language->code_is_picture)
-        return error_bad_parameter(err, "lang", "%s takes %s.", language->title,
-                                   picture_is_png_or_jpeg(upload)
-                                       ? "no picture: name a language that does"
-                                       : "its program in the query or in the body, not both");
+        return error_bad_parameter(
+            err, "lang", "%s takes %s.", language->title,
+            picture_is_recognised(upload)
+                ? "no picture: name a language that does, with lang=ix or lang=floater"
+                : "its program in the query or in the body, not both");
     if (arguments_have_program(arguments))
         return error_bad_parameter(err, "code", "Give the program as code or upload it, not both.");
     /* One byte past the limit is enough for the language to refuse it. */
@@ -235,7 +242,23 @@ bool request_read_code(struct request *request, struct arguments *arguments, str
         return error_out_of_memory(err);
     request->guesses = arguments->guesses;
     request->program.language = default_language;
+    unfenced_code(arguments, &request->guesses);
     return read_param(request, arguments, PARAM_LANG, err) && read_code(request, arguments, err);
+}
+
+/* People add t=1712345678 to an address to get past a cache. No program has such a frame. */
+static void drop_timestamp(struct request *request, struct arguments *arguments)
+{
+    enum { LEAST_DIGITS = 9 };
+    struct span t = arguments_get(arguments, PARAM_T);
+    bool is_timestamp =
+        t.size >= LEAST_DIGITS && t.data[0] != '0' && strspn(t.data, "0123456789.") == t.size;
+    if (!t.data || (!is_timestamp && language_may_move(&request->program)))
+        return;
+    if (is_timestamp)
+        request->guesses |= GUESS_BIT(GUESS_TIMESTAMP);
+    arguments_drop(arguments, PARAM_T);
+    arguments_ignore(arguments, span_of(params[PARAM_T].name));
 }
 
 bool request_read(struct request *request, struct arguments *arguments, struct error *err)
@@ -246,9 +269,12 @@ bool request_read(struct request *request, struct arguments *arguments, struct e
     if (!request_read_code(request, arguments, err) ||
         !read_role(request, arguments, ROLE_PROGRAM, err) ||
         !read_role(request, arguments, ROLE_PICTURE, err) ||
-        !read_role(request, arguments, ROLE_FILE, err) ||
-        !read_role(request, arguments, ROLE_TIMING, err))
+        !read_role(request, arguments, ROLE_FILE, err))
         return false;
+    drop_timestamp(request, arguments);
+    if (!read_role(request, arguments, ROLE_TIMING, err))
+        return false;
+    request->program.keeps_partial = request->on_error == ON_ERROR_PARTIAL;
     if (arguments->given[PARAM_SIZE] && arguments->given[PARAM_SCALE])
         return error_bad_parameter(err, "size", "Give size or scale, not both.");
     drop_needless_timing(request, arguments);
@@ -291,26 +317,31 @@ void request_add_query(const struct request *request, struct buffer *out)
 
 void request_explain_guesses(const struct request *request, struct error *err)
 {
-    static const char *const explanations[GUESS_COUNT] = {
-        [GUESS_PLUS_IS_COMMAND] = "A bare + was read as the command; a space is %20.",
-        [GUESS_PLUS_IS_SPACE] = "A bare + was read as a space; the command is %2B.",
-        [GUESS_AMPERSAND_IS_COMMAND] =
-            "A bare & was read as the command (%26); parameters need lower-case names.",
-        [GUESS_AMPERSAND_ENDS_CODE] = "A & before name= ended the code; the command is %26.",
-        [GUESS_PERCENT_IS_COMMAND] = "A % that escapes no text was read as the command, %25.",
-        [GUESS_PERCENT_IS_ESCAPE] =
-            "A % and two hex digits were read as an escape; the command is %25.",
-        [GUESS_CODE_IS_LINK] = "The mix of cases was read as a link; write code in one case.",
-        [GUESS_DASHES] = "Typeset dashes were read as minus signs, -.",
-    };
     if (err->parameter || err->retry_after_s || error_is(err, ERROR_HALT) ||
         error_is(err, ERROR_TOO_LARGE) || error_is(err, ERROR_BAD_IMAGE))
         return;
     /* A language without these commands cannot have been misread over them. */
     const char *commands = request->program.language ? request->program.language->commands : "";
-    if (commands && !strpbrk(commands, "+&%"))
-        return;
+    bool heeds_queries = !commands || strpbrk(commands, "+&%");
     for (int guess = 0; guess < GUESS_COUNT; guess++)
-        if (request->guesses >> guess & 1)
-            error_hint(err, "%s", explanations[guess]);
+        if (request->guesses & GUESS_BIT(guess) &&
+            (heeds_queries || !guess_texts[guess].is_about_queries))
+            error_hint(err, "%s", guess_texts[guess].sentence);
+}
+
+void request_add_warnings(struct buffer *out, const struct request *request,
+                          const struct rendering *rendering)
+{
+    enum { MAX_QUOTED_BYTES = 40 };
+    for (int guess = 0; guess < GUESS_COUNT; guess++)
+        if (request->guesses & GUESS_BIT(guess) && guess_texts[guess].is_warning)
+            buffer_printf(out, "%s\n", guess_texts[guess].sentence);
+    struct span dropped = buffer_span(&request->dropped_characters),
+                quoted = text_head(dropped, MAX_QUOTED_BYTES);
+    if (dropped.size) {
+        buffer_add_string(out, "These are no commands, and were dropped: ");
+        text_add_printable(out, quoted);
+        buffer_add_string(out, quoted.size < dropped.size ? "...\n" : "\n");
+    }
+    buffer_add_string(out, rendering->warnings.text);
 }

@@ -16,7 +16,13 @@ struct request {
     struct program program; /* Its language is NULL and its code absent until they are known. */
     struct render_options options;
     /* Unless it is told, a browser gets a page and any other client JSON. */
-    enum { ON_ERROR_UNSET, ON_ERROR_JSON, ON_ERROR_IMAGE, ON_ERROR_SOFT } on_error;
+    enum {
+        ON_ERROR_UNSET,
+        ON_ERROR_JSON,
+        ON_ERROR_IMAGE,
+        ON_ERROR_SOFT,
+        ON_ERROR_PARTIAL
+    } on_error;
     struct buffer code, source_code, console; /* Behind the program's spans. */
     struct upload upload;                     /* Likewise, where the request must keep it alive. */
     struct buffer dropped_characters;         /* What the language passed over in the code. */
@@ -58,3 +64,10 @@ struct request *request_for_card(const struct request *failed, const struct erro
 
 /* Adds what was guessed in reading the code, to an error that a wrong guess could explain. */
 void request_explain_guesses(const struct request *request, struct error *err);
+/* Adds what was dropped, guessed, flattened or shrunk, in reading it and in rendering it:
+ * sentences, each with a line feed. */
+void request_add_warnings(struct buffer *out, const struct request *request,
+                          const struct rendering *rendering);
+
+/* The whole link that the code or the link is, if it is one; otherwise absent. */
+struct span request_find_link(const struct arguments *arguments, unsigned *guesses);

@@ -4,7 +4,6 @@
 #include "core/base/text.h"
 #include "core/languages/languages.h"
 #include "server/base/error_kinds.h"
-#include "server/request/link.h"
 #include "server/request/urls.h"
 
 #include <ctype.h>
@@ -58,15 +57,6 @@ static struct span without_label(struct span text, struct span *lang)
     return without_backticks(rest);
 }
 
-/* A platform may wrap a link as <url> or <url|label>. */
-static struct span without_link_marks(struct span text)
-{
-    if (text.size < 2 || text.data[0] != '<' || text.data[text.size - 1] != '>')
-        return text;
-    struct span inside = {text.data + 1, text.size - 2};
-    return link_is_whole(inside) ? span_cut(&inside, '|') : text;
-}
-
 /* A backtick would end the fence, and let the rest be read as markup. */
 static void add_fenced(struct buffer *out, struct span text, size_t max_bytes)
 {
@@ -107,13 +97,13 @@ static void answer_privately(struct call *call, const struct error *err)
     send_answer(call, &answer);
 }
 
-static void answer_with_picture(struct call *call, struct dimensions drawn, struct span output)
+static void answer_with_picture(struct call *call, const struct rendering *rendering)
 {
     const struct request *request = call->request;
     size_t max_url_bytes = call->chat->max_url_bytes;
     struct chat_answer answer = {0};
     exchange_add_origin(call->exchange, &answer.picture_url);
-    url_add_chat_path(&answer.picture_url, request, drawn);
+    url_add_chat_path(&answer.picture_url, request, rendering->drawn);
     if (answer.picture_url.size > max_url_bytes) {
         struct error err;
         error_set(&err, ERROR_TOO_LONG,
@@ -127,15 +117,21 @@ static void answer_with_picture(struct call *call, struct dimensions drawn, stru
     url_add_share_path(&answer.page_url, request);
     if (!request->program.language->code_is_picture)
         add_fenced(&answer.text, request->program.code, MAX_ECHO_BYTES);
-    add_fenced(&answer.text, output, MAX_ECHO_BYTES);
+    add_fenced(&answer.text, buffer_span(&rendering->output), MAX_ECHO_BYTES);
+    /* A command has one reply, so this cannot go to the sender alone. It may quote the sender. */
+    struct buffer warnings = {0};
+    request_add_warnings(&warnings, request, rendering);
+    if (warnings.size)
+        buffer_add_string(&answer.text, "Note:\n");
+    add_fenced(&answer.text, span_trim(buffer_span(&warnings)), MAX_ECHO_BYTES);
+    buffer_free(&warnings);
     send_answer(call, &answer);
 }
 
 static bool reply_checked(struct call *call, struct error *err)
 {
     (void)err;
-    answer_with_picture(call, call->result->rendering.drawn,
-                        buffer_span(&call->result->rendering.output));
+    answer_with_picture(call, &call->result->rendering);
     return true;
 }
 
@@ -148,7 +144,7 @@ static void reply_error(struct call *call, const struct error *err)
         answer_privately(call, err);
         return;
     }
-    answer_with_picture(call, (struct dimensions){0}, span_of(""));
+    answer_with_picture(call, &(struct rendering){0});
 }
 
 static void answer_with_help(struct call *call)
@@ -174,7 +170,6 @@ bool chat_begin_command(struct call *call, const struct chat_platform *platform,
     call->chat = platform;
     text = without_label(without_backticks(text), &lang);
     text = without_label(text, &lang); /* A name may stand before a fence that has a tag. */
-    text = without_link_marks(text);
     if (!text.size || span_is_caseless(text, "help")) {
         answer_with_help(call);
         return true;

@@ -1,10 +1,13 @@
 #include "server/routes/common/call.h"
 
+#include "core/base/text.h"
 #include "server/base/clock.h"
+#include "server/base/error_kinds.h"
 #include "server/http/reply.h"
 #include "server/request/body.h"
 #include "server/request/query.h"
 #include "server/request/urls.h"
+#include "server/routes/common/demo_link.h"
 
 #include <assert.h>
 #include <stdio.h>
@@ -12,6 +15,10 @@
 bool call_take_request(struct call *call, struct arguments *arguments, struct error *err)
 {
     assert(!call->request);
+    if (!demo_link_resolve(call, arguments)) {
+        arguments_free(arguments);
+        return error_set(err, ERROR_NOT_FOUND, "The link is to no demo that is on show here.");
+    }
     call->request = request_new();
     bool ok =
         call->request ? request_read(call->request, arguments, err) : error_out_of_memory(err);
@@ -67,6 +74,32 @@ void call_report_timing(struct call *call)
              microseconds / 1000, microseconds % 1000);
     reply_header(exchange, "X-Cache", was_cached ? "HIT" : "MISS");
     reply_header(exchange, "Server-Timing", timing);
+}
+
+/* A header is one line of ASCII. */
+static void add_as_header_value(struct buffer *out, struct span text)
+{
+    for (text = span_trim(text); text.size;) {
+        uint32_t point = utf8_take(&text);
+        if (point == '\n' || (point >= ' ' && point <= '~'))
+            buffer_add_byte(out, point == '\n' ? ' ' : (int)point);
+        else
+            buffer_printf(out, "<U+%04X>", point);
+    }
+}
+
+void call_report_warnings(struct call *call)
+{
+    const struct rendering *rendering = &call->result->rendering;
+    struct buffer warnings = {0}, line = {0};
+    request_add_warnings(&warnings, call->request, rendering);
+    add_as_header_value(&line, buffer_span(&warnings));
+    if (line.size)
+        reply_header(call->exchange, "X-Warning", line.data);
+    if (*rendering->stopped_by)
+        reply_header(call->exchange, "X-Error-Kind", rendering->stopped_by);
+    buffer_free(&warnings);
+    buffer_free(&line);
 }
 
 cJSON *call_urls(const struct call *call, const struct request *request)

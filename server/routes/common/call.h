@@ -38,6 +38,7 @@ struct call {
     struct result *result;   /* What came of rendering that. */
     const char *card_kind;   /* If `request` is for an error card: the error's kind. */
 
+    struct demo_link *demo_link;      /* If its program was given as a link to a demo. */
     struct gallery_request *gallery;  /* For the gallery's routes. */
     const struct chat_platform *chat; /* For a slash command, once its signature is checked. */
 };
@@ -82,6 +83,9 @@ call_step call_parse_request;
 call_step call_reply_no_content;
 /* Adds X-Cache and Server-Timing to the reply. */
 void call_report_timing(struct call *call);
+
+/* Adds X-Warning, and X-Error-Kind for a partial result. */
+void call_report_warnings(struct call *call);
 
 /* As json_of_urls(), at the address by which this visitor reaches us. */
 cJSON *call_urls(const struct call *call, const struct request *request);

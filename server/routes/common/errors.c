@@ -27,7 +27,7 @@ static bool wants_page(const struct call *call)
 {
     struct span accept = exchange_header(call->exchange, "Accept");
     const struct request *request = call->request;
-    if (request && (request->on_error == ON_ERROR_JSON || request->on_error == ON_ERROR_SOFT))
+    if (request && (request->on_error != ON_ERROR_UNSET && request->on_error != ON_ERROR_IMAGE))
         return false;
     /* Java's HttpURLConnection sends this unless told otherwise, and is no browser. */
     if (span_starts_with(accept, "text/html, image/gif, image/jpeg"))

@@ -12,7 +12,7 @@
 
 static const char *lifetime_of(const struct call *call)
 {
-    if (call->gallery) /* A demo can be edited or removed. */
+    if (call->gallery || call->demo_link) /* A demo can be edited or removed. */
         return "public, no-cache";
     /* A card is kept for a day and not a year, as a later release may lift the limit it reports. */
     return call->card_kind ? "public, max-age=86400" : "public, max-age=31536000";
@@ -29,6 +29,7 @@ static bool reply_picture(struct call *call, struct error *err)
         return true;
     reply_header(exchange, "Cache-Control", lifetime_of(call));
     call_report_timing(call);
+    call_report_warnings(call);
     if (call->card_kind)
         reply_header(exchange, "X-Error-Kind", call->card_kind);
     if (rendering->is_excerpt) {

@@ -18,6 +18,7 @@ static bool reply_description(struct call *call, struct error *err)
     cJSON *json = json_of_rendering(request, rendering);
     json_add(json, "urls", call_urls(call, request));
     reply_json(call->exchange, 200, json);
+    call_report_warnings(call);
     call_report_timing(call);
     return true;
 }

@@ -47,12 +47,13 @@ export function open(program) {
  * @returns {Promise<Program>}
  */
 async function programOf(link) {
-  const { lang, code } = await readLink(link);
+  const { lang, code, params: { ...own } = {} } = await readLink(link);
+  delete own.t; // The server was asked for one frame.
   const known = [...parametersWithRole('timing', 'picture'),
     ...state.languages.find(({ name }) => name === lang)?.parameters ?? []];
   const given = new URLSearchParams(link.split('?').slice(1).at(-1)?.split('#')[0]);
   const params = Object.fromEntries([...given].filter(([name]) => known.includes(name)));
-  return { lang, code, params };
+  return { lang, code, params: { ...own, ...params } };
 }
 
 /**

@@ -17,7 +17,7 @@ import { Refusal } from './refusal.js';
  *   embed: string | null, chat: string | null, img: string | null}} Urls
  * @typedef {Program & {link: string, width: number, height: number, frames: number, size: number,
  *   delays: number[], urls: Urls,
- *   ignored: {characters: string}, output?: string, output_truncated?: boolean}} Facts
+ *   warnings: string[], output?: string, output_truncated?: boolean}} Facts
  * @typedef {{position: number, command: string, stack: number[]}} Step
  * @typedef {{code: string, steps: Step[], colour?: number[], error?: Fault}} Trace
  * @typedef {Program & {id: string, status: string, version: string, title: string, author: string,

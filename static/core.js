@@ -123,7 +123,7 @@ export class Playback {
 
   /**
    * @param {number} index
-   * @returns {Pixels | {error: object}}
+   * @returns {Pixels & {stop: object | null} | {error: object}}
    */
   draw(index) {
     const failure = this.check(index);
@@ -131,7 +131,9 @@ export class Playback {
     const { width, height } = this.#facts;
     const rgba = this.#core.bytes(this.#core.exports.playback_pixels(this.#address),
       4 * width * height);
-    return { width, height, data: new Uint8ClampedArray(rgba.slice().buffer) };
+    const data = new Uint8ClampedArray(rgba.slice().buffer);
+    const stop = this.#core.answer(this.#core.exports.playback_stop(this.#address));
+    return { width, height, data, stop };
   }
 
   /** @param {{x: number, y: number, t: number}} cell */

@@ -77,7 +77,7 @@ watch(['program', 'facts'], showSize);
 field.addEventListener('input', () => editCode(field.value));
 field.addEventListener('paste', (event) => {
   const pasted = event.clipboardData?.getData('text').trim() ?? '';
-  if (!/^https?:\/\/\S+$/.test(pasted)) return;
+  if (!/^(\[.*\]\(|[<("'“`]*)https?:\/\/\S+$/.test(pasted)) return;
   event.preventDefault();
   openLink(pasted).catch((error) => (type(pasted), toast(error)));
 });

@@ -146,6 +146,8 @@ export class Run {
   id = ++runs;
   /** How long the last call took. */
   costMs = 0;
+  /** @type {Refusal | null} With on_error=partial, why a frame was left unfinished. */
+  stop = null;
   #engine;
 
   /**
@@ -217,7 +219,8 @@ export class Run {
    * @param {AbortSignal} [signal]
    */
   async frame(index, signal) {
-    const { data, width, height } = await this.#call('draw', index, signal);
+    const { data, width, height, stop } = await this.#call('draw', index, signal);
+    this.stop = stop && new Refusal(stop);
     return new ImageData(data, width, height);
   }
 

@@ -2,8 +2,11 @@
 import { blobOf, button, contextOf, find, input, make, part, toast } from './dom.js';
 import { editParam, language, state, update, watch, watchLanguage } from './state.js';
 
-/** A large photo is shrunk, so that the sliders keep up, unless the user says not. */
-const PREVIEW_SIDE = 1024;
+/** A photo of more pixels is shrunk, so that the sliders keep up, unless the user says not. */
+const WHOLE_PIXELS = 2048 * 2048;
+const PREVIEW_SIDE = 1600;
+/** What the server reads as the browser does. */
+const SERVER_TYPES = ['image/png', 'image/jpeg', 'image/webp', 'image/gif'];
 /** The most that any picture may have. */
 const MAX_PIXELS = 4096 * 4096;
 
@@ -12,7 +15,9 @@ const consoleInput = find('console-input', HTMLTextAreaElement);
 let chosen = null;
 
 /** @param {ImageBitmap} bitmap */
-const previewShare = ({ width, height }) => PREVIEW_SIDE / Math.max(width, height);
+const previewShare = ({ width, height }) => width * height <= WHOLE_PIXELS
+  ? 1
+  : PREVIEW_SIDE / Math.max(width, height);
 
 /**
  * @param {NonNullable<typeof chosen>} original
@@ -22,14 +27,16 @@ function photoOf({ file, bitmap }) {
   const isWhole = input('photo-whole').checked;
   const wholeShare = Math.sqrt(MAX_PIXELS / bitmap.width / bitmap.height);
   const share = Math.min(1, isWhole ? wholeShare : previewShare(bitmap));
-  /** @param {number} side The nudge keeps a side of exactly 1024 from rounding down. */
+  /** @param {number} side The nudge keeps a side of exactly PREVIEW_SIDE from rounding down. */
   const shrunk = (side) => Math.max(1, Math.floor(side * share + 1e-6));
   const [width, height] = [shrunk(bitmap.width), shrunk(bitmap.height)];
   const canvas = make('canvas', { width, height });
   const context = Object.assign(contextOf(canvas), { imageSmoothingQuality: 'high' });
+  context.fillStyle = '#fff'; // The server lays transparency on the same.
+  context.fillRect(0, 0, width, height);
   context.drawImage(bitmap, 0, 0, width, height);
-  /** @type {Promise<Blob> | undefined} A whole JPEG is sent as it is, since a PNG of it is huge. */
-  let upload = share === 1 && file.type === 'image/jpeg' ? Promise.resolve(file) : undefined;
+  /** @type {Promise<Blob> | undefined} A whole file is sent as it is, with any later frames. */
+  let upload = share === 1 && SERVER_TYPES.includes(file.type) ? Promise.resolve(file) : undefined;
   return { pixels: context.getImageData(0, 0, width, height), file: () => upload ??= blobOf(canvas, 'image/png') };
 }
 
@@ -38,14 +45,30 @@ function usePhoto() {
   update({ photo: chosen && photoOf(chosen) });
 }
 
+/**
+ * An <img> reads more than createImageBitmap() does, such as SVG.
+ * @param {File} file
+ */
+async function decodeAsImage(file) {
+  const reader = new FileReader();
+  await new Promise((resolve) => Object.assign(reader, { onloadend: resolve }).readAsDataURL(file));
+  const image = make('img', { src: String(reader.result) });
+  await image.decode();
+  const canvas = make('canvas', { width: image.naturalWidth, height: image.naturalHeight });
+  contextOf(canvas).drawImage(image, 0, 0, canvas.width, canvas.height);
+  return createImageBitmap(canvas);
+}
+
 /** @param {File | undefined} file */
 async function choosePhoto(file) {
   if (!file) return;
-  const bitmap = await createImageBitmap(file, { colorSpaceConversion: 'none' }).catch(() => null);
+  const bitmap = await createImageBitmap(file).catch(() => decodeAsImage(file)).catch(() => null);
   input('photo-file').value = '';
-  if (!bitmap) return toast(`This browser cannot read ${file.name} as a picture.`);
+  if (!bitmap) return toast(`This browser cannot read ${file.name} as a picture. Export it as JPEG or PNG.`);
   chosen = { file, bitmap };
   usePhoto();
+  const { width = 0, height = 0 } = state.photo?.pixels ?? {};
+  if (width < bitmap.width) toast(`The photo was shrunk to ${width} by ${height}.`);
 }
 
 const sliders = ['u', 'i', 'o'].map((name) => {
@@ -66,7 +89,7 @@ watch(['program', 'photo'], () => {
   const { program: { params }, photo } = state;
   for (const { slider, figure } of sliders) slider.value = figure.textContent = params[slider.name] ?? '0';
   if (consoleInput.value !== (params.input ?? '')) consoleInput.value = params.input ?? '';
-  part('photo-name').textContent = photo ? chosen?.file.name ?? '' : params.source ? 'Filtering an FXYT program' : 'or drop one on the picture';
+  part('photo-name').textContent = photo ? chosen?.file.name ?? '' : params.source ? 'Filtering an FXYT program' : 'or drop or paste one';
   part('photo-whole-label').hidden = !photo || !chosen || previewShare(chosen.bitmap) >= 1;
   button('photo-clear').hidden = !photo && !params.source;
 });
@@ -89,3 +112,10 @@ for (const type of /** @type {const} */ (['dragover', 'dragleave', 'drop'])) {
     if (type === 'drop') choosePhoto(event.dataTransfer.files[0]);
   });
 }
+
+addEventListener('paste', (event) => {
+  const file = [...event.clipboardData?.files ?? []].find(({ type }) => type.startsWith('image/'));
+  if (!file || part('source-inputs').hidden) return;
+  event.preventDefault();
+  choosePhoto(file);
+});

@@ -19,7 +19,7 @@ function say(className, heading, text, ...notes) {
 watch(['refusal', 'facts'], () => {
   const { refusal, facts } = state;
   if (!refusal) {
-    if (facts?.ignored.characters) say('', 'Ignored', `${facts.ignored.characters.slice(0, 40)} (not commands)`);
+    if (facts?.warnings.length) say('', 'Note', facts.warnings.join(' '));
     else box.replaceChildren();
     return;
   }

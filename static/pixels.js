@@ -30,7 +30,7 @@ function fileOf(code) {
  */
 async function pictureOf(code) {
   const file = fileOf(code);
-  const opaque = await render({ lang: 'ix', code: '', params: {} }, {}, file).catch(() => file);
+  const opaque = await render({ lang: 'ix', code: '', params: {} }, { background: 'none' }, file).catch(() => file);
   return createImageBitmap(opaque, { colorSpaceConversion: 'none' });
 }
 

@@ -66,7 +66,8 @@ async function refresh(signal) {
       const drawing = await openDrawing(whole(state.program), state.photo, signal);
       await showFirstFrame(drawing);
       const { facts } = drawing;
-      update({ facts, refusal: null, frames: facts.frames, time: player.time, busy: false });
+      const refusal = drawing.stop?.() ?? null;
+      update({ facts, refusal, frames: facts.frames, time: player.time, busy: false });
       return await findLateError(drawing, signal);
     } catch (error) {
       signal.throwIfAborted();

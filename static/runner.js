@@ -8,8 +8,10 @@ import { Refusal } from './refusal.js';
 
 /**
  * @typedef {{pixels: ImageData, file: () => Promise<Blob>}} Photo
- * @typedef {import('./player.js').Drawing & {facts: Facts, check?: (index: number) =>
- *   Promise<null>}} Drawing
+ * @typedef {object} Checks What only the browser's own drawings can tell.
+ * @property {(index: number) => Promise<null>} [check]
+ * @property {() => Refusal | null} [stop]
+ * @typedef {import('./player.js').Drawing & Checks & {facts: Facts}} Drawing
  */
 
 /** The server is not asked about what is typed over within this time. */
@@ -59,8 +61,10 @@ async function once(parameters, task) {
  */
 export function openDrawing(program, photo, signal) {
   return hereOrOnServer(/** @returns {Promise<Drawing>} */ async () => {
-    const run = await Run.start(engine, fieldsOf(program), signal, photo?.pixels);
-    return { facts: await run.open(), frame: run.frame.bind(run), check: run.check.bind(run) };
+    const fields = { ...fieldsOf(program), on_error: 'partial' };
+    const run = await Run.start(engine, fields, signal, photo?.pixels);
+    const [frame, check] = [run.frame.bind(run), run.check.bind(run)];
+    return { facts: await run.open(), frame, check, stop: () => run.stop };
   }, async () => {
     await pause(PAUSE_BEFORE_REQUEST_MS, signal);
     const file = await photo?.file() ?? null;
@@ -93,11 +97,12 @@ export async function urlsOf(program, signal) {
 /**
  * The program that a whole link holds, whether or not it runs.
  * @param {string} link
- * @returns {Promise<{lang: string, code: string}>}
+ * @returns {Promise<{lang: string, code: string, params?: Record<string, string>}>}
  */
 export async function readLink(link) {
   engine.start(); // It will be drawn next.
   try {
+    if (/\/d\/[^/]+(\/embed)?$/.test(link)) return await follow(link); // Only the server has a demo.
     return await hereOrOnServer(() => once({ link }, (run) => run.read()),
       () => follow(link));
   } catch (error) {

@@ -289,3 +289,35 @@ test('Floater: editing keeps the instructions in transparent pixels', async (t) 
   await page.waitForURL((url) => url.href !== before && !url.hash.includes('code='));
   assert.equal(await page.inputValue('#console-output'), 'A');
 });
+
+test('ix takes a pasted picture of any kind, whole and without loss', async (t) => {
+  const page = await open(t, '#ix/IyA');
+  const paste = (bytes, type) => page.evaluate(([data, kind]) => {
+    const clipboardData = new DataTransfer();
+    clipboardData.items.add(new File([new Uint8Array(data)], 'pasted', { type: kind }));
+    document.querySelector('#code').dispatchEvent(new ClipboardEvent('paste', { clipboardData, bubbles: true }));
+  }, [[...bytes], type]);
+  await paste(makePng(1280, 8, (x) => [x % 2 * 255, 0, 9]), 'image/png');
+  await paints(page, 1279, 7, [255, 0, 9]);
+  await settled(page);
+  const { width, frames: [rgb] } = decodePng(await saved(page, 'PNG'));
+  assert.deepEqual([width, new Set(rgb)], [1280, new Set([0, 9, 255])]);
+  await paste(Buffer.from('<svg xmlns="http://www.w3.org/2000/svg" width="20" height="10"><rect width="10" height="10" fill="#123"/></svg>'), 'image/svg+xml');
+  await paints(page, 2, 2, [17, 34, 51]);
+  await paints(page, 15, 2, [255, 255, 255]);
+  await paste(Buffer.from('no picture'), 'image/heic');
+  await shows(page, '#toast', /cannot read/);
+});
+
+test('the editor reads look-alikes and demo links, and shows an endless filter so far', async (t) => {
+  const page = await open(t);
+  await page.fill('#code', 'N7N6×');
+  await paints(page, 0, 0, [0, 0, 42]);
+  await shows(page, '#message', /look like commands/);
+  await page.evaluate((link) => navigator.clipboard.writeText(link), `${server.url}/d/prism`);
+  await page.press('#code', 'Control+V');
+  await page.waitForURL(/#ix\/.*u=9/);
+  await page.fill('#code', 'x=0 r=1 g=2 b=3');
+  await shows(page, '#message', /Step limit/);
+  await paints(page, 0, 0, [1, 2, 3]);
+});

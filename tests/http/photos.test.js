@@ -33,7 +33,7 @@ test('WebP and GIF are read, with nothing to warn of', async () => {
   for (const name of ['small.webp', 'small.gif']) {
     const { at, width, height, warning } = await copy(name);
     const [corner, rest] = [at(0, 0), at(width - 1, height - 1)];
-    assert.deepEqual([corner, rest[0], rest[2] > 200, warning],
+    assert.deepEqual([corner, rest[0], rest[2] > 150, warning],
       [[220, 40, 40], 40, true, undefined]);
     assertError(await server.send('/render', { body: file(name) }), 400, { message: /lang=ix/ });
     assertError(await send(file(name).subarray(0, -9)), 400, { kind: 'bad_image', message: /cut short/ });

@@ -75,7 +75,7 @@ static bool read_control(struct span data, struct dimensions canvas, struct fram
     below = below ? below : 100;
     /* APNG's numbers for the disposals are ours. */
     *out = (struct frame_control){{(int)left, (int)top, (int)width, (int)height},
-                                  (int32_t)((1000 * above + below / 2) / below),
+                                  delay_as_shown((int32_t)((1000 * above + below / 2) / below)),
                                   disposal,
                                   data.data[25] != 0};
     return left + width <= (uint64_t)canvas.width && top + height <= (uint64_t)canvas.height &&

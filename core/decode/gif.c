@@ -6,9 +6,6 @@
 #include <string.h>
 
 enum {
-    /* Browsers show a frame that long when its delay is less than the least. */
-    LEAST_DELAY_MS = 20,
-    DEFAULT_DELAY_MS = 100,
     LIBRARY_BYTES = 2 << 20, /* It keeps each frame's palette. */
 };
 
@@ -140,7 +137,7 @@ static bool draw_frame(struct reader *reader)
     int delay_ms = 10 * reader->control.DelayTime;
     return sink_show_canvas(sink,
                             (struct rect){image->Left, image->Top, image->Width, image->Height},
-                            disposal, delay_ms < LEAST_DELAY_MS ? DEFAULT_DELAY_MS : delay_ms);
+                            disposal, delay_as_shown(delay_ms));
 }
 
 static bool draw_frames(struct reader *reader)

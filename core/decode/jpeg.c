@@ -11,6 +11,8 @@
 
 /* Real files have about ten. A crafted one can have thousands, each a pass over the picture. */
 enum { MAX_SCANS = 200 };
+/* libjpeg takes time in the square of how many it keeps, and cannot be stopped meanwhile. */
+enum { MAX_MARKERS = 2000 };
 
 struct reader {
     struct jpeg_decompress_struct jpeg;
@@ -65,6 +67,29 @@ static void inks_to_rgba(uint8_t *pixel, int count, bool inverted)
             pixel[channel] = (uint8_t)(((pixel[channel] ^ flip) * (pixel[3] ^ flip) + 127) / 255);
         pixel[3] = 255;
     }
+}
+
+/* Walks the segments as libjpeg does, passing over compressed data and whatever else lies between
+ * them. */
+static bool has_too_many_markers(struct span file)
+{
+    enum { END_OF_IMAGE = 0xd9, LAST_WITHOUT_LENGTH = 0xd8, FIRST_RESTART = 0xd0 };
+    const uint8_t *bytes = (const uint8_t *)file.data;
+    int markers = 0;
+    for (size_t at = 2; at + 3 < file.size && markers <= MAX_MARKERS;) {
+        int code = bytes[at + 1];
+        bool has_length =
+            code > 1 && code != 0xff && (code < FIRST_RESTART || code > LAST_WITHOUT_LENGTH);
+        if (bytes[at] != 0xff || !has_length) {
+            at++;
+            continue;
+        }
+        if (code == END_OF_IMAGE)
+            break;
+        markers++;
+        at += 2 + (size_t)MAX(bytes[at + 2] << 8 | bytes[at + 3], 2);
+    }
+    return markers > MAX_MARKERS;
 }
 
 static int orientation_of(const struct jpeg_decompress_struct *jpeg)
@@ -147,6 +172,9 @@ static bool try_to_read_pixels(struct reader *reader, struct span file, struct s
 
 bool read_jpeg(struct span file, struct sink *sink)
 {
+    if (has_too_many_markers(file))
+        return error_set(sink->err, ERROR_BAD_IMAGE,
+                         "The JPEG has more than the limit of %d segments.", MAX_MARKERS);
     struct reader reader = {
         .progress.progress_monitor = on_progress, .ctx = sink->ctx, .err = sink->err};
     reader.jpeg.err = jpeg_std_error(&reader.errors);

@@ -12,6 +12,12 @@ uint32_t apng_frames(struct span file);
 /* For read_png(), once the sink is open. */
 picture_reader read_apng_frames;
 
+/* Browsers show a frame of 10 ms or less for 100 ms, and files count on that. */
+static inline int32_t delay_as_shown(int32_t delay_ms)
+{
+    return delay_ms <= 10 ? 100 : delay_ms;
+}
+
 bool webp_is_animated(struct span file);
 
 /* Reads the orientation, 1 to 8, from EXIF data that starts at its TIFF header. */

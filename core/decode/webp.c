@@ -111,8 +111,9 @@ static bool read_animation(const WebPData *data, struct sink *sink)
         uint8_t *canvas;
         ends_ms = started_ms;
         ok = WebPAnimDecoderGetNext(decoder, &canvas, &ends_ms)
-                 ? sink_add_frame(sink, (const void *)canvas, sink->stored,
-                                  (int32_t)((uint32_t)ends_ms - (uint32_t)started_ms))
+                 ? sink_add_frame(
+                       sink, (const void *)canvas, sink->stored,
+                       delay_as_shown((int32_t)((uint32_t)ends_ms - (uint32_t)started_ms)))
                  : refuse(sink, false);
     }
     WebPAnimDecoderDelete(decoder);

@@ -125,6 +125,8 @@ test('a large photo is shrunk as it is decoded, and says so', async (t) => {
   huge.writeUInt32BE(20000 * 0x10001,
     huge.findIndex((byte, at) => byte === 0xff && (huge[at + 1] & 0xfd) === 0xc0) + 5);
   assertError(await send(huge), 413, { message: /20000 by 20000.*200 megapixels/ });
+  const padded = Buffer.concat([huge.subarray(0, 2), Buffer.alloc(4 * 2001, 'ffe20002', 'hex'), huge.subarray(2)]);
+  assertError(await send(padded), 400, { message: /2000 segments/ });
   assert.equal((await server.send('/run?lang=ix&code=&source_size=100')).json.width, 100);
   assert.deepEqual((await copy(makePng(32, 2, (x) => [x % 2 * 200, 0, 0]),
     { source_size: 16 })).middle, [100, 0, 0]);
@@ -158,6 +160,7 @@ test('on_error=partial gives what was drawn before the error', async () => {
   const late = await server.send(`/render?${query({ code: 'N200N6T-/', on_error: 'partial' })}`);
   assert.deepEqual([decodePng(late.bytes).frames.length, late.headers['x-error-kind']], [6, 'division_by_zero']);
   assertError(await server.send(`/render?${query({ code: 'N200N6T-/' })}`), 422, { t: 6 });
+  assert.equal((await server.send(`/render?${query({ code: 'N200N6T-/', on_error: 'partial', t: 'poster' })}`)).status, 200);
   assertError(await server.send(`/render?${query({ code: 'XT/', on_error: 'partial' })}`), 422, { t: 0 });
   assert.equal((await server.send('/render?code=T&on_error=partial')).headers['x-error-kind'], undefined);
   const endless = await send(makePng(2, 2, () => [9, 9, 9]), { code: 'x=0', on_error: 'partial' });

@@ -97,10 +97,10 @@ bool gif_delta_extract(struct gif_delta *out, const struct indexed_frame *curren
     if (frames.before && (frames.must_stay || unchanged_as != UNCHANGED_AS_COLOUR)) {
         mark_unchanged(end, frames, rect);
         image.transparent = find_free_index(image.palette, indices, end, count);
-    }
-    if (image.transparent != NOT_TRANSPARENT) {
-        offer_transparency(indices, end, count, (uint8_t)image.transparent,
-                           unchanged_as == UNCHANGED_AS_TRANSPARENT_FIRST, frames.must_stay);
+        image.others_is_mask = image.transparent == NOT_TRANSPARENT;
+        if (!image.others_is_mask)
+            offer_transparency(indices, end, count, (uint8_t)image.transparent,
+                               unchanged_as == UNCHANGED_AS_TRANSPARENT_FIRST, frames.must_stay);
         image.others = end;
         end += count;
     }

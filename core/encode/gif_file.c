@@ -57,8 +57,9 @@ size_t gif_compress(struct gif_compressor *compressor, const struct gif_image *i
     *at++ = image->has_own_palette ? HAS_PALETTE | size_code(image->palette) : 0;
     if (image->has_own_palette)
         at = write_palette(at, image->palette);
-    struct lzw_image lzw = {image->indices, pixels,      index_bits_of(image),
-                            image->others,  image->near, image->transparent};
+    struct lzw_image lzw = {image->indices,    pixels,      index_bits_of(image),
+                            image->others,     image->near, image->others_is_mask,
+                            image->transparent};
     size_t size = lzw_compress(&compressor->lzw, &lzw, at, ctx, err);
     return size ? (size_t)(at - compressor->output.bytes) + size : 0;
 }

@@ -11,10 +11,10 @@ enum { NOT_TRANSPARENT = -1 };
 struct gif_image {
     int width, height;
     const uint8_t *indices;
-    const uint8_t *others; /* This and `near` are as in a struct lzw_image. */
+    const uint8_t *others; /* This, `near` and `others_is_mask` are as in a struct lzw_image. */
     const struct lzw_near *near;
     const struct palette *palette;
-    bool has_own_palette;
+    bool has_own_palette, others_is_mask;
     int transparent; /* An index, perhaps the one after the palette's last, or NOT_TRANSPARENT. */
 };
 

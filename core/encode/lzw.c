@@ -58,7 +58,9 @@ static unsigned find_stand_in(const struct dictionary *dictionary, unsigned code
                               const uint8_t *pixel, const struct lzw_image *image)
 {
     uint8_t other = image->others[pixel - image->indices];
-    if (other != *pixel)
+    if (image->others_is_mask && other)
+        return 0;
+    if (!image->others_is_mask && other != *pixel)
         return dictionary->children[slot_of(code, other)];
     for (int i = 0; image->near && *pixel != image->forbidden && i < image->near->counts[*pixel];
          i++) {

@@ -26,7 +26,8 @@ struct lzw_image {
     int index_bits;
     const uint8_t *others; /* For each pixel, another index that will do as well, or its own. */
     const struct lzw_near *near; /* Lossy: for a pixel that has no other. It needs `others`. */
-    int forbidden;               /* With `near`: an index that stands in for none, or -1. */
+    bool others_is_mask; /* Then it offers none, and is not 0 where a pixel must stay exact. */
+    int forbidden;       /* With `near`: an index that stands in for none, or -1. */
 };
 
 /* The most bytes that lzw_compress() can write for `count` pixels, whatever they are. */

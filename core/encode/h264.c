@@ -138,7 +138,7 @@ bool h264_encode(struct h264_encoder *encoder, const struct yuv_picture *picture
     const SFrameBSInfo *output = &encoder->output;
     int status = (*encoder->library)->EncodeFrame(encoder->library, &input, &encoder->output);
     cpu_clear_vector_state();
-    /* Its buffer for a frame is as large as the picture, which only fine noise can fill. */
+    /* Its buffer holds about a byte for each pixel, which only fine noise can fill. */
     if (status != cmResultSuccess || output->iFrameSizeInBytes <= 0)
         return error_set(err, ERROR_TOO_LARGE, "A frame is too detailed for H.264 at this size.");
     /* A length takes at most one byte more than the start code that it replaces. */

@@ -23,6 +23,7 @@ static const double AIM = 0.85;
 struct encoder {
     struct frame_source *source;
     int quantiser;
+    atomic_bool has_overflowed; /* A frame was too detailed for this quantiser. */
     int runs, probe_runs;
     _Atomic size_t
         sample_bytes; /* So far in this pass. While probing, an estimate for the runs probed. */
@@ -42,7 +43,11 @@ static bool encode_frame(struct encoder *encoder, struct h264_encoder *h264, int
                                          frame_pixels(frame), source->ctx, err))
         return false;
     yuv_fill(picture, frame, &source->drawing->palette, source->scale);
-    return h264_encode(h264, picture, sample, index == 0 ? &encoder->track.parameters : NULL, err);
+    if (h264_encode(h264, picture, sample, index == 0 ? &encoder->track.parameters : NULL, err))
+        return true;
+    if (error_is(err, ERROR_TOO_LARGE) && !err->is_memory_limit)
+        encoder->has_overflowed = true;
+    return false;
 }
 
 static struct h264_encoder *start_run(const struct encoder *encoder, struct error *err)
@@ -147,6 +152,17 @@ static bool encode_within_bytes(struct encoder *encoder, struct error *err)
     }
 }
 
+static bool encode_samples(struct encoder *encoder, struct error *err)
+{
+    while (!encode_within_bytes(encoder, err)) {
+        if (!atomic_exchange(&encoder->has_overflowed, false) ||
+            encoder->quantiser == H264_MAX_QUANTISER)
+            return false;
+        coarsen(encoder, 2, 1);
+    }
+    return true;
+}
+
 /* 4:2:0 has no odd sides. */
 static int video_side(int pixels)
 {
@@ -175,8 +191,7 @@ bool mp4_encode(struct frame_source *source, struct encoded *out, struct error *
     encoder->track.width = width;
     encoder->track.height = height;
     encoder->track.key_frame_interval = RUN_FRAMES;
-    bool ok =
-        encode_within_bytes(encoder, err) && mp4_file_write(source, &encoder->track, out, err);
+    bool ok = encode_samples(encoder, err) && mp4_file_write(source, &encoder->track, out, err);
     for (int index = 0; index < count; index++)
         render_free(encoder->track.samples[index].bytes);
     for (int worker = 0; worker < threads; worker++)

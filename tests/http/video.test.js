@@ -88,3 +88,8 @@ test('a picture answers Range', async () => {
   }
   assert.equal((await ask({ Range: 'bytes=0-1' }, 'HEAD')).status, 200);
 });
+
+test('the finest noise still gives a video', async () => {
+  const { bytes } = await render({ lang: 'ix', code: 'rand8 1& 255* >r rand8 1& 255* >g rand8 1& 255* >b', format: 'mp4' });
+  assert.equal(decodeWithFfmpeg(bytes).frames.length, 1);
+});

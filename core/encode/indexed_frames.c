@@ -105,7 +105,9 @@ static bool judge_banding(struct indexed_frames *indexed, struct error *err)
         common += indexed->common_errors[sample] / BANDING_SAMPLES;
         own += indexed->own_errors[sample] / BANDING_SAMPLES;
     }
-    indexed->bands = common > UNSEEN_ERROR && common > OWN_PALETTE_GAIN * own;
+    bool bands = common > UNSEEN_ERROR && common > OWN_PALETTE_GAIN * own;
+    indexed->source->has_banded = bands && indexed->source->loss == LOSS_ONE_PALETTE;
+    indexed->bands = bands && !indexed->source->has_banded;
     return true;
 }
 
@@ -124,8 +126,7 @@ static bool choose_common_palette(struct indexed_frames *indexed, struct error *
         return false;
     quantiser_choose(indexed->quantiser, LOSSY_COLOURS);
     indexed->common = indexed->quantiser->palette;
-    return indexed->source->loss == LOSS_ONE_PALETTE || indexed->samples == 1 ||
-           judge_banding(indexed, err);
+    return indexed->samples == 1 || judge_banding(indexed, err);
 }
 
 struct indexed_frames *indexed_frames_new(struct frame_source *source, struct error *err)

@@ -227,6 +227,10 @@ static bool store_frame(struct encoder *encoder, int index, int worker, struct e
 static bool compress_frame(void *context, int index, int worker, struct error *err)
 {
     struct encoder *encoder = context;
+    /* Twice the budget, since a later pass may compress the frames better. */
+    size_t max_bytes = encoder->source->max_bytes;
+    if (max_bytes && encoder->compressed->file_size > 2 * max_bytes)
+        return error_set(err, ERROR_TOO_LARGE, "The file is over the max_bytes of %zu.", max_bytes);
     /* This pass will be run again, so the rest of it finds the remaining colours. A frame that has
      * been compressed had no new ones in what changed, and what did not change was seen before it.
      */

@@ -43,6 +43,7 @@ struct frame_source {
     size_t
         max_bytes; /* An encoder may fail with `too_large` once it is past this; 0 for no budget. */
     struct render_context *ctx;
+    bool has_banded; /* Set by an encoder for which LOSS_ONE_PALETTE has made a difference. */
     struct frame_cache caches[RENDER_MAX_THREADS];
     atomic_bool drawn[TIMELINE_MAX_FRAMES],
         failed[TIMELINE_MAX_FRAMES]; /* By number in the drawing. */

@@ -142,9 +142,8 @@ static bool fit_evenly(struct search *search, struct error *err)
     search->source->loss = search->format->takes_loss ? LOSS_ONE_PALETTE : LOSS_NONE;
     if (!search_counts(search, err))
         return false;
-    bool may_improve = search->source->loss != LOSS_NONE && !search->source->drawing->palette.count;
-    return search->fitting < search->whole.count || search->fitting == 1 || !may_improve ||
-           try_all_frames(search, LOSS_NONE, err);
+    return search->fitting < search->whole.count || search->fitting == 1 ||
+           !search->source->has_banded || try_all_frames(search, LOSS_NONE, err);
 }
 
 static bool fit_excerpt(struct search *search, struct error *err)

@@ -114,14 +114,16 @@ struct loop_finder *loop_finder_new(struct frame_source *source, struct error *e
     return finder;
 }
 
+/* With a step, the last frame's delay is cut short, so that one is not compared. */
 static bool repeats_after(const struct loop_finder *finder, int period)
 {
-    for (const struct summary *frame = finder->frames;
-         frame + period < finder->frames + finder->count; frame++)
-        if (frame->digest.low != frame[period].digest.low ||
-            frame->digest.high != frame[period].digest.high ||
-            frame->delay_ms != frame[period].delay_ms)
+    for (int index = period; index < finder->count; index++) {
+        const struct summary *frame = &finder->frames[index], *earlier = frame - period;
+        if (frame->digest.low != earlier->digest.low ||
+            frame->digest.high != earlier->digest.high ||
+            (frame->delay_ms != earlier->delay_ms && index < finder->count - 1))
             return false;
+    }
     return true;
 }
 

@@ -47,7 +47,6 @@ static bool keep_delays(const struct timeline *timeline, struct rendering *out, 
 
 /* A render, from the choice of its frames on. */
 struct job {
-    const struct program *program;
     const struct render_options *options;
     const struct drawing *drawing;
     struct timeline timeline;
@@ -140,27 +139,10 @@ static void note_stop(struct rendering *out, const struct error *stop)
                  stop->message);
 }
 
-/* Cuts the timeline short of the first frame that fails, unless that leaves nothing. */
-static bool keep_frames_before_error(struct job *job, struct error *err)
-{
-    if (frame_source_check(&job->source, err))
-        return true;
-    int good = 0;
-    while (good < job->timeline.count && job->source.drawn[job->timeline.frames[good]])
-        good++;
-    if (!good || !err->has_cell)
-        return false;
-    job->timeline.count = good;
-    note_stop(job->out, err);
-    return true;
-}
-
 static bool draw_and_encode(struct job *job, struct dimensions size, struct error *err)
 {
     struct timeline *timeline = &job->timeline;
     struct rendering *out = job->out;
-    if (job->program->keeps_partial && timeline->count > 1 && !keep_frames_before_error(job, err))
-        return false;
     /* The poster is picked before any resizing, so that it is the same frame at every size. */
     if (job->options->t == T_POSTER && !poster_pick(&job->source, timeline, err))
         return false;
@@ -178,12 +160,47 @@ static bool draw_and_encode(struct job *job, struct dimensions size, struct erro
     return true;
 }
 
+static bool try_job(struct job *job, struct dimensions size, struct render_context *ctx,
+                    struct error *err)
+{
+    job->source = (struct frame_source){.drawing = job->drawing,
+                                        .timeline = &job->timeline,
+                                        .scale = 1,
+                                        .plays = job->options->plays,
+                                        .effort = job->options->effort,
+                                        .ctx = ctx};
+    bool ok = draw_and_encode(job, size, err);
+    if (!ok)
+        frame_source_find_first_error(&job->source, err);
+    frame_source_release(&job->source);
+    return ok;
+}
+
+/* After a frame has failed, tries those before it. A poster looks at only some, so it may fail
+ * again. */
+static bool try_earlier_frames(struct job *job, struct dimensions size, struct render_context *ctx,
+                               struct error *err)
+{
+    struct render_options earlier = *job->options;
+    while (err->has_cell && earlier.t < 0 && err->t > earlier.frames.first) {
+        struct error stop = *err;
+        earlier.frames.last = stop.t - 1;
+        encoded_discard(&job->out->file, ctx);
+        if (timeline_choose(&job->timeline, job->drawing, &earlier, err) &&
+            try_job(job, size, ctx, err)) {
+            note_stop(job->out, &stop);
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool render_drawing(struct drawing *drawing, const struct program *program,
                            const struct render_options *options, struct render_context *ctx,
                            struct rendering *out, struct error *err)
 {
     const struct language *language = drawing->language;
-    struct job job = {program, options, drawing, .out = out};
+    struct job job = {options, drawing, .out = out};
     struct timeline *timeline = &job.timeline;
     if (!timeline_choose(timeline, drawing, options, err))
         return false;
@@ -198,16 +215,8 @@ static bool render_drawing(struct drawing *drawing, const struct program *progra
         !language->prepare(drawing, timeline->frames, timeline->count, ctx, err))
         return false;
 
-    job.source = (struct frame_source){.drawing = drawing,
-                                       .timeline = timeline,
-                                       .scale = 1,
-                                       .plays = options->plays,
-                                       .effort = options->effort,
-                                       .ctx = ctx};
-    bool ok = draw_and_encode(&job, size, err);
-    if (!ok)
-        frame_source_find_first_error(&job.source, err);
-    frame_source_release(&job.source);
+    bool ok = try_job(&job, size, ctx, err) ||
+              (program->keeps_partial && try_earlier_frames(&job, size, ctx, err));
     return ok && keep_output(drawing, out, err) &&
            (options->format || keep_delays(timeline, out, err));
 }

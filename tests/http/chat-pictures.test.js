@@ -57,6 +57,15 @@ test('an excerpt of a CFRS[] drawing ends on the finished picture', async () => 
   assert.deepEqual(excerpt.delays.slice(-2), [20, 2000]);
 });
 
+test('a cycle is found with a step, and a lossy GIF keeps still what stands still', async () => {
+  assert.deepEqual(keptOf(await render({ code: 'XT+N30%N8*', step: 3, format: 'gif', fit: 'excerpt', max_bytes: 2e6 })), [0, 27]);
+  const { frames } = decodeGif((await render({ code: 'XN64>XN192<&!T*XY*+N255&', format: 'gif', fit: 'excerpt', max_bytes: 3e5 })).bytes);
+  const band = (frame) => Buffer.from(frame.filter((_, at) => at % 768 > 200 && at % 768 < 570));
+  assert.ok(frames.length > 3
+    && frames.slice(2).every((frame) => band(frame).equals(band(frames[1]))));
+  assert.match((await server.send('/run?code=T&scale=8')).json.urls.chat, /scale-2/);
+});
+
 test('a GIF merges equal colours', async () => {
   assert.ok((await render({ code: 'XY^T+N255&DN128>N255*SN64<N255*', format: 'gif' })).bytes.length < 400_000);
 });

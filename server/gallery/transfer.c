@@ -188,6 +188,11 @@ enum import_outcome transfer_import(struct db *db, struct span line, int threads
     enum import_outcome outcome = IMPORT_BAD;
     struct demo demo = {0};
     struct request *request = NULL;
+    struct buffer wrapped = {0};
+    if (span_starts_with(line, "\"")) { /* A link as a JSON string, as in an array. */
+        buffer_printf(&wrapped, "{\"link\":%.*s}", SPAN_ARGS(line));
+        line = buffer_span(&wrapped);
+    }
     bool is_json =
         span_starts_with(line, "{") || (span_starts_with(line, "[") && !span_find(line, "]("));
     cJSON *json = is_json ? json_parse_object(line, err) : NULL;
@@ -201,6 +206,7 @@ enum import_outcome transfer_import(struct db *db, struct span line, int threads
     }
     request_release(request);
     cJSON_Delete(json);
+    buffer_free(&wrapped);
     demo_free(&demo);
     return outcome;
 }

@@ -4,12 +4,15 @@
 #include "core/languages/languages.h"
 #include "server/request/guesses.h"
 #include "server/request/link.h"
+#include "server/request/query.h"
 
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum { MAX_ENTITY_BYTES = 10, MAX_NESTING = 3 };
+/* This runs on an HTTP thread, and no text that is longer could be made to fit. */
+enum { MAX_CLEANED_BYTES = 256 << 10 };
 
 static bool ends_with(struct span text, const char *end)
 {
@@ -17,8 +20,36 @@ static bool ends_with(struct span text, const char *end)
     return text.size >= size && memcmp(text.data + text.size - size, end, size) == 0;
 }
 
-/* A tag is a language's name, or one of the words that people put there for want of it. */
-static bool is_tag(struct span word, struct span *lang)
+/* A space for any kind of space, nothing for one of no width, and otherwise NULL. */
+static const char *space_for(uint32_t point)
+{
+    if (point == 0xa0 || (point >= 0x2000 && point <= 0x200a) || point == 0x202f ||
+        point == 0x205f || point == 0x3000)
+        return " ";
+    return point == 0xad || (point >= 0x200b && point <= 0x200d) || point == 0x2060 ||
+                   point == 0xfeff
+               ? ""
+               : NULL;
+}
+
+struct span paste_trim(struct span text)
+{
+    struct span kept = {text.data, 0};
+    if (text.size > MAX_CLEANED_BYTES)
+        return span_trim(text);
+    while (text.size) {
+        const char *start = text.data;
+        uint32_t point = utf8_take(&text);
+        if (point < 0x80 ? isspace((int)point) : space_for(point) != NULL)
+            continue;
+        kept.data = kept.size ? kept.data : start;
+        kept.size = (size_t)(text.data - kept.data);
+    }
+    return kept;
+}
+
+/* A tag is a language's name, or another word that could not be code. */
+static bool is_tag(struct span word, bool has_own_line, struct span *lang)
 {
     for (const struct language *const *language = languages; *language; language++)
         if (span_is_caseless(word, (*language)->name) ||
@@ -26,17 +57,19 @@ static bool is_tag(struct span word, struct span *lang)
             *lang = span_of((*language)->name);
             return true;
         }
-    static const char *const others[] = {"text", "txt", "plain", "plaintext", "forth",
-                                         "js",   "sh",  "bash",  "console",   "code"};
-    for (int i = 0; i < COUNT_OF(others); i++)
-        if (span_is(word, others[i]))
-            return true;
-    return false;
+    bool is_word = true, has_foreign_letter = false;
+    for (size_t i = 0; i < word.size; i++) {
+        is_word &= isalpha((unsigned char)word.data[i]) != 0;
+        has_foreign_letter |=
+            !strchr(default_language->commands, toupper((unsigned char)word.data[i]));
+    }
+    return span_is(word, "txt") || span_is(word, "text") ||
+           (has_own_line && is_word && (has_foreign_letter || span_is(word, "c")));
 }
 
 struct span paste_without_fence(struct span text, struct span *lang, unsigned *guesses)
 {
-    struct span inside = span_trim(text);
+    struct span inside = paste_trim(text);
     bool is_fence = span_starts_with(inside, "```") || span_starts_with(inside, "~~~");
     if (!is_fence && !span_starts_with(inside, "`"))
         return text;
@@ -45,19 +78,25 @@ struct span paste_without_fence(struct span text, struct span *lang, unsigned *g
         inside = span_after(inside, 1);
     while (inside.size && inside.data[inside.size - 1] == mark)
         inside.size--;
+    bool touches_fence = inside.size && !isspace((unsigned char)inside.data[0]);
     inside = span_trim(inside);
     *guesses |= GUESS_BIT(GUESS_FENCE);
     struct span word = {inside.data, 0};
     while (word.size < inside.size && !isspace((unsigned char)inside.data[word.size]))
         word.size++;
-    return is_fence && word.size < inside.size && is_tag(word, lang)
+    bool has_own_line =
+        touches_fence && word.size < inside.size && strchr("\r\n", inside.data[word.size]);
+    return is_fence && word.size < inside.size && is_tag(word, has_own_line, lang)
                ? span_trim(span_after(inside, word.size))
                : inside;
 }
 
-/* `!` and `;` may end code that stands raw in a link. */
+/* `!` and `;` may end code that stands raw in a link, and anything may end console input. */
 static struct span without_closing_punctuation(struct span text)
 {
+    const char *input = span_find(text, "input=");
+    if (input && strcspn(input, "&)>\"'") >= (size_t)(text.data + text.size - input))
+        return text;
     const char *marks = span_find(text, "code=") ? ".,:?" : ".,:?!;";
     while (text.size && text.data[text.size - 1] && strchr(marks, text.data[text.size - 1]))
         text.size--;
@@ -95,7 +134,7 @@ static struct span without_marks(struct span text)
 
 struct span paste_find_link(struct span text, unsigned *guesses)
 {
-    struct span whole = span_trim(text), link = whole;
+    struct span whole = paste_trim(text), link = whole;
     for (int depth = 0; depth <= MAX_NESTING; depth++)
         link = span_trim(without_marks(without_closing_punctuation(link)));
     if (!link_is_whole(link))
@@ -134,10 +173,18 @@ static bool is_escaped_twice(struct span text, const struct language *language)
     return has_proof && (language->commands || !span_find(text, ">"));
 }
 
-static void add_unescaped(struct buffer *out, struct span text)
+void paste_unescape_link(struct buffer *text, unsigned *guesses)
 {
-    for (size_t at = 0; at < text.size; at += text.data[at] == '%' ? 3 : 1)
-        buffer_add_byte(out, text.data[at] == '%' ? hex_byte(text.data + at + 1) : text.data[at]);
+    struct span link = span_trim(buffer_span(text));
+    struct span start = {link.data, MIN(link.size, strlen("https%3A%2F"))};
+    if (!span_starts_with(start, "http") ||
+        !(span_find(start, "%3A%2F") || span_find(start, "%3a%2f")))
+        return;
+    struct buffer plain = {0};
+    url_decode(&plain, link, false);
+    buffer_free(text);
+    *text = plain;
+    *guesses |= GUESS_BIT(GUESS_ESCAPED_TWICE);
 }
 
 /* The character that stands between an entity's & and its semicolon, or 0. */
@@ -180,18 +227,6 @@ static const char *dash_for(uint32_t point)
     return (point >= 0x2010 && point <= 0x2013) || point == 0x2212 || point == 0xfe63 ||
                    point == 0x2796
                ? "-"
-               : NULL;
-}
-
-/* A space for any kind of space, nothing for one of no width, and otherwise NULL. */
-static const char *space_for(uint32_t point)
-{
-    if (point == 0xa0 || (point >= 0x2000 && point <= 0x200a) || point == 0x202f ||
-        point == 0x205f || point == 0x3000)
-        return " ";
-    return point == 0xad || (point >= 0x200b && point <= 0x200d) || point == 0x2060 ||
-                   point == 0xfeff
-               ? ""
                : NULL;
 }
 
@@ -305,8 +340,6 @@ static void add_cleaned(const struct cleaner *cleaner, struct span text)
 void paste_add_plain(struct buffer *out, struct span text, const struct language *language,
                      bool is_verbatim, unsigned *guesses)
 {
-    /* This runs on an HTTP thread, and no program that is so long could be made to fit. */
-    enum { MAX_CLEANED_BYTES = 256 << 10 };
     if (language->code_is_picture || text.size > MAX_CLEANED_BYTES) {
         buffer_add_span(out, text);
         return;
@@ -314,7 +347,7 @@ void paste_add_plain(struct buffer *out, struct span text, const struct language
     struct buffer unescaped = {0};
     for (int depth = 0; depth < MAX_NESTING && is_escaped_twice(text, language); depth++) {
         struct buffer again = {0};
-        add_unescaped(&again, text);
+        url_decode(&again, text, false);
         buffer_free(&unescaped);
         unescaped = again;
         text = buffer_span(&unescaped);

@@ -4,6 +4,12 @@
 
 #include "core/frames/language.h"
 
+/* Without white space at either end, be it ever so unusual. */
+struct span paste_trim(struct span text);
+
+/* Unescapes a text that is a whole link, escaped once too often. */
+void paste_unescape_link(struct buffer *text, unsigned *guesses);
+
 /* What is inside backticks or a code fence. If the fence's tag names a language, `*lang` is set to
  * it. */
 struct span paste_without_fence(struct span text, struct span *lang, unsigned *guesses);

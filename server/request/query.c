@@ -19,8 +19,7 @@ static int escaped_byte(struct span text, size_t at)
     return hex_byte(text.data + at + 1);
 }
 
-/* Adds `text` with its %HH escapes undone. Any other % stays. */
-static void url_decode(struct buffer *out, struct span text, bool plus_is_space)
+void url_decode(struct buffer *out, struct span text, bool plus_is_space)
 {
     for (size_t at = 0; at < text.size; at++) {
         int byte = escaped_byte(text, at);

@@ -14,6 +14,8 @@ bool path_segments_read(struct arguments *arguments, struct span segments, struc
 /* Adds the first value of `name` in an ordinary query or form. Returns false if it has none. */
 bool query_find(struct span query, const char *name, struct buffer *value);
 
+/* Adds `text` with its %HH escapes undone. Any other % stays. */
+void url_decode(struct buffer *out, struct span text, bool plus_is_space);
 /* Escapes all but letters, digits, `-` and `.`, so that no chat markup can touch it. */
 void url_encode(struct buffer *out, struct span text);
 

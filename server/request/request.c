@@ -84,6 +84,8 @@ struct span request_find_link(const struct arguments *arguments, unsigned *guess
 static bool unwrap_link(struct arguments *arguments, struct error *err)
 {
     unsigned guesses = 0;
+    if (!arguments->is_stored)
+        paste_unescape_link(&arguments->values[holder_of_program(arguments)], &guesses);
     struct span link = request_find_link(arguments, &guesses);
     if (!link.data)
         return true;
@@ -120,12 +122,12 @@ static bool read_text(struct request *request, struct arguments *arguments, stru
     struct span link = arguments_get(arguments, PARAM_LINK);
     bool may_be_link = code.data && language->looks_like_link &&
                        (!arguments->is_verbatim || language->link_is_never_code);
-    if (may_be_link && language->looks_like_link(span_trim(code))) {
+    if (may_be_link && language->looks_like_link(paste_trim(code))) {
         request->guesses |= GUESS_BIT(GUESS_CODE_IS_LINK);
         link = code;
     }
     if (link.data)
-        return language->from_link(span_trim(link), text, err);
+        return language->from_link(paste_trim(link), text, err);
     if (!code.data) {
         error_bad_parameter(err, "code", "There is no program: give code or link.");
         error_hint(err, "Try /render?code=XY^");

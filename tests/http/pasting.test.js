@@ -19,6 +19,7 @@ const pastes = [
   ['XN2÷𝐘𝐍𝟗∣', 'XN2/YN9|', /look like/], ['ХУ^', 'XY^', /look like/], ['XY^ хорошо', 'XY^', /dropped: хорошо/], ['XY^ é', 'XY^', /dropped: é/],
   ['XY&amp;', 'XY&', /entities/], ['XY&amp;amp;', 'XY&', /entities/], ['XY&#38;XY&#x3C;&GT;', 'XY&XY<>', /entities/], ['XY&amp;lt;', 'XY<', /entities/],
   ['```fxyt\nXY^\n```', 'XY^', /backticks/], ['```text\nXY^\n```\n', 'XY^', /backticks/], ['```XY\n^```', 'XY^', /backticks/], ['`XY^`', 'XY^', /backticks/],
+  ['```python\nXY^\n```', 'XY^', /backticks/], [encodeURIComponent(LINK), 'XY^', /twice/], [`\u200b${LINK}\u00a0`, 'XY^'], ['B3F2E3\u00a0', '[[[FF]]]', /link/, 'cfrs'],
   ['XY%5EN3%2AC', 'XY^N3*C', /twice/], ['XY%255E', 'XY^', /twice/],
   ['```cfrs\n[[FF]]\n```', '[[FF]]', /backticks/], ['B3F2E3', '[[[FF]]]', /link/, 'cfrs'], ['%5B%5BFF%5D%5D', '[[FF]]', /twice/, 'cfrs'], ['［ＦＦ］', '[FF]', /look like/, 'cfrs'],
   ...[`<${LINK}>`, `"${LINK}"`, `“${LINK}”`, `[this](${LINK})`, `[![a](https://a.example/b.png)](${LINK})`, `${LINK}.`, `${LINK})`, `(${LINK}),`, `<${LINK}|label>`, `${LINK}!`]
@@ -85,12 +86,15 @@ test('a link to a demo of ours is that demo, for as long as it is on show', asyn
   assertError(await own.sendJson('/run', { link: 'https://other.example/d/maze' }), 400, { hint: /server that has the demo/ });
   await own.send(`/api/demos/${demo.id}`, { method: 'DELETE', headers: bearer(demo.edit_token) });
   assertError(await own.send(target), 404, { kind: 'not_found' });
+  assert.equal((await own.send(`${target}&on_error=image`)).headers['x-error-kind'], 'not_found');
+  assert.equal((await own.sendJson('/run', { lang: 'cfrs', link: `${own.url}/#XYx` })).json.lang, 'fxyt');
+  assert.equal((await own.sendJson('/run', { link: `${own.url}/s/floater/?input=Hi.` })).json.params.input, 'Hi.');
 });
 
 test('an import may be one JSON array, and its links may be wrapped', () => {
   const folder = tempFolder();
   const items = [{ title: 'a, ]"\\', code: 'XN3×C', params: { scale: 2 } }, 'https://susam.net/fxyt.html#YN7pC', { title: 'Broken', code: 'X+' }];
-  const { stdout, stderr } = gallery(folder, ['import', '-'], JSON.stringify(items, null, 2));
+  const { stdout, stderr } = gallery(folder, ['import', '-'], JSON.stringify(items, null, 2).replaceAll('/', '\\/'));
   assert.match(String(stdout), /^2 imported, 0 already there, 1 bad/);
   assert.match(stderr, /item 3: .*needs 2 values/);
   assert.match(String(gallery(folder, ['import', '-'], '[one](https://susam.net/fxyt.html#XN3pC)\n').stdout), /^0 imported, 1 already there, 0 bad/);

@@ -4,6 +4,7 @@
 #include "core/base/text.h"
 #include "core/languages/languages.h"
 #include "server/base/error_kinds.h"
+#include "server/request/link.h"
 #include "server/request/urls.h"
 
 #include <ctype.h>
@@ -55,6 +56,14 @@ static struct span without_label(struct span text, struct span *lang)
         return text;
     *lang = *named ? span_of((*named)->name) : *lang;
     return without_backticks(rest);
+}
+
+/* Slack writes a link as <url|label>, and escapes any | in the url. */
+static struct span without_link_label(struct span text)
+{
+    struct span inside = span_starts_with(text, "<") ? span_after(text, 1) : (struct span){0};
+    return inside.size && link_is_whole(inside) && span_find(inside, "|") ? span_cut(&inside, '|')
+                                                                          : text;
 }
 
 /* A backtick would end the fence, and let the rest be read as markup. */
@@ -170,6 +179,7 @@ bool chat_begin_command(struct call *call, const struct chat_platform *platform,
     call->chat = platform;
     text = without_label(without_backticks(text), &lang);
     text = without_label(text, &lang); /* A name may stand before a fence that has a tag. */
+    text = without_link_label(text);
     if (!text.size || span_is_caseless(text, "help")) {
         answer_with_help(call);
         return true;

@@ -16,6 +16,12 @@ bool call_take_request(struct call *call, struct arguments *arguments, struct er
 {
     assert(!call->request);
     if (!demo_link_resolve(call, arguments)) {
+        /* The other parameters still say how the error is to be answered. */
+        arguments_drop(arguments, PARAM_CODE);
+        arguments_drop(arguments, PARAM_LINK);
+        call->request = request_new();
+        if (call->request)
+            request_read(call->request, arguments, &(struct error){0});
         arguments_free(arguments);
         return error_set(err, ERROR_NOT_FOUND, "The link is to no demo that is on show here.");
     }

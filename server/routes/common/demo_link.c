@@ -32,8 +32,12 @@ bool demo_link_resolve(struct call *call, struct arguments *arguments)
     unsigned guesses = 0;
     struct span text = request_find_link(arguments, &guesses), host = {0};
     struct span id = text.data ? link_demo_id(text, &host) : text;
-    if (!id.data || !is_our_host(call->exchange, host))
+    if (!text.data || !is_our_host(call->exchange, host))
         return true;
+    if (!id.data) { /* Our own links name no language for the default one. */
+        arguments_drop(arguments, PARAM_LANG);
+        return true;
+    }
     if (!call->demo_link) {
         call->demo_link = calloc(1, sizeof *call->demo_link);
         if (call->demo_link)
@@ -70,6 +74,8 @@ bool demo_link_load(struct call *call)
     struct demo_link *link = call->demo_link;
     if (!link || link->progress != LINK_FOUND)
         return false;
+    request_release(call->request);
+    call->request = NULL;
     link->progress = LINK_SUBMITTED;
     link->exchange = call->exchange;
     link->task.run = find_demo;

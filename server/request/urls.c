@@ -53,6 +53,17 @@ static void add_segments(struct buffer *out, const struct request *request)
     }
 }
 
+const char *demo_chat_extension(const struct request *request)
+{
+    return request_may_move(request) || request->program.language->code_is_picture ? "gif" : "png";
+}
+
+void limit_enlargement(struct render_options *options)
+{
+    options->scale = MIN(options->scale, CHAT_MOST_SIZE / CHAT_LEAST_SIZE);
+    options->size = MIN(options->size, CHAT_MOST_SIZE);
+}
+
 void url_add_chat_path(struct buffer *out, const struct request *request, struct dimensions drawn)
 {
     struct request chat = {.program = request->program, .options = request->options};
@@ -61,6 +72,8 @@ void url_add_chat_path(struct buffer *out, const struct request *request, struct
     options->fit = moves ? FIT_EXCERPT : FIT_EVEN;
     options->effort = EFFORT_FAST; /* This and a GIF's budget are the route's defaults. */
     options->max_bytes = 0;
+    if (moves)
+        limit_enlargement(options);
     int longer = MAX(drawn.width, drawn.height);
     if (longer && !options->size)
         options->scale = MAX(options->scale, MIN(CHAT_LEAST_SIZE / longer, RENDER_MAX_SCALE));

@@ -12,6 +12,8 @@ enum { URL_MAX_BYTES = 32 << 10 };
 enum { CHAT_MAX_URL_BYTES = 2048 };
 /* A smaller picture is enlarged for chat. */
 enum { CHAT_LEAST_SIZE = 256 };
+/* An animation that is enlarged past this would leave few frames, and be slow to make. */
+enum { CHAT_MOST_SIZE = 512 };
 /* Just under the 5 MiB that GitHub's image proxy takes. */
 #define IMG_BUDGET "max_bytes=5000000&fit=excerpt"
 
@@ -23,6 +25,11 @@ void url_add_poster_path(struct buffer *out, const struct request *request, int 
 /* Adds the path for Discord and Slack, which has no query: an excerpt as a GIF if it may move.
  * `drawn` is the picture's own size, or 0 by 0 if that is not known. */
 void url_add_chat_path(struct buffer *out, const struct request *request, struct dimensions drawn);
+/* A demo's GIF is the one for chat, and is enlarged if it is tiny. An ordinary still has truer
+ * colours as a PNG. */
+const char *demo_chat_extension(const struct request *request);
+/* Undoes any enlargement past CHAT_MOST_SIZE. A program that moves draws 256 pixels on a side. */
+void limit_enlargement(struct render_options *options);
 /* Adds the path for an <img> on any site: a PNG that GitHub will show. */
 void url_add_img_path(struct buffer *out, const struct request *request);
 /* Adds `/s/{lang}/{link}` and the request's query. */

@@ -63,21 +63,23 @@ static void set_moving_addresses(struct fields *fields, const struct call *call,
     struct buffer *chat = field(fields, "chat"), *img = field(fields, "img"),
                   *video = field(fields, "video");
     bool moves = facts.frames > 1;
+    struct request limited = {.program = request->program, .options = request->options};
+    limit_enlargement(&limited.options);
     exchange_add_origin(call->exchange, chat);
     if (demo_id.size) {
-        buffer_printf(chat, "/d/%.*s.%s", SPAN_ARGS(demo_id), moves ? "gif" : "png");
+        buffer_printf(chat, "/d/%.*s.%s", SPAN_ARGS(demo_id), demo_chat_extension(request));
         buffer_printf(img, "/d/%.*s.png%s", SPAN_ARGS(demo_id), moves ? "?" IMG_BUDGET : "");
         buffer_printf(video, "/d/%.*s.mp4", SPAN_ARGS(demo_id));
     } else {
         url_add_chat_path(chat, request, facts.drawn);
         url_add_img_path(img, request);
-        url_add_picture_path(video, request, &mp4_format);
+        url_add_picture_path(video, &limited, &mp4_format);
     }
     if (chat->size > CHAT_MAX_URL_BYTES)
         buffer_truncate(chat, 0);
     if (!moves)
         return;
-    struct render_options options = request->options;
+    struct render_options options = limited.options;
     options.least_size = options.scale == 1 ? mp4_format.embedded_size : 0;
     struct dimensions size = result_dimensions(facts.drawn, &options);
     buffer_printf(field(fields, "video_width"), "%d", size.width + size.width % 2);

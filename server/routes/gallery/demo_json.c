@@ -5,6 +5,8 @@
 #include "server/gallery/listing.h"
 #include "server/request/urls.h"
 
+#include <stdio.h>
+
 cJSON *json_of_demo(const struct call *call, const struct demo *demo)
 {
     cJSON *json = cJSON_CreateObject();
@@ -25,9 +27,12 @@ cJSON *json_of_demo(const struct call *call, const struct demo *demo)
     cJSON *urls = request ? call_urls(call, request) : cJSON_CreateObject();
     /* These are short, and follow the demo's edits. */
     bool moves = request && request_may_move(request);
+    char chat[8];
+    snprintf(chat, sizeof chat, ".%s", request ? demo_chat_extension(request) : "png");
     const char *const own[][2] = {{"page", ""},
                                   {"embed", "/embed"},
-                                  {"chat", moves ? ".gif" : ".png"},
+                                  {"chat", chat},
+                                  {"mp4", ".mp4"},
                                   {"img", moves ? ".png?" IMG_BUDGET : ".png"}};
     for (int i = 0; i < COUNT_OF(own); i++) {
         buffer_truncate(&page, 0);

@@ -129,12 +129,16 @@ static bool plan_demo_image(struct call *call, struct error *err)
     for (enum param_id id = 0; id < PARAM_COUNT; id++)
         if (params[id].role == ROLE_PROGRAM)
             arguments_drop(&arguments, id);
+    bool is_sized = arguments.given[PARAM_SCALE] || arguments.given[PARAM_SIZE];
     demo_offer_program(&call->gallery->demo, &arguments);
     if (format == &gif_format) /* It is the one for chat. */
         arguments_offer(&arguments, PARAM_FIT, span_of("excerpt"));
-    return take_embedded_request(call, &arguments, format,
-                                 format == &gif_format ? CHAT_LEAST_SIZE : format->embedded_size,
-                                 err);
+    int least_size = format == &gif_format ? CHAT_LEAST_SIZE : format->embedded_size;
+    if (!take_embedded_request(call, &arguments, format, least_size, err))
+        return false;
+    if (!is_sized && format != &png_format && request_may_move(call->request))
+        limit_enlargement(&call->request->options);
+    return true;
 }
 
 const struct handler demo_image_handler = {

@@ -35,6 +35,8 @@ endif
 $(BUILD)/%_avx2.o: PROJECT_FLAGS += -mavx2
 $(BUILD)/%_avx512.o: PROJECT_FLAGS += -mavx512f -mavx512bw -mavx512dq -mavx512vl \
 	-mprefer-vector-width=512
+# clang takes minutes to optimise each kernel once it is instrumented, and seconds not to.
+build/fuzzer/core/languages/fxyt/kernel_%.o: SANITIZE_fuzzer += -O0
 OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(UNBUILDABLE),$(SOURCES)))
 ASSETS := $(sort $(wildcard static/*.* static/*/*.*))
 

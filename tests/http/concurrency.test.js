@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { galleryFor } from '../support/gallery.js';
 import { connect, endless, get, metric, untilMetric } from '../support/load.js';
-import { query, startServer } from '../support/server.js';
+import { query, startServer, until } from '../support/server.js';
 
 const programs = [
   { code: 'XT^', step: 8 }, { code: 'XYT', step: 32, format: 'gif' }, { code: 'XN9>YT>N', step: 4 }, { code: 'TN40>[W]' },
@@ -28,7 +28,8 @@ test('a crowd sharing renders, caches and the gallery all gets the same answers'
   assert.deepEqual(answers.map(({ size }) => size), programs.map(() => 1));
   assert.equal((await server.send('/api/demos/tide')).json.likes, 8);
   await untilMetric(server, 'renders_in_flight', 0);
-  assert.equal(await metric(server, 'memory_bytes'), await metric(server, 'cache_bytes'));
+  // A result is held a little longer than its render, until it is on the disk.
+  await until(async () => await metric(server, 'memory_bytes') === await metric(server, 'cache_bytes'), 'only the cache holds memory');
 });
 
 test('identical requests at once are rendered once', async (t) => {

@@ -317,6 +317,13 @@ test('the editor reads look-alikes and demo links, and shows an endless filter s
   await page.evaluate((link) => navigator.clipboard.writeText(link), `${server.url}/d/prism`);
   await page.press('#code', 'Control+V');
   await page.waitForURL(/#ix\/.*u=9/);
+  // A worker's time limit is by the clock, so on a busy machine it could come before the step
+  // limit.
+  const stopClock = (worker) => worker.evaluate(() => {
+    performance.now = () => 0;
+  }).catch(() => {});
+  page.on('worker', stopClock);
+  await Promise.all(page.workers().map(stopClock));
   await page.fill('#code', 'x=0 r=1 g=2 b=3');
   await shows(page, '#message', /Step limit/);
   await paints(page, 0, 0, [1, 2, 3]);

@@ -106,6 +106,25 @@ static bool fold_constant_second(struct graph *graph, enum op op, node_id a, int
     }
 }
 
+/* a - a / k * k is a % k, if `a` is not negative. Interval arithmetic would not see that it is
+ * small. */
+static bool fold_remainder(struct graph *graph, node_id a, const struct node *product,
+                           node_id *simpler)
+{
+    const struct node *quotient = &graph->nodes[product->inputs[0]],
+                      *k = &graph->nodes[product->inputs[1]];
+    const struct node *divisor = &graph->nodes[quotient->inputs[1]];
+    if (product->op != OP_MUL || !node_is_constant(k) || k->range.low < 1 ||
+        quotient->inputs[0] != a || graph->nodes[a].range.low < 0)
+        return false;
+    bool divides_by_k =
+        quotient->op == OP_SHIFT
+            ? INT64_C(1) << divisor->range.low == k->range.low
+            : (quotient->op == OP_DIV || quotient->op == OP_DIV_SMALL) && divisor == k;
+    return divides_by_k &&
+           replace_with(simpler, graph_binary(graph, OP_MOD, a, product->inputs[1]));
+}
+
 bool fold_node(struct graph *graph, const struct node *node, node_id *simpler)
 {
     if (node->op == OP_SELECT)
@@ -118,6 +137,8 @@ bool fold_node(struct graph *graph, const struct node *node, node_id *simpler)
                                                                              b->range.low, 0)));
     if (first == second)
         return fold_same_inputs(node->op, first, simpler);
+    if (node->op == OP_SUB && fold_remainder(graph, first, b, simpler))
+        return true;
     if (node->op == OP_MOD && range_within(a->range, 0, b->range.low - 1))
         return replace_with(simpler, first);
     if (node->op == OP_LESS && first == NODE_ZERO && range_within(b->range, 0, 1))

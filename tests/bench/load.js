@@ -7,7 +7,7 @@ import { query, startServer } from '../support/server.js';
 import { memoryMb, percentile, table } from './measure.js';
 
 const SECONDS = 12;
-// Counts of 0 to 3 whose ranges the optimiser cannot bound, so that this runs on the lane machine.
+// Counts of 0 to 3 whose ranges the optimiser cannot bound, so that this gets no tape.
 const loops = ['XY*T+', 'XT^Y+', 'YT*X+'].map((count) => `${count}DN4/N4*-[`).join('');
 const branchy = (n) => `/render?${query({ code: `N${n}${loops}N2147483647SN1|/XN1+%Y^]]]N255&` })}`;
 

@@ -49,6 +49,38 @@ static bool row_agrees(const struct canvas *canvas, const struct fxyt_cell *want
     return agrees;
 }
 
+int batches_finished;
+
+/* The batch machine may give up, but must not finish if any of its cells fails. */
+static bool batch_agrees(const struct fxyt_code *code, int y, int t)
+{
+    static struct batch batch;
+    static uint32_t colours[FXYT_SIDE * FXYT_SIDE];
+    static struct fxyt_cell wanted[BATCH_CELLS];
+    bool is_known = false;
+    batch.code = code;
+    batch.t = t;
+    batch.first_y = y - y % BATCH_ROWS;
+    for (enum cpu_level level = 0; level < CPU_LEVEL_COUNT; level++) {
+        if (!cpu_supports(level) || !kernel_for(level)->run_batch(&batch, colours))
+            continue;
+        batches_finished++;
+        for (int id = 0; id < BATCH_CELLS; id++) {
+            int x = id % FXYT_SIDE, row = batch.first_y + id / FXYT_SIDE;
+            if (!is_known)
+                wanted[id] = fxyt_run_cell(code, x, row, t, NULL);
+            if (wanted[id].fault ||
+                wanted[id].colour != colours[(FXYT_SIDE - 1 - row) * FXYT_SIDE + x]) {
+                printf("# %.*s at (%d, %d, %d) on the batch machine\n", code->length,
+                       code->commands, x, row, t);
+                return false;
+            }
+        }
+        is_known = true;
+    }
+    return true;
+}
+
 bool kernels_agree(struct span clean_code, int y, int t)
 {
     struct fxyt_code code;
@@ -57,14 +89,14 @@ bool kernels_agree(struct span clean_code, int y, int t)
     for (int x = 0; x < FXYT_SIDE; x++)
         wanted[x] = fxyt_run_cell(&code, x, y, t, NULL);
 
-    static const int frames[] = {0, 1, FXYT_SIDE}; /* 0 is the lane machine. */
+    static const int frames[] = {0, 1, FXYT_SIDE}; /* 0 is without a tape. */
     struct render_context ctx = {.threads = 1};
-    bool agree = true;
+    bool agree = batch_agrees(&code, y, t);
     for (enum cpu_level level = 0; level < CPU_LEVEL_COUNT; level++)
         for (int i = 0; agree && cpu_supports(level) && i < COUNT_OF(frames); i++) {
             struct error err;
             struct canvas canvas = {&code, kernel_for(level), NULL};
-            agree = (!frames[i] || canvas_optimise(&canvas, frames[i], &ctx, &err)) &&
+            agree = (!frames[i] || canvas_compile(&canvas, frames[i], &ctx, &err)) &&
                     row_agrees(&canvas, wanted, &ctx);
             tape_free(canvas.tape);
         }

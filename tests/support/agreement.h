@@ -11,3 +11,6 @@ bool kernels_agree(struct span clean_code, int y, int t);
 
 /* A random program that mostly keeps its stack in bounds, and often meets a limit. */
 void random_program(uint64_t *seed, struct buffer *code);
+
+/* How often the batch machine has not given up, so that a test can tell that it was tested. */
+extern int batches_finished;

@@ -15,7 +15,7 @@ enum { BAND_WORK = 4096, MIN_BAND_ROWS = 2 };
 
 struct workspace {
     int workers; /* How many it has memory for. */
-    /* For each worker: its failures, then its local rows. */
+    /* For each worker: its failures, then the tape's local rows or else a batch. */
     alignas(64) int32_t rows[];
 };
 
@@ -43,7 +43,9 @@ const struct kernel *kernel_for(enum cpu_level level)
 
 static size_t values_per_worker(const struct canvas *canvas)
 {
-    return (size_t)(1 + (canvas->tape ? canvas->tape->local_rows : 0)) * FXYT_SIDE;
+    size_t local = canvas->tape ? (size_t)canvas->tape->local_rows * FXYT_SIDE
+                                : sizeof(struct batch) / sizeof(int32_t);
+    return FXYT_SIDE + local;
 }
 
 static int32_t *failures_of(const struct sweep *sweep, int worker)
@@ -88,29 +90,76 @@ static bool run_band(void *context, int index, int worker, struct error *err)
     }
     band.first_y = index * sweep->band_rows;
     band.end_y = band.first_y + sweep->band_rows;
-    if (canvas->tape)
+    if (canvas->tape) {
         canvas->kernel->run_stage(canvas->tape, sweep->axes, &band);
-    else
+        return true;
+    }
+    struct batch *batch = (void *)band.local;
+    batch->code = canvas->code;
+    batch->t = band.t;
+    batch->first_y = band.first_y;
+    batch->work = 0;
+    if (!canvas->kernel->run_batch(batch, band.frame->colours))
         canvas->kernel->run_machine(canvas->code, &band);
     return true;
 }
 
-/* Runs one stage, or the lane machine, for every y. */
+/* Runs one stage, or the batch machine, for every y. */
 static bool sweep_rows(struct sweep *sweep, struct render_context *ctx, struct error *err)
 {
     const struct tape *tape = sweep->canvas->tape;
-    int row_work = tape ? tape->stages[sweep->axes].count : BAND_WORK;
-    sweep->band_rows = FXYT_SIDE;
-    while (sweep->band_rows > MIN_BAND_ROWS && sweep->band_rows * row_work > BAND_WORK)
+    sweep->band_rows = tape ? FXYT_SIDE : BATCH_ROWS;
+    while (tape && sweep->band_rows > MIN_BAND_ROWS &&
+           sweep->band_rows * tape->stages[sweep->axes].count > BAND_WORK)
         sweep->band_rows /= 2;
     return parallel_for(ctx, FXYT_SIDE / sweep->band_rows, 1, run_band, sweep, err);
 }
 
-bool canvas_optimise(struct canvas *canvas, int frames, struct render_context *ctx,
-                     struct error *err)
+/* For one cell of one frame, in op_cost()'s units. */
+static double tape_work(const struct tape *tape, int frames)
 {
-    if (!tape_compile(canvas->code, frames, &canvas->tape, ctx, err))
+    double work = 0;
+    for (int i = 0; i < tape->stages[ON_ALL].count; i++)
+        work += op_cost(tape->stages[ON_ALL].instructions[i].op) + 1;
+    for (int i = 0; i < tape->stages[ON_X | ON_Y].count; i++)
+        work += (double)(op_cost(tape->stages[ON_X | ON_Y].instructions[i].op) + 1) / frames;
+    return work;
+}
+
+/* A tape pays for every round that any cell might take. The batch machine is tried on a few
+ * batches, and counts its work: timing it would make the choice, and so the file, differ from run
+ * to run. */
+static bool drop_tape_if_dearer(struct canvas *canvas, int frames, struct render_context *ctx,
+                                struct error *err)
+{
+    /* The second is for putting out colours, where a tape may have had a palette. */
+    enum { SAMPLES = 4, OUTPUT_WORK = 20 };
+    const struct fxyt_code *code = canvas->code;
+    double budget = (tape_work(canvas->tape, frames) - OUTPUT_WORK) * SAMPLES * BATCH_CELLS;
+    if (budget <= 0 || !memchr(code->commands, '[', (size_t)code->length))
+        return true;
+    struct batch *batch = render_alloc(ctx, sizeof *batch, err);
+    if (!batch)
         return false;
+    batch->code = code;
+    batch->work = 0;
+    bool is_cheaper = true;
+    for (int sample = 0; is_cheaper && sample < SAMPLES; sample++) {
+        batch->t = code->moves ? (37 + 159 * sample) % FXYT_SIDE : 0;
+        batch->first_y = (2 * sample + 1) * FXYT_SIDE / (2 * SAMPLES);
+        is_cheaper = canvas->kernel->run_batch(batch, NULL) && (double)batch->work < budget;
+    }
+    render_free(batch);
+    if (is_cheaper) {
+        tape_free(canvas->tape);
+        canvas->tape = NULL;
+    }
+    return true;
+}
+
+/* Runs the stages that no frame changes. */
+static bool fill_shared_rows(struct canvas *canvas, struct render_context *ctx, struct error *err)
+{
     if (!canvas->tape)
         return true;
     void *scratch = NULL;
@@ -125,6 +174,21 @@ bool canvas_optimise(struct canvas *canvas, int frames, struct render_context *c
     bool ok = sweep_rows(&planes, ctx, err);
     render_free(scratch);
     return ok;
+}
+
+bool canvas_optimise(struct canvas *canvas, int frames, struct render_context *ctx,
+                     struct error *err)
+{
+    return tape_compile(canvas->code, frames, &canvas->tape, ctx, err) &&
+           (!canvas->tape || drop_tape_if_dearer(canvas, frames, ctx, err)) &&
+           fill_shared_rows(canvas, ctx, err);
+}
+
+bool canvas_compile(struct canvas *canvas, int frames, struct render_context *ctx,
+                    struct error *err)
+{
+    return tape_compile(canvas->code, frames, &canvas->tape, ctx, err) &&
+           fill_shared_rows(canvas, ctx, err);
 }
 
 static bool explain_column(const struct fxyt_code *code, int x, int t, struct error *err)

@@ -3,7 +3,7 @@
 
 #include "core/languages/fxyt/kernel.h"
 
-/* Set `code` and `kernel`, and zero the rest. It can draw at once, on the lane machine. */
+/* Set `code` and `kernel`, and zero the rest. It can draw at once, with no tape. */
 struct canvas {
     const struct fxyt_code *code;
     const struct kernel *kernel;
@@ -12,10 +12,15 @@ struct canvas {
 
 const struct kernel *kernel_for(enum cpu_level level);
 
-/* Gives the canvas a tape for about `frames` frames, if the program unrolls, and runs the stages
- * that no frame changes. If the tape has a palette, frames must then take indices. */
+/* Gives the canvas a tape for about `frames` frames, if the program unrolls and that looks cheaper
+ * than the batch machine, and runs the stages that no frame changes. If the tape has a palette,
+ * frames must then take indices. */
 bool canvas_optimise(struct canvas *canvas, int frames, struct render_context *ctx,
                      struct error *err);
+
+/* The same with a tape wherever there can be one, so that tests reach it with any program. */
+bool canvas_compile(struct canvas *canvas, int frames, struct render_context *ctx,
+                    struct error *err);
 
 /* As draw() in language.h. Threads may share a canvas. */
 bool canvas_draw(const struct canvas *canvas, int t, struct frame *frame, void **scratch,

@@ -11,7 +11,7 @@
 
 #include "core/languages/fxyt/op.h"
 
-/* Bounds compile time and memory. A program that needs more runs on the lane machine. */
+/* Bounds compile time and memory. A program that needs more runs on the batch machine. */
 enum { GRAPH_MAX_NODES = 16384 };
 
 typedef uint16_t node_id;
@@ -65,5 +65,8 @@ static inline bool range_within(struct range range, int64_t low, int64_t high)
 bool fold_node(struct graph *graph, const struct node *node, node_id *simpler);
 /* Bounds the value from its inputs' bounds. */
 struct range range_of_node(const struct graph *graph, const struct node *node);
+/* The same for a binary operation, before its result is cut to 32 bits. `square` says that the two
+ * inputs are one value. */
+struct range range_of_op(enum op op, struct range a, struct range b, bool square);
 /* Changes a division or remainder into the cheapest operation with the same value. */
 void cheapen_division(struct graph *graph, struct node *node);

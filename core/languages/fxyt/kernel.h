@@ -1,8 +1,9 @@
-/* The vector evaluators. They are written once, in lanes.h, run_tape.h and run_machine.h, and built
- * for each instruction set by a kernel_*.c file. */
+/* The vector evaluators. They are written once, in lanes.h, run_tape.h, run_batch.h and
+ * run_machine.h, and built for each instruction set by a kernel_*.c file. */
 #pragma once
 
 #include "core/base/cpu.h"
+#include "core/languages/fxyt/batch.h"
 #include "core/languages/fxyt/tape.h"
 
 /* Some rows of one frame, and where their results go. */
@@ -18,6 +19,9 @@ struct kernel {
     void (*run_stage)(const struct tape *tape, int axes, const struct band *band);
     /* Runs any program as it stands, with no tape. The frame must take colours. */
     void (*run_machine)(const struct fxyt_code *code, const struct band *band);
+    /* Draws the batch's rows of a frame's colours, which may be NULL. Returns false if it gives up.
+     */
+    bool (*run_batch)(struct batch *batch, uint32_t *colours);
 };
 
 extern const struct kernel kernel_baseline, kernel_avx2, kernel_avx512;

@@ -4,6 +4,8 @@
 
 #include "core/languages/fxyt/op.h"
 
+#include <string.h>
+
 typedef int32_t lanes __attribute__((vector_size(4 * LANES), may_alias));
 typedef uint32_t unsigned_lanes __attribute__((vector_size(4 * LANES)));
 typedef float float_lanes __attribute__((vector_size(4 * LANES)));
@@ -20,6 +22,15 @@ LANE_FUNCTION lanes splat(int32_t value)
 LANE_FUNCTION lanes blend(lanes mask, lanes chosen, lanes otherwise)
 {
     return (mask & chosen) | (~mask & otherwise);
+}
+
+LANE_FUNCTION bool any_lane(lanes mask)
+{
+    uint64_t words[LANES / 2], any = 0;
+    memcpy(words, &mask, sizeof words);
+    for (int i = 0; i < LANES / 2; i++)
+        any |= words[i];
+    return any;
 }
 
 LANE_FUNCTION lanes add(lanes a, lanes b)

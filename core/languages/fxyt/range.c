@@ -31,7 +31,9 @@ static struct range corners(enum op op, struct range a, struct range b)
 
 static struct range product(struct range a, struct range b, bool square)
 {
-    struct range range = corners(OP_MUL, a, b);
+    int64_t p = a.low * b.low, q = a.low * b.high, r = a.high * b.low, s = a.high * b.high;
+    struct range range =
+        hull((struct range){MIN(p, q), MAX(p, q)}, (struct range){MIN(r, s), MAX(r, s)});
     if (square) {
         int64_t nearest_zero = MAX(a.low, MIN(a.high, 0));
         range.low = nearest_zero * nearest_zero;
@@ -77,11 +79,14 @@ static struct range overflow(struct range exact)
                  range_within(exact, INT32_MIN, INT32_MAX));
 }
 
-static struct range exact_range(const struct graph *graph, const struct node *node)
+struct range range_of_op(enum op op, struct range a, struct range b, bool square)
 {
-    struct range a = graph->nodes[node->inputs[0]].range, b = graph->nodes[node->inputs[1]].range;
-    bool apart = a.high < b.low || b.high < a.low, square = node->inputs[0] == node->inputs[1];
-    switch (node->op) {
+    bool apart = a.high < b.low || b.high < a.low;
+    switch (op) {
+    case OP_ADD:
+        return (struct range){a.low + b.low, a.high + b.high};
+    case OP_SUB:
+        return (struct range){a.low - b.high, a.high - b.low};
     case OP_MUL:
         return product(a, b, square);
     case OP_DIV:
@@ -95,23 +100,24 @@ static struct range exact_range(const struct graph *graph, const struct node *no
     case OP_XOR:
     case OP_AND:
     case OP_OR:
-        return bitwise(node->op, a, b);
+        return bitwise(op, a, b);
     case OP_ADD_OVERFLOWS:
         return overflow(corners(OP_ADD, a, b));
     case OP_SUB_OVERFLOWS:
         return overflow(corners(OP_SUB, a, b));
     case OP_MUL_OVERFLOWS:
         return overflow(product(a, b, square));
-    case OP_SELECT:
-        return hull(b, graph->nodes[node->inputs[2]].range);
     default:
-        return corners(node->op, a, b);
+        return corners(op, a, b);
     }
 }
 
 struct range range_of_node(const struct graph *graph, const struct node *node)
 {
-    struct range exact = exact_range(graph, node);
+    struct range a = graph->nodes[node->inputs[0]].range, b = graph->nodes[node->inputs[1]].range;
+    struct range exact = node->op == OP_SELECT
+                             ? hull(b, graph->nodes[node->inputs[2]].range)
+                             : range_of_op(node->op, a, b, node->inputs[0] == node->inputs[1]);
     return (struct range){MAX(INT32_MIN, MIN(exact.low, INT32_MAX)),
                           MAX(INT32_MIN, MIN(exact.high, INT32_MAX))};
 }

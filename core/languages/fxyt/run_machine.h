@@ -55,11 +55,7 @@ LANE_FUNCTION bool any_in_block(const lanes *mask)
     lanes all = {0};
     EACH_IN_BLOCK (i)
         all |= mask[i];
-    uint64_t words[LANES / 2], any = 0;
-    memcpy(words, &all, sizeof words);
-    for (int i = 0; i < LANES / 2; i++)
-        any |= words[i];
-    return any;
+    return any_lane(all);
 }
 
 static void count_steps(struct machine *m)

@@ -16,7 +16,7 @@
 
 enum { ROW = FXYT_SIDE, PLANE = FXYT_SIDE * FXYT_SIDE, NEVER = -1 };
 
-/* Bounds the memory of kept rows at 4 MiB. Past it the lane machine is faster anyway. */
+/* Bounds the memory of kept rows at 4 MiB. Past it the batch machine is faster anyway. */
 enum { MAX_INSTRUCTIONS = 4096 };
 
 /* A tape ends by putting out the pixels and, if any cell can fail, the failures. */

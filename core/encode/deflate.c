@@ -5,10 +5,12 @@
 #include <assert.h>
 #include <isa-l/igzip_lib.h>
 #include <libdeflate.h>
+#include <string.h>
 
 /* libdeflate cannot pause, so it gets nothing that would hold a core for long. ISA-L is fed a piece
  * at a time. */
-enum { LIBDEFLATE_MAX_BYTES = 4 << 20, PIECE_BYTES = 1 << 20 };
+enum { LIBDEFLATE_MAX_BYTES = 4 << 20, PIECE_BYTES = 512 << 10 };
+enum { ZLIB_HEADER_BYTES = 2, ADLER_BYTES = 4 };
 
 /* libdeflate's own number for each level, and what it allocates for a compressor, rounded up. */
 static const struct {
@@ -26,37 +28,94 @@ struct fast_state {
     _Alignas(64) uint8_t tables[ISAL_DEF_LVL2_DEFAULT];
 };
 
-static size_t run_fast(struct deflater *deflater, const uint8_t *bytes, size_t size,
-                       struct render_context *ctx, struct error *err)
+static size_t most_output(size_t size)
 {
-    if (!scratch_buffer_grow(ctx, &deflater->fast_state, sizeof(struct fast_state), err))
-        return 0;
-    struct fast_state *state = (void *)deflater->fast_state.bytes;
+    return size + size / 8 + 1024;
+}
+
+/* `wrapper` is ISA-L's name for a zlib stream, or for bare blocks. */
+static size_t run_isal(struct fast_state *state, int wrapper, const uint8_t *bytes, size_t size,
+                       bool is_last, uint8_t *out)
+{
     struct isal_zstream *stream = &state->stream;
     isal_deflate_init(stream);
     stream->level = 2;
     stream->level_buf = state->tables;
     stream->level_buf_size = sizeof state->tables;
-    stream->gzip_flag = IGZIP_ZLIB;
+    stream->gzip_flag = (uint16_t)wrapper;
+    stream->flush = is_last ? NO_FLUSH : FULL_FLUSH;
+    stream->end_of_stream = is_last;
     stream->next_in = (uint8_t *)bytes; /* Only read, though not declared so. */
-    stream->next_out = deflater->output.bytes;
-    stream->avail_out = (uint32_t)deflater->output.size;
-    for (size_t left = size; left; left -= MIN(left, PIECE_BYTES)) {
-        if (left < size && !render_checkpoint(ctx, err))
-            return 0;
-        stream->avail_in = (uint32_t)MIN(left, PIECE_BYTES);
-        stream->end_of_stream = left <= PIECE_BYTES;
-        int status = size <= PIECE_BYTES ? isal_deflate_stateless(stream) : isal_deflate(stream);
-        cpu_clear_vector_state();
-        assert(status == COMP_OK && !stream->avail_in && stream->avail_out);
-    }
+    stream->avail_in = (uint32_t)size;
+    stream->next_out = out;
+    stream->avail_out = (uint32_t)most_output(size);
+    int status = isal_deflate_stateless(stream);
+    cpu_clear_vector_state();
+    assert(status == COMP_OK && !stream->avail_in);
     return stream->total_out;
+}
+
+/* Pieces that end on a byte and share no history can be compressed in parallel and joined, as pigz
+ * does. Their size is fixed, so that the stream is the same on any number of threads. */
+struct pieces {
+    struct fast_state *states; /* By worker. */
+    const uint8_t *bytes;
+    size_t size;
+    uint8_t *blocks; /* Each piece's start most_output(PIECE_BYTES) after the last's. */
+    size_t *block_sizes;
+};
+
+static bool compress_piece(void *context, int index, int worker, struct error *err)
+{
+    (void)err;
+    const struct pieces *pieces = context;
+    size_t start = (size_t)index * PIECE_BYTES, left = pieces->size - start;
+    pieces->block_sizes[index] = run_isal(
+        &pieces->states[worker], IGZIP_DEFLATE, pieces->bytes + start, MIN(left, PIECE_BYTES),
+        left <= PIECE_BYTES, pieces->blocks + (size_t)index * most_output(PIECE_BYTES));
+    return true;
+}
+
+static size_t join_pieces(const struct pieces *pieces, int count, uint8_t *out)
+{
+    uint8_t *end = out;
+    *end++ = 0x78; /* Deflate with a window of 32 KiB, */
+    *end++ = 0x5e; /* at a fast level. */
+    for (int index = 0; index < count; index++) {
+        memmove(end, pieces->blocks + (size_t)index * most_output(PIECE_BYTES),
+                pieces->block_sizes[index]);
+        end += pieces->block_sizes[index];
+    }
+    uint32_t adler = libdeflate_adler32(1, pieces->bytes, pieces->size);
+    for (int byte = ADLER_BYTES - 1; byte >= 0; byte--)
+        *end++ = (uint8_t)(adler >> (8 * byte));
+    return (size_t)(end - out);
+}
+
+static size_t run_fast(struct deflater *deflater, const uint8_t *bytes, size_t size,
+                       struct render_context *ctx, struct error *err)
+{
+    int count = (int)((size + PIECE_BYTES - 1) / PIECE_BYTES);
+    size_t states_size =
+        (size_t)(count > 1 ? parallel_workers(ctx) : 1) * sizeof(struct fast_state);
+    if (!scratch_buffer_grow(ctx, &deflater->fast_state,
+                             states_size + (size_t)count * sizeof(size_t), err))
+        return 0;
+    struct fast_state *states = (void *)deflater->fast_state.bytes;
+    if (count <= 1)
+        return run_isal(states, IGZIP_ZLIB, bytes, size, true, deflater->output.bytes);
+    struct pieces pieces = {states, bytes, size, deflater->output.bytes + ZLIB_HEADER_BYTES,
+                            (void *)(deflater->fast_state.bytes + states_size)};
+    return parallel_for(ctx, count, 1, compress_piece, &pieces, err)
+               ? join_pieces(&pieces, count, deflater->output.bytes)
+               : 0;
 }
 
 size_t deflater_run(struct deflater *deflater, enum deflate_level level, const uint8_t *bytes,
                     size_t size, struct render_context *ctx, struct error *err)
 {
-    if (!scratch_buffer_grow(ctx, &deflater->output, size + size / 8 + 1024, err))
+    size_t room = size / PIECE_BYTES * most_output(PIECE_BYTES) + most_output(size % PIECE_BYTES);
+    if (!scratch_buffer_grow(ctx, &deflater->output, ZLIB_HEADER_BYTES + room + ADLER_BYTES, err))
         return 0;
     if (level == DEFLATE_FAST || size > LIBDEFLATE_MAX_BYTES)
         return run_fast(deflater, bytes, size, ctx, err);

@@ -16,6 +16,11 @@
 enum slot { IX_SLOTS(AS_ENUM) FIRST_OWN_SLOT, LAST_META_SLOT = SLOT_ang };
 #undef AS_ENUM
 
+/* A set of the first 64 slots. */
+typedef uint64_t slot_set;
+#define SLOT_BIT(slot) ((slot_set)1 << (slot))
+#define COLOUR_SLOTS (SLOT_BIT(SLOT_r) | SLOT_BIT(SLOT_g) | SLOT_BIT(SLOT_b))
+
 /* One register, `held`, carries an operand from one instruction to the next. */
 enum ix_opcode {
     DO_PUSH_NUMBER,
@@ -48,6 +53,15 @@ struct ix_instruction {
     const struct function *function; /* For DO_CALL, as is the next. */
     struct span argument;
 };
+
+/* Runs DO_REPEAT or DO_AGAIN. Any other instruction gives false. */
+static inline bool ix_repeat_jumps(const struct ix_instruction *in, double *rounds_left)
+{
+    if (in->opcode != DO_REPEAT)
+        return in->opcode == DO_AGAIN && --*rounds_left > 0;
+    *rounds_left = in->number;
+    return *rounds_left < 1;
+}
 
 struct ix_code {
     unsigned flags; /* Of enum ix_flag. */

@@ -20,13 +20,17 @@ FUNCTION(run_stop)
     m->state = MAX(m->state, (enum ix_state)call->function->variant);
 }
 
+static int32_t copies_for_dup(const struct ix_instruction *call)
+{
+    if (!call->argument.size)
+        return 1;
+    return call->has_number && call->number >= 1 ? MAX(to_int(call->number), 0) : 0;
+}
+
 FUNCTION(run_dup)
 {
     double top = ix_peek(m);
-    int32_t copies = 1;
-    if (call->argument.size)
-        copies = call->has_number && call->number >= 1 ? to_int(call->number) : 0;
-    for (; copies > 0 && ix_work(m, 1); copies--)
+    for (int32_t copies = copies_for_dup(call); copies > 0 && ix_work(m, 1); copies--)
         ix_push(m, top);
 }
 
@@ -75,10 +79,10 @@ FUNCTION(run_round)
     ix_push(m, to_int(below + (value - below >= 0.5)));
 }
 
-FUNCTION(run_curve)
+static inline double curve_value(struct ix_machine *m, const struct ix_instruction *call,
+                                 double input)
 {
     double (*curve)(double) = call->function->curve;
-    double input = ix_pop(m);
     uint64_t bits;
     memcpy(&bits, &input, sizeof bits);
     struct curve_memo *memo =
@@ -87,7 +91,19 @@ FUNCTION(run_curve)
         *memo = (struct curve_memo){curve, input, curve(input)};
     double value = memo->output;
     value = call->function->variant == MAGNITUDE ? fabs(value) : value;
-    ix_push(m, call->has_number ? value * call->number : value);
+    return call->has_number ? value * call->number : value;
+}
+
+FUNCTION(run_curve)
+{
+    ix_push(m, curve_value(m, call, ix_pop(m)));
+}
+
+void curve_apply(struct ix_machine *m, const struct ix_instruction *call, const double *inputs,
+                 double *outputs, int count)
+{
+    for (int i = 0; i < count; i++)
+        outputs[i] = curve_value(m, call, inputs[i]);
 }
 
 /* The variable and the width of the pair at `at` in an argument of pack or unpack. */
@@ -151,17 +167,47 @@ FUNCTION(run_sample)
                         4.0 * to_int(wrap(slots[SLOT_x] - left, slots[SLOT_w]))));
 }
 
+/* How many bytes from `index` on are all inside the picture, or all outside it. */
+static double bytes_on_same_side(const struct ix_machine *m, double index)
+{
+    if (index < 0)
+        return -index;
+    return index < m->length ? m->length - index : INFINITY;
+}
+
+/* As if byte by byte, upward. Under $recur, that reads what it has just written. */
+static void copy_upward(uint8_t *to, const uint8_t *from, size_t count)
+{
+    if ((uintptr_t)to - (uintptr_t)from >= count || to == from)
+        memmove(to, from, count);
+    else
+        for (size_t i = 0; i < count; i++)
+            to[i] = from[i];
+}
+
+/* The language copies a byte at a time. With whole numbers, the bytes between one end of the
+ * picture and the next can go together. */
 FUNCTION(run_copyline)
 {
+    enum { BYTES_PER_WORK = 16 };
     const double *slots = m->slots;
     double stride = slots[SLOT_w] * 4, from_row = stride * ix_pop(m), to_row = stride * ix_pop(m);
-    for (int64_t j = 0; (double)j < stride && ix_work(m, 2); j++) {
+    bool are_whole = is_int(stride) && is_int(from_row) && is_int(to_row) &&
+                     is_int(slots[SLOT_roff]) && is_int(slots[SLOT_woff]);
+    for (int64_t j = 0, count = 1; (double)j < stride; j += count) {
         double from = from_row + (double)j + slots[SLOT_roff],
                to = to_row + (double)j + slots[SLOT_woff];
         from = is_set(slots[SLOT_rwrap]) ? wrap(from, m->length) : from;
         to = is_set(slots[SLOT_wwrap]) ? wrap(to, m->length) : to;
-        if (ix_is_index(m, to))
-            m->out[(int32_t)to] = ix_is_index(m, from) ? m->source[(int32_t)from] : 0;
+        if (are_whole)
+            count = (int64_t)least(stride - (double)j,
+                                   least(bytes_on_same_side(m, from), bytes_on_same_side(m, to)));
+        if (!ix_work(m, 2 + count / BYTES_PER_WORK))
+            return;
+        if (ix_is_index(m, to) && ix_is_index(m, from))
+            copy_upward(m->out + (int32_t)to, m->source + (int32_t)from, (size_t)count);
+        else if (ix_is_index(m, to))
+            memset(m->out + (int32_t)to, 0, (size_t)count);
     }
 }
 
@@ -173,19 +219,21 @@ static double square(double value)  { return value * value; }
 static double cube(double value)    { return value * value * value; }
 /* clang-format on */
 
+#define SAMPLES .reads = SLOT_BIT(SLOT_x) | SLOT_BIT(SLOT_y), .writes = COLOUR_SLOTS
+
 static const struct function functions[] = {
-    {"break", run_stop, .variant = IX_PIXEL_DONE},
-    {"halt", run_stop, .variant = IX_HALTED},
-    {"dup", .run = run_dup},
-    {"clear", .run = run_clear},
-    {"swap", .run = run_swap},
+    {"break", run_stop, .variant = IX_PIXEL_DONE, .kind = CALL_BREAK},
+    {"halt", run_stop, .variant = IX_HALTED, .kind = CALL_IN_ORDER},
+    {"dup", .run = run_dup, .kind = CALL_DUP},
+    {"clear", .run = run_clear, .kind = CALL_CLEAR},
+    {"swap", .run = run_swap, .pops = 2, .pushes = 2},
     {"swizzle", .run = run_swizzle},
-    {"blend", .run = run_blend},
-    {"randf", .run = run_random},
-    {"rand8", run_random, .variant = 256},
-    {"rand16", run_random, .variant = 65536},
-    {"abs", .run = run_abs},
-    {"round", .run = run_round},
+    {"blend", .run = run_blend, .kind = CALL_BLEND},
+    {"randf", .run = run_random, .kind = CALL_RANDOM, .pushes = 1},
+    {"rand8", run_random, .variant = 256, .kind = CALL_RANDOM, .pushes = 1},
+    {"rand16", run_random, .variant = 65536, .kind = CALL_RANDOM, .pushes = 1},
+    {"abs", .run = run_abs, .pops = 1, .pushes = 1},
+    {"round", .run = run_round, .pops = 1, .pushes = 1},
     {"sin", run_curve, .curve = sine},
     {"cos", run_curve, .curve = cosine},
     {"tan", run_curve, .curve = tangent},
@@ -198,14 +246,14 @@ static const struct function functions[] = {
     {"abssqrt", run_curve, sqrt, .variant = MAGNITUDE},
     {"abspow2", run_curve, square, .variant = MAGNITUDE},
     {"abspow3", run_curve, cube, .variant = MAGNITUDE},
-    {"pack", run_pack, .default_argument = "r5g6b5"},
-    {"unpack", run_unpack, .default_argument = "b5g6r5"},
-    {"loadvsh", .run = run_loadvsh},
-    {"fromhsv", .run = run_fromhsv},
-    {"samplex", run_sample, .variant = ALONG_X},
-    {"sampley", run_sample, .variant = ALONG_Y},
-    {"samplexy", run_sample, .variant = ALONG_X | ALONG_Y},
-    {"copyline", .run = run_copyline},
+    {"pack", run_pack, .default_argument = "r5g6b5", .pushes = 1},
+    {"unpack", run_unpack, .default_argument = "b5g6r5", .pops = 1},
+    {"loadvsh", .run = run_loadvsh, .pushes = 3, .reads = COLOUR_SLOTS},
+    {"fromhsv", .run = run_fromhsv, .pops = 3, .writes = COLOUR_SLOTS},
+    {"samplex", run_sample, .variant = ALONG_X, .pops = 1, SAMPLES},
+    {"sampley", run_sample, .variant = ALONG_Y, .pops = 1, SAMPLES},
+    {"samplexy", run_sample, .variant = ALONG_X | ALONG_Y, .pops = 2, SAMPLES},
+    {"copyline", .run = run_copyline, .kind = CALL_IN_ORDER},
 };
 
 const struct function *function_selected_by(struct span word)
@@ -237,4 +285,22 @@ void function_read_argument(struct ix_instruction *call)
     call->has_number = isdigit((unsigned char)*first_digit);
     if (call->has_number)
         call->number = strncasecmp(digits, "0x", 2) ? strtod(text, NULL) : 0;
+}
+
+struct call_effect call_effect(const struct ix_code *code, const struct ix_instruction *call,
+                               int depth)
+{
+    const struct function *function = call->function;
+    struct call_effect effect = {MAX(depth - function->pops, 0) + function->pushes, function->reads,
+                                 function->writes};
+    if (function->curve)
+        effect.depth = MAX(depth, 1);
+    else if (function->kind == CALL_DUP)
+        effect.depth = depth + MIN(copies_for_dup(call), IX_MAX_STACK);
+    else if (function->kind == CALL_CLEAR)
+        effect.depth = 0;
+    slot_set *named = function->run == run_pack ? &effect.reads : &effect.writes;
+    for (size_t at = 0; function->default_argument && at < call->argument.size; at += 2)
+        *named |= SLOT_BIT(code->slots_by_letter[(uint8_t)call->argument.data[at]]);
+    return effect;
 }

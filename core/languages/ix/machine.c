@@ -8,6 +8,7 @@
 #include "core/languages/ix/blend.h"
 #include "core/languages/ix/functions.h"
 #include "core/languages/ix/meta.h"
+#include "core/languages/ix/rows.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -116,14 +117,10 @@ static inline void run_program(struct ix_machine *m)
                 return;
             break;
         case DO_REPEAT:
-            rounds_left = in->number;
-            if (rounds_left < 1)
-                next = first + in->jump;
-            break;
         case DO_AGAIN:
-            if (!ix_work(m, next - (first + in->jump)))
+            if (in->opcode == DO_AGAIN && !ix_work(m, next - (first + in->jump)))
                 return;
-            if (--rounds_left > 0)
+            if (ix_repeat_jumps(in, &rounds_left))
                 next = first + in->jump;
             break;
         default:
@@ -158,12 +155,36 @@ static inline void store(struct ix_machine *m, double pixel)
     out[2] = to_byte(b);
 }
 
+void ix_read_pixel(struct ix_machine *m, double pixel)
+{
+    ix_sample(m, offset_by(m, pixel, SLOT_roff, SLOT_rwrap));
+}
+
+__attribute__((always_inline)) static inline void write_pixel(struct ix_machine *m, double stride,
+                                                              double pixel)
+{
+    double *slots = m->slots;
+    if (is_set(slots[SLOT_xwrap]))
+        slots[SLOT_dx] = wrap(slots[SLOT_dx], slots[SLOT_w]);
+    if (is_set(slots[SLOT_ywrap]))
+        slots[SLOT_dy] = wrap(slots[SLOT_dy], slots[SLOT_h]);
+    double displaced = stride * to_int(slots[SLOT_dy]) + 4.0 * to_int(slots[SLOT_dx]);
+    if (m->code->flags & FLAG_SOURCEMAP)
+        ix_read_pixel(m, displaced);
+    store(m, m->code->flags & FLAG_SOURCEMAP ? pixel : displaced);
+}
+
+void ix_write_pixel(struct ix_machine *m, double pixel)
+{
+    write_pixel(m, 4.0 * m->width, pixel);
+}
+
 /* One cycle, apart from the step to the next pixel. `pixel` is the byte index of (x, y). */
 __attribute__((always_inline)) static inline void run_pixel(struct ix_machine *m, double stride,
                                                             double pixel)
 {
     double *slots = m->slots;
-    ix_sample(m, offset_by(m, pixel, SLOT_roff, SLOT_rwrap));
+    ix_read_pixel(m, pixel);
     slots[SLOT_dx] = slots[SLOT_x];
     slots[SLOT_dy] = slots[SLOT_y];
     m->depth = 0;
@@ -171,16 +192,20 @@ __attribute__((always_inline)) static inline void run_pixel(struct ix_machine *m
     if (m->state > IX_PIXEL_DONE)
         return;
     m->state = IX_RUNNING;
-
-    if (is_set(slots[SLOT_xwrap]))
-        slots[SLOT_dx] = wrap(slots[SLOT_dx], slots[SLOT_w]);
-    if (is_set(slots[SLOT_ywrap]))
-        slots[SLOT_dy] = wrap(slots[SLOT_dy], slots[SLOT_h]);
-    double displaced = stride * to_int(slots[SLOT_dy]) + 4.0 * to_int(slots[SLOT_dx]);
-    if (m->code->flags & FLAG_SOURCEMAP)
-        ix_sample(m, offset_by(m, displaced, SLOT_roff, SLOT_rwrap));
-    store(m, m->code->flags & FLAG_SOURCEMAP ? pixel : displaced);
+    write_pixel(m, stride, pixel);
     slots[SLOT_step]++;
+}
+
+/* Hands the rows from `y` on to the row machine, if it can take them. */
+static bool run_rest_as_rows(struct ix_machine *m, int y)
+{
+    enum { LEAST_WIDTH = 16 }; /* A narrower picture would leave most lanes idle. */
+    struct independence proof;
+    if (m->avoids_rows || m->width < LEAST_WIDTH || m->state != IX_RUNNING ||
+        !independence_prove(m, &proof))
+        return false;
+    rows_run(m, &proof, y);
+    return true;
 }
 
 /* For a program that cannot change the order of the scan. With integer counters, the CPU can start
@@ -189,6 +214,8 @@ static void run_fixed_scan(struct ix_machine *m, int64_t work_per_pixel)
 {
     double stride = 4.0 * m->width;
     for (int y = 0, pixel = 0; y < m->height; y++) {
+        if (y == 1 && run_rest_as_rows(m, y))
+            return;
         m->slots[SLOT_y] = y;
         for (int x = 0; x < m->width; x++, pixel += 4) {
             if (!ix_work(m, work_per_pixel))

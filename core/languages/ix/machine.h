@@ -22,6 +22,7 @@ struct ix_machine {
     uint64_t random; /* The generator's state. */
     struct render_context *ctx;
     struct error *err;
+    bool avoids_rows; /* To check the row machine against. */
 
     enum ix_state state;
     double length; /* Of `source` and of `out`, in bytes. */
@@ -39,6 +40,10 @@ struct ix_machine {
 
 /* Fills `out`. Returns false with the machine's `err`. */
 bool ix_run(struct ix_machine *m, const int32_t sliders[3]);
+
+/* For rows.c: the two ends of a cycle, for the pixel at a byte index. */
+void ix_read_pixel(struct ix_machine *m, double pixel);
+void ix_write_pixel(struct ix_machine *m, double pixel);
 
 /* For functions.c and meta.c. The first two are the slow paths of ix_push() and ix_work(). */
 

@@ -34,6 +34,11 @@ static inline int32_t to_int(double value)
     return isfinite(value) ? (int32_t)(int64_t)fmod(value, 0x1p32) : 0;
 }
 
+static inline bool is_int(double value)
+{
+    return value == to_int(value);
+}
+
 static inline uint8_t to_byte(double value)
 {
     value = value > 0 ? value : 0;

@@ -76,7 +76,8 @@ fuzz: ## Run each libFuzzer target for a while (FUZZ=names, SECONDS=60)
 bench: ## Run the benchmarks (ONLY=names, CASES=file.jsonl for other programs than ours)
 	@server/deploy/packages.sh build wasm bench
 	@$(AGAIN) all $(NODE_MODULES) $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
-	@FXYTD=$(BUILD)/fxytd $(NODE) tests/bench/bench.js $(CASES:%=--cases=%) $(ONLY)
+	@FXYTD=$(BUILD)/fxytd SECONDS=$(SECONDS) \
+		$(NODE) tests/bench/bench.js $(CASES:%=--cases=%) $(ONLY)
 
 soak: ## Run a mixed load against a private server, watching for growth (SECONDS=60)
 	@$(AGAIN) all $(NODE_MODULES)

@@ -6,6 +6,7 @@ import { parseArgs } from 'node:util';
 import { readCases } from '../support/cases.js';
 import { root } from '../support/server.js';
 import { chat } from './chat.js';
+import { cliffs, search } from './cliffs.js';
 import { cold } from './cold.js';
 import { evaluation } from './evaluation.js';
 import { gallery } from './gallery.js';
@@ -16,7 +17,9 @@ import { load } from './load.js';
 import { memory } from './memory.js';
 import { pages } from './pages.js';
 
-const benchmarks = { cold, evaluation, hits, languages, gif, chat, gallery, load, memory, pages };
+const benchmarks = {
+  cold, cliffs, search, evaluation, hits, languages, gif, chat, gallery, load, memory, pages,
+};
 
 const { values, positionals } = parseArgs({
   options: { cases: { type: 'string', multiple: true } }, allowPositionals: true,

@@ -18,8 +18,8 @@ struct function {
     const char *name;
     void (*run)(struct ix_machine *m, const struct ix_instruction *call);
     double (*curve)(double);      /* For those that map one value to another. */
-    int variant;                  /* Tells apart functions that share `run`. */
     const char *default_argument; /* Only for those whose argument names variables. */
+    int variant;                  /* Tells apart functions that share `run`. */
     enum call_kind kind;
     int pops, pushes;       /* A curve has one of each. */
     slot_set reads, writes; /* Apart from what its argument names. */

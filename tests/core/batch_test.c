@@ -21,6 +21,7 @@ TEST(it_finishes_sparse_nested_and_ending_programs)
         "MMXY<[N99XN7%/P]X",
         "MXYN3%[XN5%%]",
         "N3[X]",
+        "XN3%[]XXXXXYYYMPPPPP",
         "XN9%[N1P]N7",
         "XY+XN3%[D*N9973%]N255&",
     };

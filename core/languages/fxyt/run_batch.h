@@ -161,7 +161,8 @@ static struct value batch_coordinate(struct batch *batch, struct group *group, b
 static bool batch_execute(struct batch *batch, struct group *group, char command)
 {
     struct value *top = group->stack + group->depth;
-    struct value a = top[0], b = group->depth + 1 < FXYT_MAX_STACK ? top[1] : a;
+    struct value a = group->depth < FXYT_MAX_STACK ? top[0] : value_of_number(0);
+    struct value b = group->depth + 1 < FXYT_MAX_STACK ? top[1] : a;
     switch (command) {
     case 'X':
     case 'Y':
@@ -268,7 +269,7 @@ static bool batch_uneven_loop(struct batch *batch, struct group *group, int open
                 batch, group, count < group->count ? count : entrants.staying[entrants.rounds - 1]);
         batch_scatter(batch, &entrants, round, group);
     }
-    return true;
+    return is_within_steps(batch, group);
 }
 
 static bool batch_loop(struct batch *batch, struct group *group, int open, int nesting)

@@ -46,7 +46,7 @@ test('beside the stock default site, it is reached by its server_name', async (t
 });
 
 test('what nginx itself finds too large can be read by any page', async () => {
-  const { status, headers, json } = await send(nginx.port, '/render', { method: 'POST', headers: { 'Content-Length': 30 << 20 } });
+  const { status, headers, json } = await send(nginx.port, '/render', { method: 'POST', headers: { 'Content-Length': 60 << 20 } });
   assert.deepEqual([status, headers['access-control-allow-origin'], json.error.kind], [413, '*', 'too_large']);
   const reply = await (await connect(nginx, `GET /render?code=${'X'.repeat(41000)} HTTP/1.1\r\n\r\n`)).reply;
   assert.match(reply, /413[^]*Access-Control-Allow-Origin: \*[^]*too_large/);

@@ -18,7 +18,7 @@ test('a server that is sent pictures, whole and damaged, and JSON', async (t) =>
   // With the wait policy set, the server does not start itself again outside valgrind.
   const server = await serverFor(t, [], { wrapper: valgrind, env: { OMP_WAIT_POLICY: 'passive' } });
   const folder = path.join(root, 'tests/fuzz/picture');
-  for (const name of fs.readdirSync(folder)) {
+  for (const name of fs.readdirSync(folder, { recursive: true }).filter(path.extname)) {
     const whole = fs.readFileSync(path.join(folder, name));
     const filter = (body) => server.send('/render?lang=ix&code=&format=gif', { body });
     assert.equal((await filter(whole)).status, 200, name);

@@ -24,7 +24,7 @@ static void run_as_picture(struct span bytes)
             pixels[(2 * row + (size_t)byte / 128) * WIDTH + (size_t)x] = group_colours[byte % 16];
     if (pixels) {
         struct field field;
-        field_init(&field, &(struct picture){WIDTH, height, (uint8_t *)pixels});
+        field_init(&field, &(struct picture){WIDTH, height, (uint8_t *)pixels, .frames = 1});
         render_enter(&ctx);
         floater_run(&field, &console, 0, &ctx, &err);
         render_free(field.cells);

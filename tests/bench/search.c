@@ -111,10 +111,13 @@ static void offer(struct candidate *population, const char *text)
         if (strcmp(population[i].text, text) == 0)
             return;
     struct candidate *best = &population[POPULATION - 1];
-    /* Timed twice, so that one interruption does not make a cliff. */
+    /* Timed twice, so that one interruption does not make a cliff. One that may be reported must
+     * be valid in every frame. */
     double share = share_of(text, SAMPLED_FRAMES);
     if (share > best->share)
         share = fmin(share, share_of(text, SAMPLED_FRAMES));
+    if (share > population[REPORTED - 1].share)
+        share = fmin(share, share_of(text, FXYT_SIDE));
     if (share <= best->share)
         return;
     best->share = share;
@@ -144,9 +147,7 @@ int main(int argc, char **argv)
             offer(population, child.data);
         buffer_free(&child);
     }
-    /* Only now is every frame checked. */
-    for (int i = 0, printed = 0; i < POPULATION && printed < REPORTED; i++)
-        if (share_of(population[i].text, FXYT_SIDE) > 0)
-            printed += puts(population[i].text) >= 0;
+    for (int i = 0; i < REPORTED; i++)
+        puts(population[i].text);
     return 0;
 }

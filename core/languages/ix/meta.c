@@ -1,5 +1,6 @@
 #include "core/languages/ix/meta.h"
 
+#include "core/base/cpu.h"
 #include "core/base/threads.h"
 
 static double linear_of_byte[256];
@@ -17,15 +18,21 @@ static void tabulate_linear(void)
         linear_of_byte[byte] = compute_linear(byte);
 }
 
-static double linear(double channel)
-{
-    return channel == to_byte(channel) ? linear_of_byte[to_byte(channel)] : compute_linear(channel);
-}
-
-static double luma(double r, double g, double b)
+static void prepare_linear(void)
 {
     static atomic_bool tabulated;
     run_once(&tabulated, tabulate_linear);
+}
+
+static inline double linear(double channel)
+{
+    bool is_byte = channel >= 0 && channel <= 255 && channel == (int)channel;
+    return is_byte ? linear_of_byte[(int)channel] : compute_linear(channel);
+}
+
+/* Call prepare_linear() first. */
+static inline double luma(double r, double g, double b)
+{
     return 0.2126 * linear(r) + 0.7152 * linear(g) + 0.0722 * linear(b);
 }
 
@@ -51,9 +58,10 @@ static double saturation(double high, double low)
     return (high + low) / 2 < 0.5 ? (high - low) / (high + low) : (high - low) / (2 - high - low);
 }
 
-static double colour_value(const double *slots, enum slot slot)
+static inline double colour_value(enum slot slot, double r, double g, double b)
 {
-    double r = slots[SLOT_r], g = slots[SLOT_g], b = slots[SLOT_b];
+    if (slot == SLOT_luma)
+        return luma(r, g, b);
     double high = greatest(r, greatest(g, b)), low = least(r, least(g, b));
     if (isnan(high))
         return NAN;
@@ -64,10 +72,8 @@ static double colour_value(const double *slots, enum slot slot)
         return (high + low) / 2 / 255;
     case SLOT_hue:
         return hue(r, g, b, high, high - low);
-    case SLOT_sat:
-        return saturation(high / 255, low / 255);
     default:
-        return luma(r, g, b);
+        return saturation(high / 255, low / 255);
     }
 }
 
@@ -85,6 +91,15 @@ double meta_value(const struct ix_machine *m, enum slot slot)
 {
     if (slot == SLOT_num || slot == SLOT_top)
         return slot == SLOT_num ? m->depth : ix_peek(m);
-    return slot == SLOT_dst || slot == SLOT_ang ? place_value(m->slots, slot)
-                                                : colour_value(m->slots, slot);
+    if (slot == SLOT_dst || slot == SLOT_ang)
+        return place_value(m->slots, slot);
+    prepare_linear();
+    return colour_value(slot, m->slots[SLOT_r], m->slots[SLOT_g], m->slots[SLOT_b]);
+}
+
+ALSO_FOR_AVX2 void meta_colour_row(double *restrict out, enum slot slot, row *restrict channels)
+{
+    prepare_linear();
+    for (int i = 0; i < ROW_LANES; i++)
+        out[i] = colour_value(slot, channels[0][i], channels[1][i], channels[2][i]);
 }

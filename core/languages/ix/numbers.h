@@ -53,8 +53,8 @@ static inline bool is_set(double value)
 /* fmod(), which is slow, is needed only for fractions and very large numbers. */
 static inline double remainder_of(double a, double b)
 {
-    if (fabs(a) < 0x1p31 && fabs(b) < 0x1p31 && a == (int32_t)a && b == (int32_t)b && b != 0)
-        return copysign((int32_t)a % (int32_t)b, a);
+    if (is_int(a) && is_int(fabs(b)) && b != 0)
+        return copysign((int32_t)a % (int32_t)fabs(b), a);
     return fmod(a, b);
 }
 

@@ -87,8 +87,11 @@ ALSO_FOR_AVX2 void row_operate(double *restrict out, enum operation operation, c
 ALSO_FOR_AVX2 void row_copy(double *restrict out, const double *restrict in,
                             const int64_t *restrict mask)
 {
-    EACH_LANE
-    {
+    if (!mask) {
+        EACH_LANE out[i] = in[i];
+        return;
+    }
+    for (int i = 0; i < ROW_LANES; i++) {
         double new = in[i], old = out[i];
         out[i] = mask[i] ? new : old;
     }
@@ -98,9 +101,13 @@ ALSO_FOR_AVX2 void row_copy_as_popped(double *restrict out, const double *restri
                                       const int64_t *restrict mask)
 {
     row popped;
-    EACH_LANE popped[i] = in[i] + 0.0;
-    EACH_LANE popped[i] = isnan(popped[i]) ? 0 : popped[i];
-    row_copy(out, popped, mask);
+    double *restrict to = mask ? popped : out;
+    for (int i = 0; i < ROW_LANES; i++) {
+        double value = in[i] + 0.0;
+        to[i] = isnan(value) ? 0 : value;
+    }
+    if (mask)
+        row_copy(out, popped, mask);
 }
 
 ALSO_FOR_AVX2 void row_from_pixels(row *restrict channels, const uint32_t *restrict pixels)

@@ -15,8 +15,8 @@ void row_to_ints(int32_t *restrict out, const double *restrict in);
 void row_cut(double *out, const double *in);
 void row_operate(double *restrict out, enum operation operation, const double *a, const double *b);
 
-/* These leave alone the lanes where `mask` is 0. The second copies values as they would be popped.
- */
+/* These leave alone the lanes where `mask`, if there is one, is 0. The second copies values as they
+ * would be popped. */
 void row_copy(double *restrict out, const double *restrict in, const int64_t *restrict mask);
 void row_copy_as_popped(double *restrict out, const double *restrict in,
                         const int64_t *restrict mask);

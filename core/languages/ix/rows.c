@@ -3,6 +3,7 @@
  * an ordinary machine, so each function is written once. */
 #include "core/languages/ix/rows.h"
 
+#include "core/base/cpu.h"
 #include "core/base/random.h"
 #include "core/languages/ix/blend.h"
 #include "core/languages/ix/functions.h"
@@ -17,8 +18,9 @@ struct row_machine {
     row slots[ROW_MAX_SLOTS], stack[ROW_MAX_DEPTH];
     row zeros, held, operand, result;
     row_mask active;
-    int_row resume_at; /* The instruction that each lane waits for. */
-    int next_resume;   /* The first of those ahead. */
+    int_row resume_at;   /* The instruction that each lane waits for. */
+    int next_resume;     /* The first of those ahead. */
+    const int64_t *mask; /* `active`, or NULL if every lane is. */
     int depth;
     int first_pixel, count; /* The lanes' pixels. */
     int random_calls;       /* So far in this cycle. */
@@ -35,7 +37,7 @@ struct picture_run {
 };
 
 /* Goes on from instruction `at`, or from the first that any lane waits for. Returns which. */
-static int resume(struct row_machine *rm, int at)
+ALSO_FOR_AVX2 static int resume(struct row_machine *rm, int at)
 {
     int first = INT32_MAX, next = INT32_MAX;
     for (int i = 0; i < ROW_LANES; i++)
@@ -46,12 +48,13 @@ static int resume(struct row_machine *rm, int at)
         next = MIN(next, rm->resume_at[i] > at ? rm->resume_at[i] : INT32_MAX);
     }
     rm->next_resume = next;
+    rm->mask = next == INT32_MAX ? NULL : rm->active;
     if (rm->run->proof->depths[at] >= 0)
         rm->depth = rm->run->proof->depths[at];
     return at;
 }
 
-static void jump_unless(struct row_machine *rm, const double *condition, int target)
+ALSO_FOR_AVX2 static void jump_unless(struct row_machine *rm, const double *condition, int target)
 {
     for (int i = 0; i < ROW_LANES; i++)
         rm->resume_at[i] = (rm->active[i] & !is_set(condition[i])) ? target : rm->resume_at[i];
@@ -70,7 +73,7 @@ static const double *pop(struct row_machine *rm)
 
 static void push(struct row_machine *rm, const double *values)
 {
-    row_copy_as_popped(rm->stack[rm->depth++], values, rm->active);
+    row_copy_as_popped(rm->stack[rm->depth++], values, rm->mask);
 }
 
 static void lend_slots(struct row_machine *rm, slot_set slots, int lane)
@@ -99,12 +102,13 @@ static const double *load(struct row_machine *rm, int slot, double *out)
         row_fill(out, rm->depth);
     } else if (slot == SLOT_top) {
         memcpy(out, peek(rm), sizeof(row));
-    } else {
-        slot_set reads = slot == SLOT_dst || slot == SLOT_ang ? SLOT_BIT(SLOT_x) : COLOUR_SLOTS;
+    } else if (slot == SLOT_dst || slot == SLOT_ang) {
         for (int lane = 0; lane < ROW_LANES; lane++) {
-            lend_slots(rm, reads, lane);
+            lend_slots(rm, SLOT_BIT(SLOT_x), lane);
             out[lane] = rm->active[lane] ? meta_value(&rm->scalar, slot) : 0;
         }
+    } else {
+        meta_colour_row(out, slot, &rm->slots[SLOT_r]);
     }
     return out;
 }
@@ -195,10 +199,10 @@ static void run_program(struct row_machine *rm)
             break;
         case DO_UPDATE:
             row_copy(rm->slots[in->slot], result_of(rm, in, load(rm, in->slot, rm->operand), held),
-                     rm->active);
+                     rm->mask);
             break;
         case DO_STORE:
-            row_copy(rm->slots[in->slot], held, rm->active);
+            row_copy(rm->slots[in->slot], held, rm->mask);
             break;
         case DO_TEST:
             row_operate(rm->result, in->operation, held,
@@ -220,7 +224,7 @@ static void run_program(struct row_machine *rm)
     }
 }
 
-static void begin_cycles(struct row_machine *rm, int x, int y)
+ALSO_FOR_AVX2 static void begin_cycles(struct row_machine *rm, int x, int y)
 {
     struct ix_machine *scalar = &rm->scalar;
     rm->first_pixel = y * scalar->width + x;

@@ -3,6 +3,8 @@
 
 #include "core/base/buffer.h"
 
+#include <limits.h> /* For __GLIBC__. */
+
 enum cpu_level { CPU_BASELINE, CPU_AVX2, CPU_AVX512, CPU_LEVEL_COUNT };
 
 const char *cpu_level_name(enum cpu_level level);

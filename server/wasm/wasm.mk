@@ -20,6 +20,7 @@ WASM_FLAGS = $(WASM_TARGET) -std=c11 -Wall -Wextra $(filter -Werror,$(CFLAGS)) -
 # Every visitor downloads it, so only the loops over pixels are built for speed.
 WASM_OPTIMISE = -Oz
 WASM_FAST := server/wasm/module core/languages/fxyt/kernel_baseline core/languages/cfrs/painter \
+	$(patsubst %,core/languages/fxyt/%,batch_output group queues) \
 	core/languages/ix/machine core/languages/ix/ix core/languages/ix/row_maths
 $(WASM_FAST:%=build/wasm/%.o): WASM_OPTIMISE = -O2
 # With the stack first in memory, an overflow stops the module and corrupts nothing.

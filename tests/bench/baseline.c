@@ -71,7 +71,7 @@ static bool run_cell(const struct fxyt_code *code, int x, int y, int t, uint8_t 
             NEED(1);
             if (top > 0 && loops == FXYT_MAX_LOOPS) return false;
             if (top > 0) starts[loops] = at, rounds[loops++] = top;
-            else at = code->closer[at];
+            else at = code->partner[at];
             POP();
             break;
         case ']':

@@ -75,7 +75,7 @@ static double time_canvas(const struct fxyt_code *code, int frames)
     bool ok = canvas_optimise(&canvas, FXYT_SIDE, &ctx, &err);
     int64_t prepared_ns = now_ns();
     struct frame frame = {.width = FXYT_SIDE, .height = FXYT_SIDE};
-    if (canvas.tape && canvas.tape->palette.count)
+    if (canvas.palette.count)
         frame.indices = (uint8_t *)pixels;
     else
         frame.colours = pixels;

@@ -1,17 +1,21 @@
 /* The batch machine, on the programs that it is for. kernels_test.c gives it random ones. */
 #include "core/base/random.h"
 #include "core/languages/fxyt/canvas.h"
+#include "core/languages/fxyt/interpreter.h"
 #include "tests/support/agreement.h"
 #include "tests/support/unit.h"
 
-static bool finishes(const char *program, int y, int t)
+/* Enough for two groups and part of a third. */
+enum { ROWS = 2 * GROUP_CELLS / FXYT_SIDE + 1 };
+
+static void check_all(const char *const *programs, int count)
 {
-    int before = batches_finished;
-    assert_true(kernels_agree(span_of(program), y, t));
-    return batches_finished > before;
+    for (int i = 0; i < count; i++)
+        for (int y = 0; y < FXYT_SIDE; y += 199)
+            assert_true(kernels_agree_on_rows(span_of(programs[i]), y, ROWS, y / 2));
 }
 
-TEST(it_finishes_sparse_nested_and_ending_programs)
+TEST(it_runs_sparse_nested_and_ending_programs)
 {
     static const char *const programs[] = {
         "TNN32[N1+DXT+N31&=[SN43[Y*X+N251%]S]]P",
@@ -20,38 +24,43 @@ TEST(it_finishes_sparse_nested_and_ending_programs)
         "XDDXY^N7&[RN1+N200%]",
         "MMXY<[N99XN7%/P]X",
         "MXYN3%[XN5%%]",
-        "N3[X]",
+        "MNN90[N1+DX-N7S/P]N99999D*",
         "XN3%[]XXXXXYYYMPPPPP",
-        "XN9%[N1P]N7",
         "XY+XN3%[D*N9973%]N255&",
     };
-    for (int i = 0; i < COUNT_OF(programs); i++)
-        for (int y = 0; y < FXYT_SIDE; y += 99)
-            assert_true(finishes(programs[i], y, y / 2));
+    check_all(programs, COUNT_OF(programs));
+    assert_true(kernels_agree_on_rows(span_of("XY*N7%[Y]XN3%"), 0, BATCH_ROWS, 0));
 }
 
 TEST(it_counts_steps_exactly)
 {
-    /* Column 255 takes 2 + 4 + 1 + 331 * 3 steps, which is the limit. */
-    assert_true(finishes("NXN76+[DP]", 0, 0));
-    assert_false(finishes("NXN76+[DP]D", 0, 0));
-    assert_false(finishes("XN2%[X[X[X[X[DP]]]]]", 0, 0));
+    /* In the first, column 255 takes 2 + 4 + 1 + 331 * 3 steps, which is the limit. In the last
+     * two, its division by zero is step 1,001 and step 1,002. */
+    static const char *const programs[] = {"NXN76+[DP]", "NXN76+[DP]D", "XN2%[X[X[X[X[DP]]]]]",
+                                           "MXN75+[DP]NNN/", "MXN75+[DP]NNNN/"};
+    check_all(programs, COUNT_OF(programs));
 }
 
-TEST(it_splits_cells_whose_depths_or_modes_differ)
+TEST(cells_may_differ_in_depth_and_mode)
 {
     static const char *const programs[] = {"XN2%[N]",        "XN9=[M]N1XN9=!/", "XN3&[Y]YN1&[N9]",
                                            "XYN3&[XN1&[D]]", "XN7<[Y",          "XN99*N1+[YT"};
-    for (int i = 0; i < COUNT_OF(programs); i++)
-        assert_true(finishes(programs[i], 8, 1));
+    check_all(programs, COUNT_OF(programs));
 }
 
-TEST(it_gives_up_on_faults)
+TEST(it_flags_just_the_columns_that_fail)
 {
-    static const char *const programs[] = {"XN200=[N1N/P]", "NXN200=[N256+]", "X[N2*]", "XN9=[MMM]",
-                                           "XN9=[W]",       "N1X[N2*]P",      "XN3-F"};
-    for (int i = 0; i < COUNT_OF(programs); i++)
-        assert_false(finishes(programs[i], 8, 1));
+    static const char *const programs[] = {"XN200=[N1N/P]",
+                                           "NXN200=[N256+]",
+                                           "X[N2*]",
+                                           "XN9=[MMM]",
+                                           "XN9=[W]",
+                                           "N1X[N2*]P",
+                                           "XN3-F",
+                                           "XN9=[]XY=[]]",
+                                           "NN2147483647-XN9=-NYN2%-N2*N1+/P",
+                                           "N1[N1[N1[N1[N1[N1[N1[N1[XN7=[]]]]]]]]]"};
+    check_all(programs, COUNT_OF(programs));
 }
 
 /* Loops that keep the depth and values that stay small, so that most programs finish. */
@@ -75,36 +84,81 @@ static void add_body(uint64_t *seed, struct buffer *code, int nesting)
 TEST(it_agrees_on_random_nests_of_loops)
 {
     uint64_t seed = 16;
-    int finished = 0;
-    for (int n = 0; n < 500; n++) {
+    for (int n = 0; n < 400; n++) {
         struct buffer code = {0};
         buffer_add_string(&code, n % 2 ? "MXYT" : "MMXDDDDDY");
         add_body(&seed, &code, 0);
         add_body(&seed, &code, 0);
-        finished += finishes(code.data, random_below(&seed, FXYT_SIDE), n % FXYT_SIDE);
+        assert_true(kernels_agree_on_rows(buffer_span(&code), random_below(&seed, FXYT_SIDE),
+                                          n % 8 ? 1 : ROWS, n % FXYT_SIDE));
         buffer_free(&code);
     }
-    assert_in_range(finished, 200, 500);
 }
 
-static bool keeps_tape(const char *program)
+static int64_t work_per_cell(const char *program)
 {
+    static struct batch batch;
     struct fxyt_code code;
+    int32_t failures[FXYT_SIDE];
     fxyt_code_load(&code, span_of(program));
-    struct canvas canvas = {&code, &kernel_baseline, NULL};
-    assert_true(canvas_optimise(&canvas, FXYT_SIDE, &(struct render_context){.threads = 1},
-                                &(struct error){0}));
+    batch.code = &code;
+    batch.kernel = &kernel_baseline;
+    batch.band = &(struct band){.end_y = BATCH_ROWS, .failures = failures};
+    batch.work = 0;
+    batch.most_work = INT64_MAX;
+    batch_run(&batch);
+    return batch.work / BATCH_CELLS;
+}
+
+TEST(work_follows_the_cells_that_do_it)
+{
+    int64_t dense = work_per_cell("XN43[Y*X+N251%]");
+    assert_in_range(work_per_cell("XXY=[N43[Y*X+N251%]]"), 1, dense / 10);
+    assert_in_range(work_per_cell("MXXY=/N43[Y*X+N251%]"), 1, dense / 5);
+    /* Each cell enters the inner loop once, in one of 32 rounds. */
+    assert_in_range(work_per_cell("XNN32[N1+DXN31&=[SN43[Y*X+N251%]S]]P"), dense, 3 * dense);
+}
+
+/* Draws a frame as a render would, checks it, and says how it was drawn. */
+static struct canvas draw_and_check(const char *program)
+{
+    static struct fxyt_code code;
+    static uint32_t pixels[FXYT_SIDE * FXYT_SIDE];
+    struct render_context ctx = {.threads = 1};
+    struct error err;
+    void *scratch = NULL;
+    fxyt_code_load(&code, span_of(program));
+    struct canvas canvas = {.code = &code, .kernel = &kernel_baseline};
+    assert_true(canvas_optimise(&canvas, FXYT_SIDE, &ctx, &err));
+    struct frame frame = {FXYT_SIDE, FXYT_SIDE, canvas.palette.count ? (uint8_t *)pixels : NULL,
+                          pixels};
+    assert_true(canvas_draw(&canvas, 7, &frame, &scratch, &ctx, &err));
+    for (int at = 0; at < COUNT_OF(pixels); at++)
+        assert_int_equal(
+            frame_colour(&frame, &canvas.palette, (size_t)at),
+            fxyt_run_cell(&code, at % FXYT_SIDE, FXYT_SIDE - 1 - at / FXYT_SIDE, 7, NULL).colour);
+    render_free(scratch);
     tape_free(canvas.tape);
-    return canvas.tape != NULL;
+    return canvas;
 }
 
 TEST(the_cheaper_evaluator_is_chosen)
 {
-    assert_false(keeps_tape("TXY=N90*[Y+N251%]"));
-    assert_true(keeps_tape("TN9[X*Y+N251%]"));
-    assert_true(keeps_tape("TXY+T+DN4/N4*-[X*Y+N251%]")); /* Its count is seen to be below 4. */
+    assert_null(draw_and_check("TXY=N90*[Y+N251%]").tape);
+    assert_null(draw_and_check("MTXY=/N90[Y+N251%]").tape);
+    assert_non_null(draw_and_check("TN9[X*Y+N251%]").tape);
+    assert_non_null(draw_and_check("TXY+T+DN4/N4*-[X*Y+N251%]").tape); /* Its count is below 4. */
 }
 
-MAIN(RUN(it_finishes_sparse_nested_and_ending_programs), RUN(it_counts_steps_exactly),
-     RUN(it_splits_cells_whose_depths_or_modes_differ), RUN(it_gives_up_on_faults),
-     RUN(it_agrees_on_random_nests_of_loops), RUN(the_cheaper_evaluator_is_chosen))
+TEST(it_keeps_a_tapes_palette_if_a_channel_gives_the_index)
+{
+    assert_int_equal(draw_and_check("TXY=N90*[Y+N251%]").palette.count, 256);
+    assert_int_equal(draw_and_check("TXY=N90*[Y+N251%]N100%N7+DN2/").palette.count, 100);
+    assert_int_equal(draw_and_check("TXY=N90*[Y+N251%]N100%N2*").palette.count, 0);
+}
+
+MAIN(RUN(it_runs_sparse_nested_and_ending_programs), RUN(it_counts_steps_exactly),
+     RUN(cells_may_differ_in_depth_and_mode), RUN(it_flags_just_the_columns_that_fail),
+     RUN(it_agrees_on_random_nests_of_loops), RUN(work_follows_the_cells_that_do_it),
+     RUN(the_cheaper_evaluator_is_chosen),
+     RUN(it_keeps_a_tapes_palette_if_a_channel_gives_the_index))

@@ -23,7 +23,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             buffer_add_byte(&code, commands[choice - COUNT_OF(phrases)]);
     }
     buffer_truncate(&code, FXYT_MAX_COMMANDS);
-    if (!kernels_agree(buffer_span(&code), data[0], data[1]))
+    /* Now and then, enough rows for the batch machine to have several groups. */
+    if (!kernels_agree_on_rows(buffer_span(&code), data[0], data[1] % 64 ? 1 : 17, data[1]))
         abort();
     buffer_free(&code);
     return 0;

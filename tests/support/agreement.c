@@ -8,99 +8,96 @@
 #include <stdio.h>
 #include <string.h>
 
-static bool row_agrees(const struct canvas *canvas, const struct fxyt_cell *wanted,
-                       struct render_context *ctx)
+/* Some rows of one frame, as the interpreter draws them. */
+struct wanted {
+    int t, first_y, end_y;
+    struct fxyt_cell cells[BATCH_ROWS][FXYT_SIDE];
+};
+
+static void draw_band(const struct canvas *canvas, struct band *band)
+{
+    static struct batch batch;
+    static alignas(64) int32_t local[1 << 22];
+    if (!canvas->tape) {
+        batch.code = canvas->code;
+        batch.kernel = canvas->kernel;
+        batch.band = band;
+        batch.most_work = INT64_MAX;
+        batch_run(&batch);
+        return;
+    }
+    assert(canvas->tape->local_rows * FXYT_SIDE <= COUNT_OF(local));
+    band->local = local;
+    struct band once = *band;
+    once.first_y = 0;
+    once.end_y = 1;
+    canvas->kernel->run_stage(canvas->tape, ON_X | ON_T, &once);
+    canvas->kernel->run_stage(canvas->tape, ON_Y | ON_T, &once);
+    canvas->kernel->run_stage(canvas->tape, ON_ALL, band);
+}
+
+static bool band_agrees(const struct canvas *canvas, const struct wanted *wanted)
 {
     static uint32_t colours[FXYT_SIDE * FXYT_SIDE];
     static uint8_t indices[FXYT_SIDE * FXYT_SIDE];
-    const struct tape *tape = canvas->tape;
-    struct error err;
-    struct frame frame = {FXYT_SIDE, FXYT_SIDE, indices, colours};
-    int32_t *rows =
-        render_calloc(ctx, sizeof(int32_t) * FXYT_SIDE * (1 + (tape ? tape->local_rows : 0)), &err);
-    assert(rows);
-    struct band band = {wanted->t, 0, 1, &frame, rows + FXYT_SIDE, rows};
-    if (tape) {
-        canvas->kernel->run_stage(tape, ON_X | ON_T, &band);
-        canvas->kernel->run_stage(tape, ON_Y | ON_T, &band);
-    }
-    band.first_y = wanted->y;
-    band.end_y = wanted->y + 1;
-    if (tape)
-        canvas->kernel->run_stage(tape, ON_ALL, &band);
-    else
-        canvas->kernel->run_machine(canvas->code, &band);
+    alignas(64) int32_t failures[FXYT_SIDE] = {0};
+    const struct palette *palette = &canvas->palette;
+    struct frame frame = {FXYT_SIDE, FXYT_SIDE, palette->count ? indices : NULL, colours};
+    /* So that a cell that is left out does not keep the last evaluator's colour. */
+    memset(colours + (FXYT_SIDE - wanted->end_y) * FXYT_SIDE, 255,
+           (size_t)(wanted->end_y - wanted->first_y) * FXYT_SIDE * sizeof *colours);
+    draw_band(canvas,
+              &(struct band){wanted->t, wanted->first_y, wanted->end_y, &frame, NULL, failures});
 
-    bool agrees = true;
-    for (int x = 0; x < FXYT_SIDE && agrees; x++) {
-        int at = (FXYT_SIDE - 1 - wanted->y) * FXYT_SIDE + x;
-        bool indexed = tape && tape->palette.count;
-        uint32_t colour = indexed ? tape->palette.colours[indices[at]] : colours[at];
-        agrees = wanted[x].fault ? rows[x] != 0
-                                 : !rows[x] && colour == wanted[x].colour &&
-                                       (!indexed || indices[at] < tape->palette.count);
-        if (!agrees)
-            printf(
-                "# %.*s at (%d, %d, %d) on the %s: colour %06x, flag %d; wanted %06x, fault %d\n",
-                canvas->code->length, canvas->code->commands, x, wanted->y, wanted->t,
-                tape ? "tape" : "machine", colour, rows[x], wanted[x].colour, wanted[x].fault);
-    }
-    render_free(rows);
-    return agrees;
-}
-
-int batches_finished;
-
-/* The batch machine may give up, but must not finish if any of its cells fails. */
-static bool batch_agrees(const struct fxyt_code *code, int y, int t)
-{
-    static struct batch batch;
-    static uint32_t colours[FXYT_SIDE * FXYT_SIDE];
-    static struct fxyt_cell wanted[BATCH_CELLS];
-    bool is_known = false;
-    batch.code = code;
-    batch.t = t;
-    batch.first_y = y - y % BATCH_ROWS;
-    for (enum cpu_level level = 0; level < CPU_LEVEL_COUNT; level++) {
-        if (!cpu_supports(level) || !kernel_for(level)->run_batch(&batch, colours))
-            continue;
-        batches_finished++;
-        for (int id = 0; id < BATCH_CELLS; id++) {
-            int x = id % FXYT_SIDE, row = batch.first_y + id / FXYT_SIDE;
-            if (!is_known)
-                wanted[id] = fxyt_run_cell(code, x, row, t, NULL);
-            if (wanted[id].fault ||
-                wanted[id].colour != colours[(FXYT_SIDE - 1 - row) * FXYT_SIDE + x]) {
-                printf("# %.*s at (%d, %d, %d) on the batch machine\n", code->length,
-                       code->commands, x, row, t);
-                return false;
-            }
+    for (int x = 0; x < FXYT_SIDE; x++) {
+        bool column_fails = false, agrees = true;
+        for (int y = wanted->first_y; y < wanted->end_y; y++) {
+            const struct fxyt_cell *cell = &wanted->cells[y - wanted->first_y][x];
+            size_t pixel = (size_t)(FXYT_SIDE - 1 - y) * FXYT_SIDE + (size_t)x;
+            column_fails |= cell->fault != FAULT_NONE;
+            agrees &= cell->fault || (frame_colour(&frame, palette, pixel) == cell->colour &&
+                                      (!frame.indices || indices[pixel] < palette->count));
         }
-        is_known = true;
+        if (!agrees || column_fails != (failures[x] != 0)) {
+            printf("# %.*s in column %d, rows %d to %d, frame %d, on the %s: %s\n",
+                   canvas->code->length, canvas->code->commands, x, wanted->first_y,
+                   wanted->end_y - 1, wanted->t, canvas->tape ? "tape" : "batch machine",
+                   agrees ? "wrong flag" : "wrong colour");
+            return false;
+        }
     }
     return true;
 }
 
-bool kernels_agree(struct span clean_code, int y, int t)
+bool kernels_agree_on_rows(struct span clean_code, int y, int rows, int t)
 {
+    static struct wanted wanted;
     struct fxyt_code code;
-    struct fxyt_cell wanted[FXYT_SIDE];
     fxyt_code_load(&code, clean_code);
-    for (int x = 0; x < FXYT_SIDE; x++)
-        wanted[x] = fxyt_run_cell(&code, x, y, t, NULL);
+    wanted.t = t;
+    wanted.first_y = MIN(y, FXYT_SIDE - rows);
+    wanted.end_y = wanted.first_y + rows;
+    for (int row = 0; row < rows; row++)
+        for (int x = 0; x < FXYT_SIDE; x++)
+            wanted.cells[row][x] = fxyt_run_cell(&code, x, wanted.first_y + row, t, NULL);
 
     static const int frames[] = {0, 1, FXYT_SIDE}; /* 0 is without a tape. */
     struct render_context ctx = {.threads = 1};
-    bool agree = batch_agrees(&code, y, t);
+    bool agree = true;
     for (enum cpu_level level = 0; level < CPU_LEVEL_COUNT; level++)
         for (int i = 0; agree && cpu_supports(level) && i < COUNT_OF(frames); i++) {
             struct error err;
-            struct canvas canvas = {&code, kernel_for(level), NULL};
+            struct canvas canvas = {.code = &code, .kernel = kernel_for(level)};
             agree = (!frames[i] || canvas_compile(&canvas, frames[i], &ctx, &err)) &&
-                    row_agrees(&canvas, wanted, &ctx);
+                    band_agrees(&canvas, &wanted);
             tape_free(canvas.tape);
         }
     return agree;
+}
+
+bool kernels_agree(struct span clean_code, int y, int t)
+{
+    return kernels_agree_on_rows(clean_code, y, 1, t);
 }
 
 #define PICK(seed, list) ((list)[random_below(seed, COUNT_OF(list))])

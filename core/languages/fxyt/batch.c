@@ -1,201 +1,365 @@
 #include "core/languages/fxyt/batch.h"
 
-#include "core/base/cpu.h"
+#include "core/languages/fxyt/batch_output.h"
 
-#include <string.h>
+#include <ctype.h>
 
-int32_t *group_free_buffer(const struct group *group, const int32_t *kept)
+static const struct value zero = {NULL, {0, 0}};
+
+/* `op` is a comparison, or a check for overflow. Returns whether it holds in any cell. */
+static bool select_cells(struct batch *batch, struct selection *selection, enum op op,
+                         const struct value *a, const struct value *b)
 {
-    for (int32_t *buffer = group->memory->buffers[0];; buffer += BATCH_CELLS) {
-        int slot = group->floor;
-        while (slot < group->depth && group->stack[slot].cells != buffer)
-            slot++;
-        if (slot == group->depth && buffer != kept)
-            return buffer;
-    }
-}
-
-ALSO_FOR_AVX2 void batch_reset(struct batch *batch)
-{
-    for (int id = 0; id < BATCH_CELLS; id++)
-        batch->order[id] = id;
-    memset(batch->ends_part, false, sizeof batch->ends_part);
-    batch->ends_part[BATCH_CELLS - 1] = true;
-}
-
-struct group batch_begin(struct batch *batch, int first)
-{
-    const bool *last = memchr(batch->ends_part + first, true, (size_t)(BATCH_CELLS - first));
-    int count = (int)(last - batch->ends_part) + 1 - first;
-    batch->mode = 0;
-    batch->any_ended = batch->any_marked = false;
-    memcpy(batch->levels[0].ids, batch->order + first, (size_t)count * sizeof *batch->order);
-    return (struct group){.memory = &batch->levels[0], .count = count};
-}
-
-bool batch_mark_entrants(struct batch *batch, const struct group *group, int count)
-{
-    if (batch->any_marked)
+    struct group *group = &batch->group;
+    struct range truth = a->cells || b->cells
+                             ? range_of_op(op, a->range, b->range, a->cells == b->cells)
+                             : value_of_number(op_apply(op, a->range.low, b->range.low, 0)).range;
+    if (!truth.high)
         return false;
-    batch->any_marked = true;
-    memset(batch->marked, false, sizeof batch->marked);
-    for (int i = 0; i < count; i++)
-        batch->marked[group->memory->ids[group->memory[1].places[i]]] = true;
-    return false;
-}
-
-bool batch_split(struct batch *batch, int first, int count)
-{
-    if (!batch->any_marked)
-        return false;
-    int front = first, back = first + count;
-    for (const int32_t *id = batch->levels[0].ids; front < back; id++)
-        batch->order[batch->marked[*id] ? front++ : --back] = *id;
-    batch->ends_part[front - 1] = true;
-    batch->work += 3 * MOVE_WORK * count;
-    return true;
-}
-
-/* The lowest place on the stack that a loop's body reads, if its inner loops keep the depth. */
-static int lowest_read(const struct fxyt_code *code, int open, int depth)
-{
-    int lowest = depth;
-    for (int at = open + 1; at < code->closer[open]; at++) {
-        struct stack_effect effect = fxyt_stack_effect(code->commands[at]);
-        lowest = MIN(lowest, depth - effect.pops);
-        depth += effect.pushes - effect.pops;
+    if (truth.low) {
+        group_select_all(group, selection);
+    } else {
+        batch->kernel->test(op, selection, a, b, group->count);
+        batch->work += (op_cost(op) + 1) * group->count;
     }
-    return lowest;
+    return selection->count > 0;
 }
 
-/* A counting sort. `spare` has room for the places. */
-static bool sort_by_count(struct entrants *entrants, const int32_t *counts, int32_t *places,
-                          int32_t *spare, int count)
+static void fail_cells(struct batch *batch, const struct selection *selection)
 {
-    int32_t least = INT32_MAX, most = 0;
-    for (int i = 0; i < count; i++) {
-        least = MIN(least, counts[places[i]]);
-        most = MAX(most, counts[places[i]]);
-    }
-    if (most > FXYT_MAX_STEPS)
-        return false;
-    entrants->rounds = most;
-    int *staying = entrants->staying, next[FXYT_MAX_STEPS + 1];
-    memset(next, 0, (size_t)(most + 1) * sizeof *next);
-    if (least == most)
-        next[most] = count;
-    for (int i = 0; least < most && i < count; i++)
-        next[counts[places[i]]]++;
-    staying[most] = 0;
-    for (int rounds = most; rounds > 0; rounds--) {
-        staying[rounds - 1] = staying[rounds] + next[rounds];
-        next[rounds] = staying[rounds];
-    }
-    if (least == most)
-        return true;
-    memcpy(spare, places, (size_t)count * sizeof *places);
-    for (int i = 0; i < count; i++)
-        places[next[counts[spare[i]]]++] = spare[i];
-    return true;
+    struct group *group = &batch->group;
+    group_list(group, selection);
+    for (int i = 0; i < selection->count; i++)
+        batch->band->failures[group->ids[group->places[i]] % FXYT_SIDE] = 1;
+    group_remove(group, selection->count);
 }
 
-static void gather(int32_t *restrict to, const int32_t *from, const int32_t *places, int count)
+static void fail_group(struct batch *batch)
 {
-    for (int i = 0; i < count; i++)
-        to[i] = from[places[i]];
+    struct selection all;
+    group_select_all(&batch->group, &all);
+    fail_cells(batch, &all);
 }
 
-/* Gives a value cells of its own, so that some of them can be changed. Its range may be a single
- * number for now. */
-ALSO_FOR_AVX2 static void make_writable(struct batch *batch, struct group *group,
-                                        struct value *value)
+static void fail_if(struct batch *batch, enum op op, const struct value *a, const struct value *b)
 {
-    bool is_shared = value->cells == group->memory->x || value->cells == group->memory->y;
-    for (const struct value *other = group->stack + group->floor;
-         other < group->stack + group->depth; other++)
-        is_shared |= other != value && other->cells == value->cells;
-    if (value->cells && !is_shared)
+    struct selection failing;
+    if (select_cells(batch, &failing, op, a, b))
+        fail_cells(batch, &failing);
+}
+
+static void fail_outside(struct batch *batch, const struct value *value, int64_t low, int64_t high)
+{
+    if (value->range.low < low)
+        fail_if(batch, OP_LESS, value, &(struct value){NULL, {low, low}});
+    if (value->range.high > high)
+        fail_if(batch, OP_LESS, &(struct value){NULL, {high, high}}, value);
+}
+
+/* Steps only grow, so it is enough to ask at the end of each round, and where a cell ends. */
+static void check_steps(struct batch *batch)
+{
+    struct group *group = &batch->group;
+    if (group->most_saved_steps + group->steps <= FXYT_MAX_STEPS)
         return;
-    int32_t *own = group_free_buffer(group, NULL), number = (int32_t)value->range.low;
-    int count = group->count;
-    if (value->cells)
-        memcpy(own, value->cells, (size_t)count * sizeof *own);
-    else
-        for (int i = 0; i < count; i++)
-            own[i] = number;
-    value->cells = own;
-    batch->work += count;
-}
-
-bool batch_gather(struct batch *batch, struct group *from, struct value counts, int count, int open,
-                  struct entrants *entrants)
-{
-    struct group_memory *memory = from->memory + 1;
-    if (!sort_by_count(entrants, counts.cells, memory->places, memory->ids, count))
-        return false;
-    struct group *group = &entrants->group;
-    int floor = MAX(lowest_read(batch->code, open, from->depth), from->floor);
-    *group = (struct group){memory, count, from->depth, floor, .has_x = false};
-    gather(memory->ids, from->memory->ids, memory->places, count);
-    for (int slot = floor; slot < from->depth; slot++) {
-        group->stack[slot] = from->stack[slot];
-        if (from->stack[slot].cells) {
-            group->stack[slot].cells = memory->buffers[slot];
-            gather(memory->buffers[slot], from->stack[slot].cells, memory->places, count);
-        }
-        make_writable(batch, from, &from->stack[slot]);
-    }
-    if (!from->has_steps)
-        memset(from->memory->steps, 0, (size_t)from->count * sizeof(int32_t));
-    from->has_steps = true;
-    int moves =
-        4 + 2 * (from->depth - floor) + (entrants->staying[entrants->rounds - 1] < count ? 4 : 0);
-    batch->work += 2 * COMMAND_WORK + MOVE_WORK * moves * count;
-    return true;
-}
-
-void batch_scatter(struct batch *batch, struct entrants *entrants, int round, struct group *to)
-{
-    struct group *group = &entrants->group;
-    const int32_t *places = group->memory->places;
-    int first = entrants->staying[round], end = group->count;
-    if (first == end)
-        return;
-    for (int slot = group->floor; slot < group->depth; slot++) {
-        struct value value = group->stack[slot], *into = &to->stack[slot];
-        for (int i = first; i < end; i++)
-            into->cells[places[i]] = value.cells ? value.cells[i] : (int32_t)value.range.low;
-        into->range = (struct range){MIN(into->range.low, value.range.low),
-                                     MAX(into->range.high, value.range.high)};
-    }
-    int most = to->most_steps;
-    for (int i = first; i < end; i++) {
-        int32_t *steps = &to->memory->steps[places[i]];
-        *steps += group->common_steps + (group->has_steps ? group->memory->steps[i] : 0);
-        most = MAX(most, *steps);
-    }
-    to->most_steps = most;
-    group->count = first;
-    batch->work += COMMAND_WORK;
-}
-
-bool batch_end_on_zero(struct batch *batch, const struct group *group, struct value *divisor,
-                       const int32_t *dividend)
-{
-    if (!batch->mode)
-        return false;
-    if (!batch->any_ended)
-        memset(batch->endings, 0, sizeof batch->endings);
-    batch->any_ended = true;
-    int32_t *safe = group_free_buffer(group, dividend);
-    for (int i = 0; i < group->count; i++) {
-        int32_t number = divisor->cells ? divisor->cells[i] : 0;
-        uint8_t *ending = &batch->endings[group->memory->ids[i]];
-        if (!number && !*ending)
-            *ending = (uint8_t)batch->mode;
-        safe[i] = number ? number : 1;
-    }
-    *divisor = (struct value){safe, {MIN(divisor->range.low, 1), MAX(divisor->range.high, 1)}};
+    struct selection overrun;
+    queues_select_overrun(&batch->queues, group, &overrun);
     batch->work += MOVE_WORK * group->count;
-    return true;
+    fail_cells(batch, &overrun);
+}
+
+static void load(struct batch *batch, int variable)
+{
+    if (group_has(&batch->group, variable))
+        return;
+    queues_load(&batch->queues, &batch->group, variable);
+    batch->work += MOVE_WORK * batch->group.count;
+}
+
+/* Sets a variable to a result that is known to be valid. An input may be that variable. */
+static void compute(struct batch *batch, int variable, enum op op, const struct value *a,
+                    const struct value *b)
+{
+    struct group *group = &batch->group;
+    if (!a->cells && !b->cells) {
+        int32_t number = (int32_t)op_apply(op, a->range.low, b->range.low, 0);
+        group_set(group, variable, value_of_number(number));
+        return;
+    }
+    struct range range = range_of_op(op, a->range, b->range, a->cells == b->cells);
+    range = (struct range){MAX(range.low, INT32_MIN), MIN(range.high, INT32_MAX)};
+    if ((op == OP_DIV || op == OP_MOD) &&
+        range_within(a->range, 1 - SMALL_DIVIDEND, SMALL_DIVIDEND - 1))
+        op = op == OP_DIV ? OP_DIV_SMALL : OP_MOD_SMALL;
+    group_forget(group, variable);
+    int32_t *cells = range.low < range.high ? group_free_buffer(group) : NULL;
+    if (cells) {
+        batch->kernel->map(op, cells, a, b, group->count);
+        batch->work += (op_cost(op) + 1) * group->count;
+    }
+    group_set(group, variable, (struct value){cells, range});
+}
+
+static void check_divisor(struct batch *batch, const struct value *divisor)
+{
+    struct group *group = &batch->group;
+    if (!group->position.mode) {
+        fail_if(batch, OP_EQUAL, divisor, &zero);
+        return;
+    }
+    check_steps(batch);
+    struct selection ending;
+    if (!select_cells(batch, &ending, OP_EQUAL, divisor, &zero))
+        return;
+    group_list(group, &ending);
+    batch_put_listed(batch, ending.count,
+                     RGB(group->position.mode == FXYT_MODE_RED ? 255 : 0, 0, 0));
+    batch->work += 3 * MOVE_WORK * ending.count;
+    group_remove(group, ending.count);
+}
+
+/* The one quotient that overflows is the least integer's, divided by -1. */
+static void check_quotient(struct batch *batch, const struct value *a, const struct value *b)
+{
+    struct selection least, by_minus_one;
+    if (!select_cells(batch, &least, OP_EQUAL, a, &(struct value){NULL, {INT32_MIN, INT32_MIN}}) ||
+        !select_cells(batch, &by_minus_one, OP_EQUAL, b, &(struct value){NULL, {-1, -1}}))
+        return;
+    least.count = 0;
+    for (int word = 0; word * 64 < batch->group.count; word++) {
+        least.bits[word] &= by_minus_one.bits[word];
+        least.count += __builtin_popcountll(least.bits[word]);
+    }
+    fail_cells(batch, &least);
+}
+
+static void run_binary(struct batch *batch, enum op op, int slot)
+{
+    struct group *group = &batch->group;
+    const struct value *a = &group->values[slot], *b = a + 1;
+    if (op == OP_DIV || op == OP_MOD)
+        check_divisor(batch, b);
+    if (op == OP_DIV)
+        check_quotient(batch, a, b);
+    if (op == OP_ADD)
+        fail_if(batch, OP_ADD_OVERFLOWS, a, b);
+    if (op == OP_SUB)
+        fail_if(batch, OP_SUB_OVERFLOWS, a, b);
+    if (op == OP_MUL)
+        fail_if(batch, OP_MUL_OVERFLOWS, a, b);
+    group_forget(group, slot + 1);
+    int64_t mask = b->range.low - 1;
+    if (op == OP_MOD && !b->cells && mask >= 0 && !(mask & b->range.low))
+        compute(batch, slot, OP_AND, a, &(struct value){NULL, {mask, mask}});
+    else
+        compute(batch, slot, op, a, b);
+}
+
+static void run_digit(struct batch *batch, int slot, int digit)
+{
+    const struct value *value = &batch->group.values[slot];
+    struct range allowed = range_before_digit(digit);
+    fail_outside(batch, value, allowed.low, allowed.high);
+    compute(batch, slot, OP_DIGIT, value, &(struct value){NULL, {digit, digit}});
+}
+
+/* Reads the digits after an N at once, as far as they cannot overflow. */
+static int64_t read_number(const struct fxyt_code *code, struct group *group)
+{
+    int64_t number = 0;
+    int *at = &group->position.at;
+    for (; *at < code->length && isdigit((unsigned char)code->commands[*at]) &&
+           number < INT32_MAX / 10;
+         group->steps++)
+        number = 10 * number + (code->commands[(*at)++] - '0');
+    return number;
+}
+
+/* The command's operands start at `slot` of the stack, and its results go there. */
+static void execute(struct batch *batch, char command, int slot)
+{
+    struct group *group = &batch->group;
+    struct value *operands = &group->values[slot], first = operands[0];
+    switch (command) {
+    case 'X':
+    case 'Y':
+        group_set(group, slot, batch_coordinate(batch, command == 'X' ? VARIABLE_X : VARIABLE_Y));
+        break;
+    case 'T':
+        group_set(group, slot, value_of_number(batch->band->t));
+        break;
+    case 'N':
+        group_set(group, slot, value_of_number(read_number(batch->code, group)));
+        break;
+    case 'D':
+        group_set(group, slot + 1, first);
+        break;
+    case 'S':
+        operands[0] = operands[1];
+        operands[1] = first;
+        break;
+    case 'R':
+        operands[0] = operands[1];
+        operands[1] = operands[2];
+        operands[2] = first;
+        break;
+    case 'F':
+        fail_if(batch, OP_LESS, operands, &zero);
+        group_forget(group, slot);
+        break;
+    case 'M':
+        if (++group->position.mode > FXYT_MODE_RED)
+            fail_group(batch);
+        break;
+    case 'W':
+        fail_group(batch);
+        break;
+    case '!':
+        compute(batch, slot, OP_EQUAL, operands, &zero);
+        break;
+    case 'C':
+        compute(batch, slot, OP_CLIP, operands, &(struct value){NULL, {255, 255}});
+        break;
+    case '>':
+        group_forget(group, slot + 1);
+        compute(batch, slot, OP_LESS, operands + 1, operands);
+        break;
+    default:
+        if (isdigit((unsigned char)command))
+            run_digit(batch, slot, command - '0');
+        else
+            run_binary(batch, op_of_command(command), slot);
+    }
+}
+
+static void enqueue(struct batch *batch, const struct selection *cells, struct position position)
+{
+    struct group *group = &batch->group;
+    group_list(group, cells);
+    batch->work +=
+        2 * COMMAND_WORK + MOVE_WORK * (5 + 2 * __builtin_popcount(group->loaded)) * cells->count;
+    queues_put(&batch->queues, group, cells->count, position);
+}
+
+static int after_loop(const struct fxyt_code *code, int open)
+{
+    return MIN(code->partner[open] + 1, code->length);
+}
+
+/* Sends the cells with rounds left into the innermost loop's body, and the others past it. */
+static void branch(struct batch *batch, int open)
+{
+    struct group *group = &batch->group;
+    struct position inside = group->position, outside = inside;
+    inside.at = open + 1;
+    outside.at = after_loop(batch->code, open);
+    outside.nesting--;
+    struct value *counter = &group->values[FIRST_COUNTER + outside.nesting];
+    struct selection cells;
+    int leaving = 0;
+    bool most_enter = counter->range.low > 0;
+    if (!most_enter && select_cells(batch, &cells, OP_LESS, &zero, counter)) {
+        most_enter = 2 * cells.count >= group->count;
+        if (most_enter)
+            group_invert(group, &cells);
+        leaving = cells.count;
+    }
+    if (leaving)
+        enqueue(batch, &cells, most_enter ? outside : inside);
+    group->position = most_enter ? inside : outside;
+    if (most_enter)
+        *counter = value_of_cells(counter->cells,
+                                  (struct range){MAX(counter->range.low, 1), counter->range.high});
+    else
+        group_forget(group, FIRST_COUNTER + outside.nesting);
+    group_remove(group, leaving);
+    if (queues_should_yield(&batch->queues, group)) {
+        group_select_all(group, &cells);
+        enqueue(batch, &cells, group->position);
+        group->count = 0;
+    }
+}
+
+/* The count has been popped from `slot`. */
+static void open_loop(struct batch *batch, int open, int slot)
+{
+    struct group *group = &batch->group;
+    if (group->position.nesting == FXYT_MAX_LOOPS) {
+        fail_if(batch, OP_LESS, &zero, &group->values[slot]);
+        group_forget(group, slot);
+        group->position.at = after_loop(batch->code, open);
+        return;
+    }
+    group_set(group, FIRST_COUNTER + group->position.nesting++, group->values[slot]);
+    group_forget(group, slot);
+    branch(batch, open);
+}
+
+static void close_round(struct batch *batch, int close)
+{
+    struct group *group = &batch->group;
+    if (group->position.nesting)
+        check_steps(batch);
+    else
+        fail_group(batch);
+    if (!group->count)
+        return;
+    int counter = FIRST_COUNTER + group->position.nesting - 1;
+    load(batch, counter);
+    compute(batch, counter, OP_SUB, &group->values[counter], &(struct value){NULL, {1, 1}});
+    branch(batch, batch->code->partner[close]);
+}
+
+static void step(struct batch *batch)
+{
+    struct group *group = &batch->group;
+    int at = group->position.at++;
+    char command = batch->code->commands[at];
+    struct stack_effect effect = fxyt_stack_effect(command);
+    int slot = group->position.depth - effect.pops;
+    if (slot < 0 || slot + effect.pushes > FXYT_MAX_STACK) {
+        fail_group(batch);
+        return;
+    }
+    for (int i = 0; i < effect.pops && command != 'P'; i++)
+        load(batch, slot + i);
+    group->position.depth = slot + effect.pushes;
+    batch->work += effect.pops < effect.pushes ? COMMAND_WORK / 4 : COMMAND_WORK;
+    if (command == 'P')
+        group_forget(group, slot);
+    else if (command != '[' && command != ']')
+        execute(batch, command, slot);
+    group->steps++;
+    if (command == '[')
+        open_loop(batch, at, slot);
+    else if (command == ']')
+        close_round(batch, at);
+}
+
+static void finish(struct batch *batch)
+{
+    struct group *group = &batch->group;
+    const struct value *channels[3];
+    check_steps(batch);
+    for (int i = 0, slot = group->position.depth - 3; i < 3 && group->count; i++, slot++) {
+        if (slot >= 0)
+            load(batch, slot);
+        channels[i] = slot >= 0 ? &group->values[slot] : &zero;
+        fail_outside(batch, channels[i], 0, 255);
+    }
+    if (group->count)
+        batch_put_group(batch, channels);
+    group->count = 0;
+}
+
+void batch_run(struct batch *batch)
+{
+    struct group *group = &batch->group;
+    queues_init(&batch->queues, batch->code->length,
+                (batch->band->end_y - batch->band->first_y) * FXYT_SIDE);
+    while (batch->work <= batch->most_work && queues_take(&batch->queues, group)) {
+        while (group->count && group->position.at < batch->code->length)
+            step(batch);
+        finish(batch);
+    }
 }

@@ -3,6 +3,7 @@
  * which a cell failed; the interpreter then runs the leftmost again to find the error. */
 #include "core/languages/fxyt/canvas.h"
 
+#include "core/languages/fxyt/batch_output.h"
 #include "core/languages/fxyt/interpreter.h"
 
 #include <assert.h>
@@ -69,6 +70,16 @@ static struct workspace *find_workspace(const struct canvas *canvas, void **scra
     return workspace;
 }
 
+static void set_up_batch(struct batch *batch, const struct canvas *canvas, const struct band *band)
+{
+    batch->code = canvas->code;
+    batch->kernel = canvas->kernel;
+    batch->band = band;
+    batch->ramp = canvas->ramp;
+    batch->work = 0;
+    batch->most_work = INT64_MAX;
+}
+
 static bool run_band(void *context, int index, int worker, struct error *err)
 {
     (void)err;
@@ -95,12 +106,8 @@ static bool run_band(void *context, int index, int worker, struct error *err)
         return true;
     }
     struct batch *batch = (void *)band.local;
-    batch->code = canvas->code;
-    batch->t = band.t;
-    batch->first_y = band.first_y;
-    batch->work = 0;
-    if (!canvas->kernel->run_batch(batch, band.frame->colours))
-        canvas->kernel->run_machine(canvas->code, &band);
+    set_up_batch(batch, canvas, &band);
+    batch_run(batch);
     return true;
 }
 
@@ -126,34 +133,42 @@ static double tape_work(const struct tape *tape, int frames)
     return work;
 }
 
-/* A tape pays for every round that any cell might take. The batch machine is tried on a few
- * batches, and counts its work: timing it would make the choice, and so the file, differ from run
- * to run. */
+/* A tape pays for every command that any cell might run. The batch machine is tried on a few rows
+ * of a few frames, and counts its work: timing it would make the choice, and so the file, differ
+ * from run to run. */
 static bool drop_tape_if_dearer(struct canvas *canvas, int frames, struct render_context *ctx,
                                 struct error *err)
 {
-    /* The second is for putting out colours, where a tape may have had a palette. */
-    enum { SAMPLES = 4, OUTPUT_WORK = 20 };
+    enum { SAMPLES = 8, ANIMATION_ROWS = 16, STILL_ROWS = 4 };
+    /* For each cell: starting it and putting it out, and having the encoder find a palette. */
+    enum { FIXED_WORK = 8, PALETTE_WORK = 14 };
     const struct fxyt_code *code = canvas->code;
-    double budget = (tape_work(canvas->tape, frames) - OUTPUT_WORK) * SAMPLES * BATCH_CELLS;
-    if (budget <= 0 || !memchr(code->commands, '[', (size_t)code->length))
+    struct span text = {code->commands, (size_t)code->length};
+    bool keeps_palette = ramp_of_palette(&canvas->palette, &canvas->ramp);
+    double allowance = tape_work(canvas->tape, frames) - FIXED_WORK -
+                       (canvas->palette.count && !keeps_palette ? PALETTE_WORK : 0);
+    if (allowance <= 0 || !(span_find(text, "[") || span_find(text, "M")))
         return true;
     struct batch *batch = render_alloc(ctx, sizeof *batch, err);
     if (!batch)
         return false;
-    batch->code = code;
-    batch->work = 0;
-    bool is_cheaper = true;
-    for (int sample = 0; is_cheaper && sample < SAMPLES; sample++) {
-        batch->t = code->moves ? (37 + 159 * sample) % FXYT_SIDE : 0;
-        batch->first_y = (2 * sample + 1) * FXYT_SIDE / (2 * SAMPLES);
-        is_cheaper = canvas->kernel->run_batch(batch, NULL) && (double)batch->work < budget;
+    int32_t failures[FXYT_SIDE];
+    struct band band = {.failures = failures};
+    int rows = frames > SAMPLES ? ANIMATION_ROWS : STILL_ROWS;
+    set_up_batch(batch, canvas, &band);
+    batch->most_work = (int64_t)(allowance * SAMPLES * rows * FXYT_SIDE);
+    for (int sample = 0; sample < SAMPLES; sample++) {
+        band.t = code->moves ? (37 + 159 * sample) % FXYT_SIDE : 0;
+        band.first_y = (2 * sample + 1) * FXYT_SIDE / (2 * SAMPLES) - rows / 2;
+        band.end_y = band.first_y + rows;
+        batch_run(batch);
     }
-    render_free(batch);
-    if (is_cheaper) {
+    if (batch->work <= batch->most_work) {
         tape_free(canvas->tape);
         canvas->tape = NULL;
+        canvas->palette.count = keeps_palette ? canvas->palette.count : 0;
     }
+    render_free(batch);
     return true;
 }
 
@@ -176,10 +191,20 @@ static bool fill_shared_rows(struct canvas *canvas, struct render_context *ctx, 
     return ok;
 }
 
+static bool compile(struct canvas *canvas, int frames, struct render_context *ctx,
+                    struct error *err)
+{
+    if (!tape_compile(canvas->code, frames, &canvas->tape, ctx, err))
+        return false;
+    if (canvas->tape)
+        canvas->palette = canvas->tape->palette;
+    return true;
+}
+
 bool canvas_optimise(struct canvas *canvas, int frames, struct render_context *ctx,
                      struct error *err)
 {
-    return tape_compile(canvas->code, frames, &canvas->tape, ctx, err) &&
+    return compile(canvas, frames, ctx, err) &&
            (!canvas->tape || drop_tape_if_dearer(canvas, frames, ctx, err)) &&
            fill_shared_rows(canvas, ctx, err);
 }
@@ -187,8 +212,7 @@ bool canvas_optimise(struct canvas *canvas, int frames, struct render_context *c
 bool canvas_compile(struct canvas *canvas, int frames, struct render_context *ctx,
                     struct error *err)
 {
-    return tape_compile(canvas->code, frames, &canvas->tape, ctx, err) &&
-           fill_shared_rows(canvas, ctx, err);
+    return compile(canvas, frames, ctx, err) && fill_shared_rows(canvas, ctx, err);
 }
 
 static bool explain_column(const struct fxyt_code *code, int x, int t, struct error *err)

@@ -1,20 +1,21 @@
 /* Draws a program's frames with a kernel, and has the interpreter describe the first failure. */
 #pragma once
 
-#include "core/languages/fxyt/kernel.h"
+#include "core/languages/fxyt/batch.h"
 
 /* Set `code` and `kernel`, and zero the rest. It can draw at once, with no tape. */
 struct canvas {
     const struct fxyt_code *code;
     const struct kernel *kernel;
-    struct tape *tape; /* Release with tape_free(). */
+    struct tape *tape;      /* Release with tape_free(). */
+    struct palette palette; /* With a count above 0, frames must take indices into it. */
+    struct ramp ramp;       /* The same palette, for the batch machine. */
 };
 
 const struct kernel *kernel_for(enum cpu_level level);
 
 /* Gives the canvas a tape for about `frames` frames, if the program unrolls and that looks cheaper
- * than the batch machine, and runs the stages that no frame changes. If the tape has a palette,
- * frames must then take indices. */
+ * than the batch machine, and runs the stages that no frame changes. It may set the palette. */
 bool canvas_optimise(struct canvas *canvas, int frames, struct render_context *ctx,
                      struct error *err);
 

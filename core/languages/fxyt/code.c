@@ -19,11 +19,13 @@ void fxyt_code_load(struct fxyt_code *code, struct span clean)
     code->moves = span_find(clean, "T");
     for (int i = 0; i < code->length; i++) {
         code->commands[i] = clean.data[i];
-        code->closer[i] = (uint16_t)code->length;
-        if (clean.data[i] == '[')
+        code->partner[i] = (uint16_t)code->length;
+        if (clean.data[i] == '[') {
             open[open_count++] = (uint16_t)i;
-        else if (clean.data[i] == ']' && open_count)
-            code->closer[open[--open_count]] = (uint16_t)i;
+        } else if (clean.data[i] == ']' && open_count) {
+            code->partner[i] = open[--open_count];
+            code->partner[code->partner[i]] = (uint16_t)i;
+        }
     }
 }
 

@@ -21,8 +21,8 @@ struct fxyt_code {
     int length;
     bool moves; /* It has a T. */
     char commands[FXYT_MAX_COMMANDS];
-    /* For each `[`, the index of its `]`, or `length` if it has none. */
-    uint16_t closer[FXYT_MAX_COMMANDS];
+    /* For each bracket, the index of the one that matches it, or `length` if none does. */
+    uint16_t partner[FXYT_MAX_COMMANDS];
 };
 
 struct stack_effect {

@@ -38,8 +38,7 @@ static bool prepare(struct drawing *base, const int *frames, int count, struct r
     struct canvas *canvas = &((struct fxyt_drawing *)base)->canvas;
     if (!canvas_optimise(canvas, count, ctx, err))
         return false;
-    if (canvas->tape)
-        base->palette = canvas->tape->palette;
+    base->palette = canvas->palette;
     return true;
 }
 

@@ -59,6 +59,12 @@ static inline bool range_within(struct range range, int64_t low, int64_t high)
     return range.low >= low && range.high <= high;
 }
 
+/* The values a for which 10a + digit fits in 32 bits. */
+static inline struct range range_before_digit(int digit)
+{
+    return (struct range){((int64_t)INT32_MIN - digit) / 10, (INT32_MAX - digit) / 10};
+}
+
 /* The passes. Each looks at a `node` that is not yet in the graph. */
 
 /* Returns true with an equal, simpler value in `simpler`. */

@@ -57,7 +57,7 @@ static enum fxyt_fault divide_by_zero(struct run *run)
 static enum fxyt_fault open_loop(struct run *run, int32_t rounds)
 {
     if (rounds <= 0) {
-        run->next = run->code->closer[run->next - 1] + 1;
+        run->next = run->code->partner[run->next - 1] + 1;
         return FAULT_NONE;
     }
     if (run->loop_count == FXYT_MAX_LOOPS)

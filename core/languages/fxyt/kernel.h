@@ -1,9 +1,9 @@
-/* The vector evaluators. They are written once, in lanes.h, run_tape.h, run_batch.h and
- * run_machine.h, and built for each instruction set by a kernel_*.c file. */
+/* The evaluators' vector loops. They are written once, in lanes.h, run_tape.h and run_group.h, and
+ * built for each instruction set by a kernel_*.c file. */
 #pragma once
 
 #include "core/base/cpu.h"
-#include "core/languages/fxyt/batch.h"
+#include "core/languages/fxyt/group.h"
 #include "core/languages/fxyt/tape.h"
 
 /* Some rows of one frame, and where their results go. */
@@ -17,11 +17,12 @@ struct band {
 struct kernel {
     /* Runs one stage of a tape for each y of the band. */
     void (*run_stage)(const struct tape *tape, int axes, const struct band *band);
-    /* Runs any program as it stands, with no tape. The frame must take colours. */
-    void (*run_machine)(const struct fxyt_code *code, const struct band *band);
-    /* Draws the batch's rows of a frame's colours, which may be NULL. Returns false if it gives up.
-     */
-    bool (*run_batch)(struct batch *batch, uint32_t *colours);
+    /* An operation on `count` cells of a group. At least one input has cells; a digit or a clip
+     * has a number for its second. */
+    void (*map)(enum op op, int32_t *out, const struct value *a, const struct value *b, int count);
+    /* The same for a comparison or a check for overflow: selects the cells in which it holds. */
+    void (*test)(enum op op, struct selection *out, const struct value *a, const struct value *b,
+                 int count);
 };
 
 extern const struct kernel kernel_baseline, kernel_avx2, kernel_avx512;

@@ -1,7 +1,6 @@
 /* Built with -mavx2, and called only once the CPU is known to have it. */
 #define LANES 8
-#include "core/languages/fxyt/run_batch.h"
-#include "core/languages/fxyt/run_machine.h"
+#include "core/languages/fxyt/run_group.h"
 #include "core/languages/fxyt/run_tape.h"
 
-const struct kernel kernel_avx2 = {run_stage, run_machine, run_batch};
+const struct kernel kernel_avx2 = {run_stage, map, test};

@@ -4,7 +4,9 @@
 
 #include "core/languages/fxyt/op.h"
 
-#include <string.h>
+#ifdef __x86_64__
+#include <immintrin.h>
+#endif
 
 typedef int32_t lanes __attribute__((vector_size(4 * LANES), may_alias));
 typedef uint32_t unsigned_lanes __attribute__((vector_size(4 * LANES)));
@@ -24,13 +26,21 @@ LANE_FUNCTION lanes blend(lanes mask, lanes chosen, lanes otherwise)
     return (mask & chosen) | (~mask & otherwise);
 }
 
-LANE_FUNCTION bool any_lane(lanes mask)
+/* A bit for each lane of a mask. The vector types have no portable way to ask for this. */
+LANE_FUNCTION unsigned lane_bits(lanes mask)
 {
-    uint64_t words[LANES / 2], any = 0;
-    memcpy(words, &mask, sizeof words);
-    for (int i = 0; i < LANES / 2; i++)
-        any |= words[i];
-    return any;
+#if LANES == 16
+    return _mm512_movepi32_mask((__m512i)mask);
+#elif LANES == 8
+    return (unsigned)_mm256_movemask_ps((__m256)mask);
+#elif defined(__x86_64__)
+    return (unsigned)_mm_movemask_ps((__m128)mask);
+#elif defined(__wasm_simd128__)
+    return (unsigned)__builtin_wasm_bitmask_i32x4(mask);
+#else
+    mask &= (lanes){1, 2, 4, 8};
+    return (unsigned)(mask[0] | mask[1] | mask[2] | mask[3]);
+#endif
 }
 
 LANE_FUNCTION lanes add(lanes a, lanes b)

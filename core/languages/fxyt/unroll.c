@@ -113,10 +113,9 @@ static node_id arithmetic(struct unroller *u, struct path *path, enum op op, nod
 
 static node_id append_digit(struct unroller *u, const struct path *path, node_id a, int digit)
 {
-    /* The values for which 10a + digit fits in 32 bits. */
-    int32_t least = (int32_t)(((int64_t)INT32_MIN - digit) / 10), most = (INT32_MAX - digit) / 10;
-    fail_if(u, path->guard, binary(u, OP_LESS, a, number(u, least)));
-    fail_if(u, path->guard, binary(u, OP_LESS, number(u, most), a));
+    struct range allowed = range_before_digit(digit);
+    fail_if(u, path->guard, binary(u, OP_LESS, a, number(u, (int32_t)allowed.low)));
+    fail_if(u, path->guard, binary(u, OP_LESS, number(u, (int32_t)allowed.high), a));
     return binary(u, OP_DIGIT, a, number(u, digit));
 }
 
@@ -211,7 +210,7 @@ static void run_commands(struct unroller *u, struct paths *paths, int from, int 
 static struct paths run_loop(struct unroller *u, const struct path *entry, int entry_depth,
                              node_id count, int open, int nesting)
 {
-    int close = u->code->closer[open], endings_before = u->endings;
+    int close = u->code->partner[open], endings_before = u->endings;
     bool closed = close < u->code->length;
     struct paths inside = {0}, after = {0};
     inside.at[entry_depth] = *entry;
@@ -291,7 +290,7 @@ static void run_commands(struct unroller *u, struct paths *paths, int from, int 
         }
         *paths = next;
         if (command == '[')
-            at = u->code->closer[at];
+            at = u->code->partner[at];
     }
 }
 

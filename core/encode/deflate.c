@@ -1,6 +1,7 @@
 #include "core/encode/deflate.h"
 
 #include "core/base/cpu.h"
+#include "core/encode/literal_blocks.h"
 
 #include <assert.h>
 #include <isa-l/igzip_lib.h>
@@ -25,6 +26,7 @@ static const struct {
 
 struct fast_state {
     struct isal_zstream stream;
+    struct isal_hufftables literal_code;
     _Alignas(64) uint8_t tables[ISAL_DEF_LVL2_DEFAULT];
 };
 
@@ -55,6 +57,26 @@ static size_t run_isal(struct fast_state *state, int wrapper, const uint8_t *byt
     return stream->total_out;
 }
 
+/* Data that Huffman coding shrinks threefold is no noise, and matches would do far better. */
+static bool may_be_noise(size_t size, size_t literal_size)
+{
+    return literal_size > size / 3 && literal_size + sizeof(uint64_t) <= most_output(size);
+}
+
+/* Tries both ways on the middle of a piece. `out` is only borrowed. */
+static bool probe_finds_noise(struct fast_state *state, const uint8_t *bytes, size_t size,
+                              uint8_t *out)
+{
+    enum { PROBE_BYTES = 32 << 10 };
+    if (size < 4 * PROBE_BYTES)
+        return false;
+    const uint8_t *probe = bytes + (size - PROBE_BYTES) / 2;
+    size_t literal_size = literal_code_build(&state->literal_code, probe, PROBE_BYTES);
+    return may_be_noise(PROBE_BYTES, literal_size) &&
+           deflate_prefers_noise(literal_size,
+                                 run_isal(state, IGZIP_DEFLATE, probe, PROBE_BYTES, true, out));
+}
+
 /* Pieces that end on a byte and share no history can be compressed in parallel and joined, as pigz
  * does. Their size is fixed, so that the stream is the same on any number of threads. */
 struct pieces {
@@ -63,16 +85,23 @@ struct pieces {
     size_t size;
     uint8_t *blocks; /* Each piece's start most_output(PIECE_BYTES) after the last's. */
     size_t *block_sizes;
+    bool is_known_noise;
 };
 
 static bool compress_piece(void *context, int index, int worker, struct error *err)
 {
     (void)err;
     const struct pieces *pieces = context;
-    size_t start = (size_t)index * PIECE_BYTES, left = pieces->size - start;
-    pieces->block_sizes[index] = run_isal(
-        &pieces->states[worker], IGZIP_DEFLATE, pieces->bytes + start, MIN(left, PIECE_BYTES),
-        left <= PIECE_BYTES, pieces->blocks + (size_t)index * most_output(PIECE_BYTES));
+    struct fast_state *state = &pieces->states[worker];
+    size_t start = (size_t)index * PIECE_BYTES, size = MIN(pieces->size - start, PIECE_BYTES);
+    const uint8_t *bytes = pieces->bytes + start;
+    uint8_t *out = pieces->blocks + (size_t)index * most_output(PIECE_BYTES);
+    bool is_last = start + size == pieces->size;
+    bool is_noise = (pieces->is_known_noise || probe_finds_noise(state, bytes, size, out)) &&
+                    may_be_noise(size, literal_code_build(&state->literal_code, bytes, size));
+    pieces->block_sizes[index] =
+        is_noise ? literal_blocks_write(&state->literal_code, bytes, size, is_last, out)
+                 : run_isal(state, IGZIP_DEFLATE, bytes, size, is_last, out);
     return true;
 }
 
@@ -92,23 +121,28 @@ static size_t join_pieces(const struct pieces *pieces, int count, uint8_t *out)
     return (size_t)(end - out);
 }
 
-static size_t run_fast(struct deflater *deflater, const uint8_t *bytes, size_t size,
+static size_t run_fast(struct deflater *deflater, bool is_noise, const uint8_t *bytes, size_t size,
                        struct render_context *ctx, struct error *err)
 {
-    int count = (int)((size + PIECE_BYTES - 1) / PIECE_BYTES);
+    int count = MAX(1, (int)((size + PIECE_BYTES - 1) / PIECE_BYTES));
     size_t states_size =
         (size_t)(count > 1 ? parallel_workers(ctx) : 1) * sizeof(struct fast_state);
     if (!scratch_buffer_grow(ctx, &deflater->fast_state,
                              states_size + (size_t)count * sizeof(size_t), err))
         return 0;
     struct fast_state *states = (void *)deflater->fast_state.bytes;
-    if (count <= 1)
+    if (count == 1 && !is_noise)
         return run_isal(states, IGZIP_ZLIB, bytes, size, true, deflater->output.bytes);
-    struct pieces pieces = {states, bytes, size, deflater->output.bytes + ZLIB_HEADER_BYTES,
-                            (void *)(deflater->fast_state.bytes + states_size)};
-    return parallel_for(ctx, count, 1, compress_piece, &pieces, err)
-               ? join_pieces(&pieces, count, deflater->output.bytes)
-               : 0;
+    /* The parts of a large picture may differ, so each is probed, whatever the level. */
+    struct pieces pieces = {states,
+                            bytes,
+                            size,
+                            deflater->output.bytes + ZLIB_HEADER_BYTES,
+                            (void *)(deflater->fast_state.bytes + states_size),
+                            .is_known_noise = count == 1};
+    bool ok = count == 1 ? compress_piece(&pieces, 0, 0, err)
+                         : parallel_for(ctx, count, 1, compress_piece, &pieces, err);
+    return ok ? join_pieces(&pieces, count, deflater->output.bytes) : 0;
 }
 
 size_t deflater_run(struct deflater *deflater, enum deflate_level level, const uint8_t *bytes,
@@ -117,8 +151,8 @@ size_t deflater_run(struct deflater *deflater, enum deflate_level level, const u
     size_t room = size / PIECE_BYTES * most_output(PIECE_BYTES) + most_output(size % PIECE_BYTES);
     if (!scratch_buffer_grow(ctx, &deflater->output, ZLIB_HEADER_BYTES + room + ADLER_BYTES, err))
         return 0;
-    if (level == DEFLATE_FAST || size > LIBDEFLATE_MAX_BYTES)
-        return run_fast(deflater, bytes, size, ctx, err);
+    if (level <= DEFLATE_FAST || size > LIBDEFLATE_MAX_BYTES)
+        return run_fast(deflater, level == DEFLATE_NOISE, bytes, size, ctx, err);
     struct libdeflate_compressor **compressor = &deflater->compressors[level];
     if (!*compressor) {
         if (!render_reserve(ctx, levels[level].bytes, err))

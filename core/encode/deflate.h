@@ -5,6 +5,7 @@
 
 /* docs/encoding.md has the measurements behind these. */
 enum deflate_level {
+    DEFLATE_NOISE,   /* Huffman coding alone, for data that is likely to have no repeats. */
     DEFLATE_FAST,    /* ISA-L: several times faster than anything else. */
     DEFLATE_CAREFUL, /* libdeflate at its fastest: finds the long repeats that ISA-L can miss. */
     DEFLATE_TIGHT,   /* libdeflate at a middling level, for when there is little to compress. */
@@ -19,6 +20,12 @@ struct deflater {
     struct libdeflate_compressor *compressors[DEFLATE_COUNT];
     size_t reserved; /* Bytes reserved from the render context for those. */
 };
+
+/* Whether DEFLATE_NOISE is worth its bytes, given what it and DEFLATE_FAST made of a sample. */
+static inline bool deflate_prefers_noise(size_t noise_size, size_t fast_size)
+{
+    return noise_size <= fast_size + fast_size / 50;
+}
 
 /* Compresses into `deflater->output`. Returns the size, or 0 with `err`. */
 size_t deflater_run(struct deflater *deflater, enum deflate_level level, const uint8_t *bytes,

@@ -38,6 +38,7 @@ struct worker {
 struct trial {
     size_t fast_sizes[COUNT_OF(filters)];
     size_t best_fast_size, careful_size;
+    bool is_noise;
 };
 
 struct encoder {
@@ -156,7 +157,12 @@ static bool run_trial(void *context, int sample, int worker, struct error *err)
     scanlines_write(&format, frame, band, encoder->workers[worker].scanlines.bytes);
     trial->best_fast_size = trial->fast_sizes[best];
     trial->careful_size = compress(encoder, worker, band, DEFLATE_CAREFUL, err);
-    return trial->careful_size > 0;
+    trial->is_noise = false;
+    if (!trial->careful_size || trial->best_fast_size < scanlines_size(&format, band) / 3)
+        return trial->careful_size > 0;
+    size_t noise_size = compress(encoder, worker, band, DEFLATE_NOISE, err);
+    trial->is_noise = deflate_prefers_noise(noise_size, trial->best_fast_size);
+    return noise_size > 0;
 }
 
 static enum deflate_level level_for(size_t bytes, enum effort effort)
@@ -177,13 +183,14 @@ static bool choose_compression(struct encoder *encoder, struct error *err)
     if (!parallel_for(encoder->source->ctx, encoder->samples, 1, run_trial, encoder, err))
         return false;
 
-    struct trial total = {0};
+    struct trial total = {.is_noise = true};
     for (const struct trial *trial = encoder->trials; trial < encoder->trials + encoder->samples;
          trial++) {
         for (int i = 0; i < COUNT_OF(filters); i++)
             total.fast_sizes[i] += trial->fast_sizes[i];
         total.best_fast_size += trial->best_fast_size;
         total.careful_size += trial->careful_size;
+        total.is_noise &= trial->is_noise;
     }
     int best = 0;
     for (int i = 1; i < COUNT_OF(filters); i++)
@@ -193,6 +200,8 @@ static bool choose_compression(struct encoder *encoder, struct error *err)
     encoder->best_trial_size = total.fast_sizes[best];
     if (encoder->level == DEFLATE_FAST && total.careful_size * CAREFUL_GAIN <= total.best_fast_size)
         encoder->level = DEFLATE_CAREFUL;
+    if (encoder->level == DEFLATE_FAST && total.is_noise)
+        encoder->level = DEFLATE_NOISE;
     return true;
 }
 

@@ -1,11 +1,12 @@
-/* libpng writes every chunk, but knows nothing of APNG's, so their contents are laid out here, as
- * in section 11.3.6 of the PNG specification's third edition. Each frame's place in the file is
- * known in advance, so runs of frames are written, and their checksums computed, in parallel. */
+/* libpng writes the head. It knows nothing of APNG's chunks, so they are laid out here, as in
+ * section 11.3.6 of the PNG specification's third edition, and with libdeflate's far faster CRC.
+ * Each frame's place in the file is known in advance, so runs of frames are written in parallel. */
 #include "core/encode/png_file.h"
 
 #include "core/encode/png.h"
 
 #include <assert.h>
+#include <libdeflate.h>
 #include <math.h>
 #include <png.h>
 #include <string.h>
@@ -87,9 +88,19 @@ static void save_delay(png_bytep fields, int64_t delay_ms)
     }
 }
 
-static void write_frame(png_structp png, const struct file *file, int index)
+/* Its content is `fields` and then `data`. Returns the chunk's end. */
+static uint8_t *write_chunk(uint8_t *out, const char *name, struct span fields, struct span data)
 {
-    const struct compressed_frame *content = compressed_frames_content(file->compressed, index);
+    png_save_uint_32(out, (png_uint_32)(fields.size + data.size));
+    uint8_t *start = out + 4;
+    uint8_t *end =
+        mempcpy(mempcpy(mempcpy(start, name, 4), fields.data, fields.size), data.data, data.size);
+    png_save_uint_32(end, libdeflate_crc32(0, start, (size_t)(end - start)));
+    return end + 4;
+}
+
+static uint8_t *write_frame(uint8_t *out, const struct file *file, int index)
+{
     if (file->compressed->count > 1) {
         /* The last two bytes stay 0: keep the canvas, and replace the rectangle's pixels. */
         png_byte control[FRAME_CONTROL_SIZE] = {0};
@@ -99,50 +110,49 @@ static void write_frame(png_structp png, const struct file *file, int index)
         for (int i = 0; i < COUNT_OF(fields); i++)
             png_save_uint_32(control + 4 + 4 * i, (png_uint_32)(fields[i] * file->source->scale));
         save_delay(control + 20, file->source->timeline->delays_ms[index]);
-        png_write_chunk(png, (png_const_bytep) "fcTL", control, sizeof control);
+        out = write_chunk(out, "fcTL", (struct span){(char *)control, sizeof control}, span_of(""));
     }
-    if (!index) {
-        png_write_chunk(png, (png_const_bytep) "IDAT", content->bytes, content->size);
-        return;
-    }
+    const struct compressed_frame *content = compressed_frames_content(file->compressed, index);
     png_byte sequence[SEQUENCE_SIZE];
     png_save_uint_32(sequence, (png_uint_32)(2 * index));
-    png_write_chunk_start(png, (png_const_bytep) "fdAT",
-                          (png_uint_32)(SEQUENCE_SIZE + content->size));
-    png_write_chunk_data(png, sequence, sizeof sequence);
-    png_write_chunk_data(png, content->bytes, content->size);
-    png_write_chunk_end(png);
-}
-
-static void write_chunks(png_structp png, png_infop info, const struct file *file, int run)
-{
-    int count = file->compressed->count;
-    int first = count * run / file->runs, end = count * (run + 1) / file->runs;
-    uint8_t *cursor = file->bytes + (run ? file->starts[first] : 0);
-    png_set_write_fn(png, &cursor, on_write, on_flush);
-    if (!run)
-        write_head(png, info, file);
-    for (int index = first; index < end; index++)
-        write_frame(png, file, index);
-    assert(cursor == file->bytes + file->starts[end]);
-    if (end == count)
-        png_write_chunk(png, (png_const_bytep) "IEND", NULL, 0);
-}
-
-static bool try_to_write_chunks(png_structp png, png_infop info, const struct file *file, int run)
-{
-    if (setjmp(png_jmpbuf(png)))
-        return false;
-    write_chunks(png, info, file, run);
-    return true;
+    return write_chunk(out, index ? "fdAT" : "IDAT",
+                       (struct span){(char *)sequence, index ? sizeof sequence : 0},
+                       (struct span){(char *)content->bytes, content->size});
 }
 
 static bool write_run(void *context, int run, int worker, struct error *err)
 {
     (void)worker;
+    (void)err;
+    const struct file *file = context;
+    int count = file->compressed->count;
+    int first = count * run / file->runs, end = count * (run + 1) / file->runs;
+    uint8_t *out = file->bytes + file->starts[first];
+    for (int index = first; index < end; index++)
+        out = write_frame(out, file, index);
+    assert(out == file->bytes + file->starts[end]);
+    if (end == count)
+        write_chunk(out, "IEND", span_of(""), span_of(""));
+    return true;
+}
+
+static bool try_to_write_head(png_structp png, png_infop info, const struct file *file,
+                              uint8_t **cursor)
+{
+    if (setjmp(png_jmpbuf(png)))
+        return false;
+    png_set_write_fn(png, cursor, on_write, on_flush);
+    write_head(png, info, file);
+    return true;
+}
+
+static bool begin_file(const struct file *file, struct error *err)
+{
     png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, on_error, NULL);
     png_infop info = png ? png_create_info_struct(png) : NULL;
-    bool written = info && try_to_write_chunks(png, info, context, run);
+    uint8_t *cursor = file->bytes;
+    bool written = info && try_to_write_head(png, info, file, &cursor);
+    assert(!written || cursor == file->bytes + file->starts[0]);
     png_destroy_write_struct(&png, &info);
     return written || error_out_of_memory(err);
 }
@@ -167,7 +177,7 @@ bool png_file_write(struct frame_source *source, const struct compressed_frames 
         return false;
     file.bytes = out->bytes;
     file.runs = (int)MIN((size_t)compressed->count, 1 + size / RUN_BYTES);
-    if (parallel_for(source->ctx, file.runs, 1, write_run, &file, err))
+    if (begin_file(&file, err) && parallel_for(source->ctx, file.runs, 1, write_run, &file, err))
         return true;
     encoded_discard(out, source->ctx);
     return false;

@@ -20,6 +20,18 @@ static bool same_run(const struct frame *a, const struct frame *b, int left, int
     return !memcmp(frame_row(a, run, 0), frame_row(b, run, 0), (size_t)width * frame_pixel_size(a));
 }
 
+/* How many pixels at one end of a row are the same, up to `most`. A binary search. */
+static int same_margin(const struct frame *a, const struct frame *b, int y, int most, bool at_right)
+{
+    int same = 0, different = most + 1;
+    for (int width = most; same + 1 < different; width = (same + different) / 2)
+        if (same_run(a, b, at_right ? a->width - width : 0, y, width))
+            same = width;
+        else
+            different = width;
+    return same;
+}
+
 struct rect frame_changes(const struct frame *frame, const struct frame *previous)
 {
     int width = frame->width, top = 0, bottom = frame->height;
@@ -35,10 +47,8 @@ struct rect frame_changes(const struct frame *frame, const struct frame *previou
     /* The unchanged margins only shrink, and most rows confirm them with one comparison each. */
     int left = width, right = width;
     for (int y = top; y < bottom && (left || right); y++) {
-        while (left && !same_run(frame, previous, 0, y, left))
-            left--;
-        while (right && !same_run(frame, previous, width - right, y, right))
-            right--;
+        left = same_margin(frame, previous, y, left, false);
+        right = same_margin(frame, previous, y, right, true);
     }
     return (struct rect){left, top, width - left - right, bottom - top};
 }

@@ -216,7 +216,19 @@ TEST(checks_that_can_just_fire_stay)
     assert_int_not_equal(outputs.failure, NODE_ZERO);
 }
 
-MAIN(RUN(every_operation_keeps_its_value_and_lies_in_its_range),
+TEST(a_colour_that_is_in_range_at_each_t_is_not_checked)
+{
+    top_of("XY+TN1+%N255*TN1+/");
+    assert_int_equal(outputs.failure, NODE_ZERO);
+    /* This one is 256 only where t is 255. */
+    top_of("XY+TN1+%N1+");
+    assert_int_not_equal(outputs.failure, NODE_ZERO);
+    top_of("XY+TN1+%N255*TN1+/TN=-");
+    assert_int_not_equal(outputs.failure, NODE_ZERO);
+}
+
+MAIN(RUN(a_colour_that_is_in_range_at_each_t_is_not_checked),
+     RUN(every_operation_keeps_its_value_and_lies_in_its_range),
      RUN(choosing_one_or_zero_gives_the_condition_only_if_that_is_one_or_zero),
      RUN(constants_added_in_a_row_keep_their_sum), RUN(ranges_are_as_tight_as_their_rules_allow),
      RUN(checks_that_cannot_fire_are_dropped), RUN(checks_that_can_just_fire_stay))

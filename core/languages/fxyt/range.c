@@ -90,8 +90,10 @@ struct range range_of_op(enum op op, struct range a, struct range b, bool square
     case OP_MUL:
         return product(a, b, square);
     case OP_DIV:
+    case OP_DIV_SMALL:
         return quotient(a, b);
     case OP_MOD:
+    case OP_MOD_SMALL:
         return remainder_of(a, b);
     case OP_EQUAL:
         return truth(false, apart);
@@ -112,12 +114,48 @@ struct range range_of_op(enum op op, struct range a, struct range b, bool square
     }
 }
 
-struct range range_of_node(const struct graph *graph, const struct node *node)
+static struct range cut_to_32_bits(struct range exact)
 {
-    struct range a = graph->nodes[node->inputs[0]].range, b = graph->nodes[node->inputs[1]].range;
-    struct range exact = node->op == OP_SELECT
-                             ? hull(b, graph->nodes[node->inputs[2]].range)
-                             : range_of_op(node->op, a, b, node->inputs[0] == node->inputs[1]);
     return (struct range){MAX(INT32_MIN, MIN(exact.low, INT32_MAX)),
                           MAX(INT32_MIN, MIN(exact.high, INT32_MAX))};
+}
+
+static struct range range_from_inputs(const struct node *node, struct range a, struct range b,
+                                      struct range c)
+{
+    return cut_to_32_bits(node->op == OP_SELECT
+                              ? hull(b, c)
+                              : range_of_op(node->op, a, b, node->inputs[0] == node->inputs[1]));
+}
+
+struct range range_of_node(const struct graph *graph, const struct node *node)
+{
+    const node_id *in = node->inputs;
+    return range_from_inputs(node, graph->nodes[in[0]].range, graph->nodes[in[1]].range,
+                             graph->nodes[in[2]].range);
+}
+
+bool range_within_at_each_t(const struct graph *graph, node_id id, int64_t low, int64_t high)
+{
+    /* In a longer program, one check is too small a part of the work to repay this. */
+    enum { MOST_NODES = 64, LAST_T = 255 };
+    if (range_within(graph->nodes[id].range, low, high))
+        return true;
+    if (id >= MOST_NODES || !(graph->nodes[id].axes & ON_T))
+        return false;
+    struct range ranges[MOST_NODES];
+    for (int i = 0; i <= id; i++)
+        ranges[i] = graph->nodes[i].range;
+    for (int t = LAST_T; t >= 0; t--) {
+        ranges[NODE_T] = (struct range){t, t};
+        for (int i = NODE_T + 1; i <= id; i++) {
+            const node_id *in = graph->nodes[i].inputs;
+            if (graph->nodes[i].axes & ON_T)
+                ranges[i] = range_from_inputs(&graph->nodes[i], ranges[in[0]], ranges[in[1]],
+                                              ranges[in[2]]);
+        }
+        if (!range_within(ranges[id], low, high))
+            return false;
+    }
+    return true;
 }

@@ -320,7 +320,7 @@ bool unroll(const struct fxyt_code *code, struct graph *graph, struct outputs *o
     /* A channel is outside 0..255 just when it has a bit above the lowest eight. */
     node_id stray_bits = NODE_ZERO;
     for (int i = 0; i < 3; i++)
-        if (!range_within(graph->nodes[outputs->channels[i]].range, 0, 255))
+        if (!range_within_at_each_t(graph, outputs->channels[i], 0, 255))
             stray_bits = binary(&u, OP_OR, stray_bits, outputs->channels[i]);
     fail(&u, binary(&u, OP_AND, stray_bits, number(&u, ~255)));
     for (int axes = 0; axes <= ON_ALL; axes++)

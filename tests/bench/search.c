@@ -1,9 +1,12 @@
 /* Looks for performance cliffs: valid FXYT animations on which we are least ahead of the plain
  * interpreter. It is a seeded evolutionary search, which mutates the worst programs so far.
  *
- * usage: search SEED SECONDS    Prints the worst programs, one on each line. */
+ * With the goal `time`, it looks instead for those that take longest on the portable kernel.
+ *
+ * usage: search SEED SECONDS share|time    Prints the worst programs, one on each line. */
 #include "core/base/cpu.h"
 #include "core/base/random.h"
+#include "core/base/threads.h"
 #include "core/languages/fxyt/canvas.h"
 #include "core/languages/fxyt/interpreter.h"
 #include "server/base/clock.h"
@@ -13,14 +16,23 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { POPULATION = 24, REPORTED = 4, MAX_LENGTH = 300, SAMPLED_CELLS = 1024, SAMPLED_FRAMES = 2 };
+enum {
+    POPULATION = 24,
+    REPORTED = 4,
+    MAX_LENGTH = 300,
+    SAMPLED_CELLS = 1024,
+    SAMPLED_FRAMES = 2,
+    CHECKED_FRAMES = 12
+};
 /* About what libpng takes for a pixel, and what our encoder takes. */
 static const double BASELINE_ENCODING_NS = 40, OWN_ENCODING_NS = 1;
 
 struct candidate {
     char text[MAX_LENGTH + 1];
-    double share; /* Of the interpreter's time that we take. */
+    double share; /* Of the interpreter's time that we take; or the time itself. */
 };
+
+static bool seeks_time;
 
 /* Inserts a phrase, wraps a stretch in a loop, deletes a stretch or changes a digit. */
 static void mutate(uint64_t *seed, const char *parent, struct buffer *child)
@@ -53,14 +65,14 @@ static void mutate(uint64_t *seed, const char *parent, struct buffer *child)
 static double time_interpreter(const struct fxyt_code *code)
 {
     uint64_t seed = 0;
-    int64_t started_ns = now_ns();
+    int64_t started_ns = thread_cpu_ns();
     for (int i = 0; i < SAMPLED_CELLS; i++) {
         uint64_t cell = random_next(&seed);
         if (fxyt_run_cell(code, (uint8_t)cell, (uint8_t)(cell >> 8), (uint8_t)(cell >> 16), NULL)
                 .fault)
             return 0;
     }
-    return (double)(now_ns() - started_ns) / SAMPLED_CELLS;
+    return (double)(thread_cpu_ns() - started_ns) / SAMPLED_CELLS;
 }
 
 static double time_canvas(const struct fxyt_code *code, int frames)
@@ -70,10 +82,10 @@ static double time_canvas(const struct fxyt_code *code, int frames)
     struct canvas canvas = {code, .kernel = kernel_for(cpu_level())};
     struct error err;
     void *scratch = NULL;
-    int64_t started_ns = now_ns();
+    int64_t started_ns = thread_cpu_ns();
     render_enter(&ctx);
     bool ok = canvas_optimise(&canvas, FXYT_SIDE, &ctx, &err);
-    int64_t prepared_ns = now_ns();
+    int64_t prepared_ns = thread_cpu_ns();
     struct frame frame = {.width = FXYT_SIDE, .height = FXYT_SIDE};
     if (canvas.palette.count)
         frame.indices = (uint8_t *)pixels;
@@ -81,8 +93,8 @@ static double time_canvas(const struct fxyt_code *code, int frames)
         frame.colours = pixels;
     for (int i = 0; ok && i < frames; i++)
         ok = canvas_draw(&canvas, (37 + 159 * i) % FXYT_SIDE, &frame, &scratch, &ctx, &err);
-    double frame_ns =
-        (double)(prepared_ns - started_ns) / FXYT_SIDE + (double)(now_ns() - prepared_ns) / frames;
+    double frame_ns = (double)(prepared_ns - started_ns) / FXYT_SIDE +
+                      (double)(thread_cpu_ns() - prepared_ns) / frames;
     render_leave(&ctx);
     render_free(scratch);
     tape_free(canvas.tape);
@@ -96,6 +108,8 @@ static double share_of(const char *text, int frames)
     fxyt_code_load(&code, span_of(text));
     double plain_ns = code.moves ? time_interpreter(&code) : 0;
     double own_ns = plain_ns > 0 ? time_canvas(&code, frames) : 0;
+    if (seeks_time)
+        return own_ns;
     return own_ns > 0 ? (own_ns + OWN_ENCODING_NS) / (plain_ns + BASELINE_ENCODING_NS) : 0;
 }
 
@@ -111,13 +125,13 @@ static void offer(struct candidate *population, const char *text)
         if (strcmp(population[i].text, text) == 0)
             return;
     struct candidate *best = &population[POPULATION - 1];
-    /* Timed twice, so that one interruption does not make a cliff. One that may be reported must
-     * be valid in every frame. */
+    /* Timed twice, so that one interruption does not make a cliff. One that may be reported is
+     * tried on more frames. */
     double share = share_of(text, SAMPLED_FRAMES);
     if (share > best->share)
         share = fmin(share, share_of(text, SAMPLED_FRAMES));
     if (share > population[REPORTED - 1].share)
-        share = fmin(share, share_of(text, FXYT_SIDE));
+        share = fmin(share, share_of(text, CHECKED_FRAMES));
     if (share <= best->share)
         return;
     best->share = share;
@@ -127,8 +141,11 @@ static void offer(struct candidate *population, const char *text)
 
 int main(int argc, char **argv)
 {
-    if (argc != 3)
+    if (argc != 4)
         return 2;
+    seeks_time = strcmp(argv[3], "time") == 0;
+    if (seeks_time)
+        cpu_force_level(CPU_BASELINE);
     uint64_t seed = strtoull(argv[1], NULL, 10);
     int64_t end_ns = now_ns() + strtoll(argv[2], NULL, 10) * 1000 * NS_PER_MS;
     struct candidate population[POPULATION];
@@ -147,7 +164,10 @@ int main(int argc, char **argv)
             offer(population, child.data);
         buffer_free(&child);
     }
-    for (int i = 0; i < REPORTED; i++)
-        puts(population[i].text);
+    for (int i = 0, reported = 0; i < POPULATION && reported < REPORTED; i++)
+        if (share_of(population[i].text, FXYT_SIDE) > 0) {
+            puts(population[i].text);
+            reported++;
+        }
     return 0;
 }

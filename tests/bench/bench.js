@@ -15,11 +15,15 @@ import { hits } from './hits.js';
 import { languages } from './languages.js';
 import { load } from './load.js';
 import { memory } from './memory.js';
+import { module } from './module.js';
 import { pages } from './pages.js';
+import { release } from './release.js';
 
 const benchmarks = {
-  cold, cliffs, search, evaluation, hits, languages, gif, chat, gallery, load, memory, pages,
+  cold, cliffs, evaluation, hits, languages, module, gif, chat, gallery, load, memory, pages,
 };
+/** These take minutes, and have settings of their own, so they run only by name. */
+const byName = { ...benchmarks, search, release };
 
 const { values, positionals } = parseArgs({
   options: { cases: { type: 'string', multiple: true } }, allowPositionals: true,
@@ -32,6 +36,6 @@ if (!values.cases) programs.push(...examples.filter(({ lang }) => lang !== 'fxyt
 
 console.log(`${os.cpus()[0].model}, ${os.availableParallelism()} cores`);
 for (const name of positionals.length ? positionals : Object.keys(benchmarks)) {
-  if (!benchmarks[name]) throw new Error(`The benchmarks are: ${Object.keys(benchmarks).join(', ')}`);
-  await benchmarks[name](programs);
+  if (!byName[name]) throw new Error(`The benchmarks are: ${Object.keys(byName).join(', ')}`);
+  await byName[name](programs);
 }

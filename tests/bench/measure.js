@@ -18,13 +18,14 @@ export const geometricMean = (values) => Math.exp(mean(values.map(Math.log)));
 
 export const kernels = ['avx512', 'avx2', 'baseline'].filter((kernel) => !fxytd(['render', 'X', '--kernel', kernel]).status);
 
-/** Every request to it is rendered afresh. */
-export const coldServer = (...flags) => startServer(['--cache-size', '0', '--disk-cache-size', '0', '--rate-limit', '0', ...flags]);
+/** With these flags, every request is rendered afresh. */
+export const COLD = ['--cache-size', '0', '--disk-cache-size', '0', '--rate-limit', '0'];
+export const coldServer = (...flags) => startServer([...COLD, ...flags]);
 
 /** The median of several whole requests on one connection, as curl times them. */
-export function timeRequest(server, target, times) {
+export function timeRequest(server, target, times, curlFlags = ['--fail']) {
   const transfers = Array(times).fill(['-o', '/dev/null', server.url + target]).flat();
-  const numbers = numbersFrom('curl', ['-gsSf', '-w', '%{time_total} %{size_download} ', ...transfers]);
+  const numbers = numbersFrom('curl', ['-gsS', ...curlFlags, '-w', '%{time_total} %{size_download} ', ...transfers]);
   return { ms: 1000 * median(numbers.filter((_, at) => at % 2 === 0)), bytes: numbers[1] };
 }
 

@@ -67,14 +67,13 @@ static bool may_be_noise(size_t size, size_t literal_size)
 static bool probe_finds_noise(struct fast_state *state, const uint8_t *bytes, size_t size,
                               uint8_t *out)
 {
-    enum { PROBE_BYTES = 32 << 10 };
-    if (size < 4 * PROBE_BYTES)
-        return false;
-    const uint8_t *probe = bytes + (size - PROBE_BYTES) / 2;
-    size_t literal_size = literal_code_build(&state->literal_code, probe, PROBE_BYTES);
-    return may_be_noise(PROBE_BYTES, literal_size) &&
+    enum { LEAST_PROBE = 4 << 10, MOST_PROBE = 32 << 10 };
+    size_t probe_size = MIN(size, MAX(LEAST_PROBE, MIN(size / 8, MOST_PROBE)));
+    const uint8_t *probe = bytes + (size - probe_size) / 2;
+    size_t literal_size = literal_code_build(&state->literal_code, probe, probe_size);
+    return may_be_noise(probe_size, literal_size) &&
            deflate_prefers_noise(literal_size,
-                                 run_isal(state, IGZIP_DEFLATE, probe, PROBE_BYTES, true, out));
+                                 run_isal(state, IGZIP_DEFLATE, probe, probe_size, true, out));
 }
 
 /* Pieces that end on a byte and share no history can be compressed in parallel and joined, as pigz
@@ -85,7 +84,6 @@ struct pieces {
     size_t size;
     uint8_t *blocks; /* Each piece's start most_output(PIECE_BYTES) after the last's. */
     size_t *block_sizes;
-    bool is_known_noise;
 };
 
 static bool compress_piece(void *context, int index, int worker, struct error *err)
@@ -97,7 +95,7 @@ static bool compress_piece(void *context, int index, int worker, struct error *e
     const uint8_t *bytes = pieces->bytes + start;
     uint8_t *out = pieces->blocks + (size_t)index * most_output(PIECE_BYTES);
     bool is_last = start + size == pieces->size;
-    bool is_noise = (pieces->is_known_noise || probe_finds_noise(state, bytes, size, out)) &&
+    bool is_noise = probe_finds_noise(state, bytes, size, out) &&
                     may_be_noise(size, literal_code_build(&state->literal_code, bytes, size));
     pieces->block_sizes[index] =
         is_noise ? literal_blocks_write(&state->literal_code, bytes, size, is_last, out)
@@ -121,8 +119,8 @@ static size_t join_pieces(const struct pieces *pieces, int count, uint8_t *out)
     return (size_t)(end - out);
 }
 
-static size_t run_fast(struct deflater *deflater, bool is_noise, const uint8_t *bytes, size_t size,
-                       struct render_context *ctx, struct error *err)
+static size_t run_fast(struct deflater *deflater, bool expects_noise, const uint8_t *bytes,
+                       size_t size, struct render_context *ctx, struct error *err)
 {
     int count = MAX(1, (int)((size + PIECE_BYTES - 1) / PIECE_BYTES));
     size_t states_size =
@@ -131,15 +129,11 @@ static size_t run_fast(struct deflater *deflater, bool is_noise, const uint8_t *
                              states_size + (size_t)count * sizeof(size_t), err))
         return 0;
     struct fast_state *states = (void *)deflater->fast_state.bytes;
-    if (count == 1 && !is_noise)
+    if (count == 1 && !expects_noise)
         return run_isal(states, IGZIP_ZLIB, bytes, size, true, deflater->output.bytes);
-    /* The parts of a large picture may differ, so each is probed, whatever the level. */
-    struct pieces pieces = {states,
-                            bytes,
-                            size,
-                            deflater->output.bytes + ZLIB_HEADER_BYTES,
-                            (void *)(deflater->fast_state.bytes + states_size),
-                            .is_known_noise = count == 1};
+    /* A probe costs a large picture little, so its pieces get one whatever the level. */
+    struct pieces pieces = {states, bytes, size, deflater->output.bytes + ZLIB_HEADER_BYTES,
+                            (void *)(deflater->fast_state.bytes + states_size)};
     bool ok = count == 1 ? compress_piece(&pieces, 0, 0, err)
                          : parallel_for(ctx, count, 1, compress_piece, &pieces, err);
     return ok ? join_pieces(&pieces, count, deflater->output.bytes) : 0;

@@ -5,7 +5,7 @@
 
 /* docs/encoding.md has the measurements behind these. */
 enum deflate_level {
-    DEFLATE_NOISE,   /* Huffman coding alone, for data that is likely to have no repeats. */
+    DEFLATE_NOISE,   /* Huffman coding alone if a probe finds no repeats; otherwise the next. */
     DEFLATE_FAST,    /* ISA-L: several times faster than anything else. */
     DEFLATE_CAREFUL, /* libdeflate at its fastest: finds the long repeats that ISA-L can miss. */
     DEFLATE_TIGHT,   /* libdeflate at a middling level, for when there is little to compress. */

@@ -306,7 +306,8 @@ static bool compress_frames(struct encoder *encoder, struct error *err)
         if (encoder->compressed->at[index].owner == index)
             distinct++;
     enum deflate_level level = level_for(encoder->distinct_bytes, source->effort);
-    if (level <= encoder->level || distinct > encoder->compressed->count / MIN_REPEATS)
+    if (level <= MAX(encoder->level, DEFLATE_FAST) ||
+        distinct > encoder->compressed->count / MIN_REPEATS)
         return true;
     encoder->level = level;
     return parallel_for(source->ctx, encoder->compressed->count, 1, compress_frame_again, encoder,

@@ -67,6 +67,7 @@ TEST(what_is_no_noise_is_still_searched_for_matches)
     uint64_t seed = 3;
     for (int i = 0; i < MOST_BYTES; i++)
         bytes[i] = i < 200 ? (uint8_t)random_next(&seed) : bytes[i - 200];
+    assert_in_range(check_stream(DEFLATE_NOISE, bytes, 1 << 16, 1), 1, (1 << 16) / 20);
     assert_in_range(check_stream(DEFLATE_NOISE, bytes, MOST_BYTES, 2), 1, MOST_BYTES / 20);
 }
 

@@ -106,7 +106,7 @@ static int64_t work_per_cell(const char *program)
     batch.band = &(struct band){.end_y = BATCH_ROWS, .failures = failures};
     batch.work = 0;
     batch.most_work = INT64_MAX;
-    batch_run(&batch);
+    assert_true(batch_run(&batch, &(struct render_context){.threads = 1}, &(struct error){0}));
     return batch.work / BATCH_CELLS;
 }
 
@@ -124,9 +124,11 @@ static struct canvas draw_and_check(const char *program)
 {
     static struct fxyt_code code;
     static uint32_t pixels[FXYT_SIDE * FXYT_SIDE];
-    struct render_context ctx = {.threads = 1};
+    static int calls;
+    struct render_context ctx = {.threads = 1 + calls++ % 7}; /* Fewer than the bands, and more. */
     struct error err;
     void *scratch = NULL;
+    render_enter(&ctx);
     fxyt_code_load(&code, span_of(program));
     struct canvas canvas = {.code = &code, .kernel = &kernel_baseline};
     assert_true(canvas_optimise(&canvas, FXYT_SIDE, &ctx, &err));
@@ -137,6 +139,7 @@ static struct canvas draw_and_check(const char *program)
         assert_int_equal(
             frame_colour(&frame, &canvas.palette, (size_t)at),
             fxyt_run_cell(&code, at % FXYT_SIDE, FXYT_SIDE - 1 - at / FXYT_SIDE, 7, NULL).colour);
+    render_leave(&ctx);
     render_free(scratch);
     tape_free(canvas.tape);
     return canvas;

@@ -23,7 +23,7 @@ static void draw_band(const struct canvas *canvas, struct band *band)
         batch.kernel = canvas->kernel;
         batch.band = band;
         batch.most_work = INT64_MAX;
-        batch_run(&batch);
+        batch_run(&batch, &(struct render_context){.threads = 1}, &(struct error){0});
         return;
     }
     assert(canvas->tape->local_rows * FXYT_SIDE <= COUNT_OF(local));

@@ -352,14 +352,22 @@ static void finish(struct batch *batch)
     group->count = 0;
 }
 
-void batch_run(struct batch *batch)
+bool batch_run(struct batch *batch, struct render_context *ctx, struct error *err)
 {
+    enum { CHECKPOINT_WORK = 10000000 }; /* Up to a millisecond's. */
     struct group *group = &batch->group;
     queues_init(&batch->queues, batch->code->length,
                 (batch->band->end_y - batch->band->first_y) * FXYT_SIDE);
+    int64_t checked_at = batch->work;
     while (batch->work <= batch->most_work && queues_take(&batch->queues, group)) {
+        if (batch->work - checked_at > CHECKPOINT_WORK) {
+            if (!render_checkpoint(ctx, err))
+                return false;
+            checked_at = batch->work;
+        }
         while (group->count && group->position.at < batch->code->length)
             step(batch);
         finish(batch);
     }
+    return true;
 }

@@ -32,7 +32,8 @@ struct batch {
     const struct band *band;
     struct ramp ramp;  /* For a frame that takes indices. */
     int64_t work;      /* Added to. */
-    int64_t most_work; /* Past this it stops, with the band unfinished. */
+    int64_t most_work; /* Past this it takes no further group, and leaves the band unfinished. */
 };
 
-void batch_run(struct batch *batch);
+/* Fails only at a checkpoint. */
+bool batch_run(struct batch *batch, struct render_context *ctx, struct error *err);

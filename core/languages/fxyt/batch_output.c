@@ -70,8 +70,10 @@ void batch_put_listed(const struct batch *batch, int count, uint32_t colour)
 static inline bool is_run(const int32_t *ids)
 {
     int32_t difference = 0;
-    _Pragma("GCC unroll 1") /* Unrolled, it would not be vectorised. */
-        for (int i = 0; i < RUN; i++) difference |= (ids[i] - i) ^ ids[0];
+    /* Unrolled, it would not be vectorised. */
+    UNROLL(1)
+    for (int i = 0; i < RUN; i++)
+        difference |= (ids[i] - i) ^ ids[0];
     return !difference;
 }
 

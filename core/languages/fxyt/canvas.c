@@ -12,7 +12,7 @@
 
 /* A band is about this many instructions on a row, some 30 microseconds: enough to be worth
  * handing to another thread. */
-enum { BAND_WORK = 4096, MIN_BAND_ROWS = 2 };
+enum { BAND_WORK = 4096, MIN_BAND_ROWS = 2, BATCH_BANDS = FXYT_SIDE / BATCH_ROWS };
 
 struct workspace {
     int workers; /* How many it has memory for. */
@@ -27,6 +27,7 @@ struct sweep {
     int t, band_rows;
     struct frame *frame; /* NULL when filling the planes. */
     struct workspace *workspace;
+    struct render_context *ctx;
     /* By worker: it has cleared its failures and, for a frame, run the once-a-frame stages. */
     bool started[RENDER_MAX_THREADS];
 };
@@ -58,7 +59,7 @@ static struct workspace *find_workspace(const struct canvas *canvas, void **scra
                                         struct render_context *ctx, struct error *err)
 {
     struct workspace *workspace = *scratch;
-    int workers = parallel_workers(ctx);
+    int workers = canvas->tape ? parallel_workers(ctx) : MIN(parallel_workers(ctx), BATCH_BANDS);
     if (workspace && workspace->workers >= workers)
         return workspace;
     render_free(workspace);
@@ -82,9 +83,11 @@ static void set_up_batch(struct batch *batch, const struct canvas *canvas, const
 
 static bool run_band(void *context, int index, int worker, struct error *err)
 {
-    (void)err;
     struct sweep *sweep = context;
     const struct canvas *canvas = sweep->canvas;
+    /* A batch is large, so there are never more than bands. Then each band has its own. */
+    if (!canvas->tape && sweep->workspace->workers == BATCH_BANDS)
+        worker = index;
     int32_t *failures = failures_of(sweep, worker);
     struct band band = {.t = sweep->t,
                         .end_y = 1,
@@ -107,14 +110,14 @@ static bool run_band(void *context, int index, int worker, struct error *err)
     }
     struct batch *batch = (void *)band.local;
     set_up_batch(batch, canvas, &band);
-    batch_run(batch);
-    return true;
+    return batch_run(batch, sweep->ctx, err);
 }
 
 /* Runs one stage, or the batch machine, for every y. */
 static bool sweep_rows(struct sweep *sweep, struct render_context *ctx, struct error *err)
 {
     const struct tape *tape = sweep->canvas->tape;
+    sweep->ctx = ctx;
     sweep->band_rows = tape ? FXYT_SIDE : BATCH_ROWS;
     while (tape && sweep->band_rows > MIN_BAND_ROWS &&
            sweep->band_rows * tape->stages[sweep->axes].count > BAND_WORK)
@@ -157,11 +160,12 @@ static bool drop_tape_if_dearer(struct canvas *canvas, int frames, struct render
     int rows = frames > SAMPLES ? ANIMATION_ROWS : STILL_ROWS;
     set_up_batch(batch, canvas, &band);
     batch->most_work = (int64_t)(allowance * SAMPLES * rows * FXYT_SIDE);
-    for (int sample = 0; sample < SAMPLES; sample++) {
+    bool ok = true;
+    for (int sample = 0; ok && sample < SAMPLES; sample++) {
         band.t = code->moves ? (37 + 159 * sample) % FXYT_SIDE : 0;
         band.first_y = (2 * sample + 1) * FXYT_SIDE / (2 * SAMPLES) - rows / 2;
         band.end_y = band.first_y + rows;
-        batch_run(batch);
+        ok = batch_run(batch, ctx, err);
     }
     if (batch->work <= batch->most_work) {
         tape_free(canvas->tape);
@@ -169,7 +173,7 @@ static bool drop_tape_if_dearer(struct canvas *canvas, int frames, struct render
         canvas->palette.count = keeps_palette ? canvas->palette.count : 0;
     }
     render_free(batch);
-    return true;
+    return ok;
 }
 
 /* Runs the stages that no frame changes. */

@@ -43,7 +43,7 @@ void group_list(struct group *group, const struct selection *selection)
 /* The places descend, so a cell that is moved is never one that is still to be removed. */
 static void fill_gaps(int32_t *cells, int length, const int32_t *places, int count)
 {
-    UNROLLED
+    UNROLL(8)
     for (int i = 0; i < count; i++)
         cells[places[i]] = cells[length - 1 - i];
 }

@@ -10,11 +10,12 @@
 /* A longer group shares the cost of choosing a command, but falls out of the nearest cache. */
 enum { GROUP_CELLS = 4096 };
 
-/* For a loop that moves one number at a time, in which counting would be half of the work. */
+/* The browser's module is downloaded, so it is built without. */
 #ifdef __wasm__
-#define UNROLLED
+#define UNROLL(times)
 #else
-#define UNROLLED _Pragma("GCC unroll 8")
+#define PRAGMA(text) _Pragma(#text)
+#define UNROLL(times) PRAGMA(GCC unroll times)
 #endif
 
 /* A cell's variables: its stack, from the bottom; the rounds left in each open loop, from the

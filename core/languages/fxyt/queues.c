@@ -22,11 +22,11 @@ static void save(int32_t *restrict saved, const int32_t *ids, const int32_t *pla
                  struct value value, int count)
 {
     if (value.cells) {
-        UNROLLED
+        UNROLL(8)
         for (int i = 0; i < count; i++)
             saved[ids[i]] = value.cells[places[i]];
     } else {
-        UNROLLED
+        UNROLL(8)
         for (int i = 0; i < count; i++)
             saved[ids[i]] = (int32_t)value.range.low;
     }
@@ -136,7 +136,7 @@ void queues_load(const struct queues *queues, struct group *group, int variable)
 {
     int32_t *cells = group_free_buffer(group);
     int count = group->count;
-    UNROLLED
+    UNROLL(8)
     for (int i = 0; i < count; i++)
         cells[i] = queues->saved[variable][group->ids[i]];
     group_set(group, variable, value_of_cells(cells, range_of_cells(cells, count)));

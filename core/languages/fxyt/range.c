@@ -1,9 +1,10 @@
 /* Range analysis, by interval arithmetic in 64 bits, where no product of two inputs can overflow.
  * x and y are in 0..255, so x * y is in 0..65025, and "x * y overflows" is in 0..0.
  *
- * A check is a node like any other, so one whose range is 0..0 becomes a constant and disappears:
- * that is the only way in which a check is ever dropped. A result is cut to 32 bits, and a divisor
- * taken not to be zero, because a cell in which that is untrue does not get past the command. */
+ * A check is a node like any other, so one whose range is 0..0 becomes a constant and disappears.
+ * A check is dropped only by its range, as a whole or at each t. A result is cut to 32 bits, and a
+ * divisor taken not to be zero, because a cell in which that is untrue does not get past the
+ * command. */
 #include "core/languages/fxyt/graph.h"
 
 #include "core/base/util.h"

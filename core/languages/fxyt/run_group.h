@@ -16,9 +16,10 @@ LANE_FUNCTION void map_loop(enum op op, int32_t *out, const struct value *a, boo
 {
     const int32_t *from_a = a->cells, *from_b = b->cells;
     lanes one_a = splat((int32_t)a->range.low), one_b = splat((int32_t)b->range.low);
-    _Pragma("GCC unroll 2") for (int i = 0; i < (count + LANES - 1) / LANES; i++)((lanes *)out)[i] =
-        apply(op, read_value(from_a, a_cells, one_a, i), read_value(from_b, b_cells, one_b, i),
-              !b_cells);
+    UNROLL(2)
+    for (int i = 0; i < (count + LANES - 1) / LANES; i++)
+        ((lanes *)out)[i] = apply(op, read_value(from_a, a_cells, one_a, i),
+                                  read_value(from_b, b_cells, one_b, i), !b_cells);
 }
 
 LANE_FUNCTION void map_op(enum op op, int32_t *out, const struct value *a, const struct value *b,

@@ -101,11 +101,8 @@ static int64_t work_per_cell(const char *program)
     struct fxyt_code code;
     int32_t failures[FXYT_SIDE];
     fxyt_code_load(&code, span_of(program));
-    batch.code = &code;
-    batch.kernel = &kernel_baseline;
-    batch.band = &(struct band){.end_y = BATCH_ROWS, .failures = failures};
-    batch.work = 0;
-    batch.most_work = INT64_MAX;
+    batch_init(&batch, &code, &kernel_baseline,
+               &(struct band){.end_y = BATCH_ROWS, .failures = failures});
     assert_true(batch_run(&batch, &(struct render_context){.threads = 1}, &(struct error){0}));
     return batch.work / BATCH_CELLS;
 }
@@ -114,9 +111,9 @@ TEST(work_follows_the_cells_that_do_it)
 {
     int64_t dense = work_per_cell("XN43[Y*X+N251%]");
     assert_in_range(work_per_cell("XXY=[N43[Y*X+N251%]]"), 1, dense / 10);
-    assert_in_range(work_per_cell("MXXY=/N43[Y*X+N251%]"), 1, dense / 5);
+    assert_in_range(work_per_cell("MXXY=/N43[Y*X+N251%]"), 1, dense / 3);
     /* Each cell enters the inner loop once, in one of 32 rounds. */
-    assert_in_range(work_per_cell("XNN32[N1+DXN31&=[SN43[Y*X+N251%]S]]P"), dense, 3 * dense);
+    assert_in_range(work_per_cell("XNN32[N1+DXN31&=[SN43[Y*X+N251%]S]]P"), dense, 8 * dense);
 }
 
 /* Draws a frame as a render would, checks it, and says how it was drawn. */
@@ -151,6 +148,9 @@ TEST(the_cheaper_evaluator_is_chosen)
     assert_null(draw_and_check("MTXY=/N90[Y+N251%]").tape);
     assert_non_null(draw_and_check("TN9[X*Y+N251%]").tape);
     assert_non_null(draw_and_check("TXY+T+DN4/N4*-[X*Y+N251%]").tape); /* Its count is below 4. */
+    /* The first loop is too long to unroll. After it, cells part and meet at every few steps. */
+    assert_true(draw_and_check("XN1&XN1+N1&*[X[X[]]]XY*T+N251%N50[X*N251%DN3&[]]").uses_lanes);
+    assert_false(draw_and_check("TNN32[N1+DXT+N31&=[SN43[Y*X+N251%]S]]P").uses_lanes);
 }
 
 TEST(it_keeps_a_tapes_palette_if_a_channel_gives_the_index)

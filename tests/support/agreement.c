@@ -18,11 +18,12 @@ static void draw_band(const struct canvas *canvas, struct band *band)
 {
     static struct batch batch;
     static alignas(64) int32_t local[1 << 22];
+    if (canvas->uses_lanes) {
+        canvas->kernel->run_machine(canvas->code, band);
+        return;
+    }
     if (!canvas->tape) {
-        batch.code = canvas->code;
-        batch.kernel = canvas->kernel;
-        batch.band = band;
-        batch.most_work = INT64_MAX;
+        batch_init(&batch, canvas->code, canvas->kernel, band);
         batch_run(&batch, &(struct render_context){.threads = 1}, &(struct error){0});
         return;
     }
@@ -39,6 +40,7 @@ static void draw_band(const struct canvas *canvas, struct band *band)
 static bool band_agrees(const struct canvas *canvas, const struct wanted *wanted)
 {
     static uint32_t colours[FXYT_SIDE * FXYT_SIDE];
+    static const char *const machines[] = {"batch machine", "lane machine"};
     static uint8_t indices[FXYT_SIDE * FXYT_SIDE];
     alignas(64) int32_t failures[FXYT_SIDE] = {0};
     const struct palette *palette = &canvas->palette;
@@ -61,7 +63,8 @@ static bool band_agrees(const struct canvas *canvas, const struct wanted *wanted
         if (!agrees || column_fails != (failures[x] != 0)) {
             printf("# %.*s in column %d, rows %d to %d, frame %d, on the %s: %s\n",
                    canvas->code->length, canvas->code->commands, x, wanted->first_y,
-                   wanted->end_y - 1, wanted->t, canvas->tape ? "tape" : "batch machine",
+                   wanted->end_y - 1, wanted->t,
+                   canvas->tape ? "tape" : machines[canvas->uses_lanes],
                    agrees ? "wrong flag" : "wrong colour");
             return false;
         }
@@ -81,13 +84,14 @@ bool kernels_agree_on_rows(struct span clean_code, int y, int rows, int t)
         for (int x = 0; x < FXYT_SIDE; x++)
             wanted.cells[row][x] = fxyt_run_cell(&code, x, wanted.first_y + row, t, NULL);
 
-    static const int frames[] = {0, 1, FXYT_SIDE}; /* 0 is without a tape. */
+    static const int frames[] = {0, 0, 1, FXYT_SIDE}; /* 0 is for each machine, without a tape. */
     struct render_context ctx = {.threads = 1};
     bool agree = true;
     for (enum cpu_level level = 0; level < CPU_LEVEL_COUNT; level++)
         for (int i = 0; agree && cpu_supports(level) && i < COUNT_OF(frames); i++) {
             struct error err;
-            struct canvas canvas = {.code = &code, .kernel = kernel_for(level)};
+            struct canvas canvas = {
+                .code = &code, .kernel = kernel_for(level), .uses_lanes = i == 1};
             agree = (!frames[i] || canvas_compile(&canvas, frames[i], &ctx, &err)) &&
                     band_agrees(&canvas, &wanted);
             tape_free(canvas.tape);

@@ -5,7 +5,7 @@
 
 #include <stdint.h>
 
-/* Runs row `y` of frame `t` on every kernel that the CPU has: on the batch machine, on a still's
+/* Runs row `y` of frame `t` on every kernel that the CPU has: on each machine, on a still's
  * tape and on an animation's. Prints the first cell that differs and returns false. */
 bool kernels_agree(struct span clean_code, int y, int t);
 /* The same for up to BATCH_ROWS rows. The batch machine needs more than 16 to have several groups.

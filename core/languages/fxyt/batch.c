@@ -352,6 +352,17 @@ static void finish(struct batch *batch)
     group->count = 0;
 }
 
+void batch_init(struct batch *batch, const struct fxyt_code *code, const struct kernel *kernel,
+                const struct band *band)
+{
+    batch->code = code;
+    batch->kernel = kernel;
+    batch->band = band;
+    batch->ramp = (struct ramp){0};
+    batch->work = 0;
+    batch->most_work = INT64_MAX;
+}
+
 bool batch_run(struct batch *batch, struct render_context *ctx, struct error *err)
 {
     enum { CHECKPOINT_WORK = 10000000 }; /* Up to a millisecond's. */

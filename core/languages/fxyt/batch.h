@@ -14,7 +14,7 @@
 #include "core/languages/fxyt/queues.h"
 
 /* Work is counted in units of one simple operation on one cell, as op_cost() does. */
-enum { COMMAND_WORK = 300, MOVE_WORK = 10 };
+enum { COMMAND_WORK = 300, MOVE_WORK = 24 };
 
 /* A palette in which one channel goes up by one from each entry to the next. */
 struct ramp {
@@ -22,7 +22,6 @@ struct ramp {
     int first;   /* That channel's value in the first entry. */
 };
 
-/* Set the members from `code` on. */
 struct batch {
     struct group group;
     struct queues queues;
@@ -35,5 +34,8 @@ struct batch {
     int64_t most_work; /* Past this it takes no further group, and leaves the band unfinished. */
 };
 
+/* Sets the members from `code` on: to no ramp, and no limit of work. */
+void batch_init(struct batch *batch, const struct fxyt_code *code, const struct kernel *kernel,
+                const struct band *band);
 /* Fails only at a checkpoint. */
 bool batch_run(struct batch *batch, struct render_context *ctx, struct error *err);

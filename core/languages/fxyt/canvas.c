@@ -3,7 +3,7 @@
  * which a cell failed; the interpreter then runs the leftmost again to find the error. */
 #include "core/languages/fxyt/canvas.h"
 
-#include "core/languages/fxyt/batch_output.h"
+#include "core/languages/fxyt/choice.h"
 #include "core/languages/fxyt/interpreter.h"
 
 #include <assert.h>
@@ -43,11 +43,16 @@ const struct kernel *kernel_for(enum cpu_level level)
     return &kernel_baseline;
 }
 
+static bool uses_batches(const struct canvas *canvas)
+{
+    return !canvas->tape && !canvas->uses_lanes;
+}
+
 static size_t values_per_worker(const struct canvas *canvas)
 {
-    size_t local = canvas->tape ? (size_t)canvas->tape->local_rows * FXYT_SIDE
-                                : sizeof(struct batch) / sizeof(int32_t);
-    return FXYT_SIDE + local;
+    if (uses_batches(canvas))
+        return FXYT_SIDE + sizeof(struct batch) / sizeof(int32_t);
+    return FXYT_SIDE * (size_t)(1 + (canvas->tape ? canvas->tape->local_rows : 0));
 }
 
 static int32_t *failures_of(const struct sweep *sweep, int worker)
@@ -59,7 +64,8 @@ static struct workspace *find_workspace(const struct canvas *canvas, void **scra
                                         struct render_context *ctx, struct error *err)
 {
     struct workspace *workspace = *scratch;
-    int workers = canvas->tape ? parallel_workers(ctx) : MIN(parallel_workers(ctx), BATCH_BANDS);
+    int workers =
+        uses_batches(canvas) ? MIN(parallel_workers(ctx), BATCH_BANDS) : parallel_workers(ctx);
     if (workspace && workspace->workers >= workers)
         return workspace;
     render_free(workspace);
@@ -71,22 +77,12 @@ static struct workspace *find_workspace(const struct canvas *canvas, void **scra
     return workspace;
 }
 
-static void set_up_batch(struct batch *batch, const struct canvas *canvas, const struct band *band)
-{
-    batch->code = canvas->code;
-    batch->kernel = canvas->kernel;
-    batch->band = band;
-    batch->ramp = canvas->ramp;
-    batch->work = 0;
-    batch->most_work = INT64_MAX;
-}
-
 static bool run_band(void *context, int index, int worker, struct error *err)
 {
     struct sweep *sweep = context;
     const struct canvas *canvas = sweep->canvas;
     /* A batch is large, so there are never more than bands. Then each band has its own. */
-    if (!canvas->tape && sweep->workspace->workers == BATCH_BANDS)
+    if (uses_batches(canvas) && sweep->workspace->workers == BATCH_BANDS)
         worker = index;
     int32_t *failures = failures_of(sweep, worker);
     struct band band = {.t = sweep->t,
@@ -108,72 +104,28 @@ static bool run_band(void *context, int index, int worker, struct error *err)
         canvas->kernel->run_stage(canvas->tape, sweep->axes, &band);
         return true;
     }
+    if (canvas->uses_lanes) {
+        canvas->kernel->run_machine(canvas->code, &band);
+        return true;
+    }
     struct batch *batch = (void *)band.local;
-    set_up_batch(batch, canvas, &band);
+    batch_init(batch, canvas->code, canvas->kernel, &band);
+    batch->ramp = canvas->ramp;
     return batch_run(batch, sweep->ctx, err);
 }
 
-/* Runs one stage, or the batch machine, for every y. */
+/* Runs one stage, or a machine, for every y. */
 static bool sweep_rows(struct sweep *sweep, struct render_context *ctx, struct error *err)
 {
     const struct tape *tape = sweep->canvas->tape;
     sweep->ctx = ctx;
-    sweep->band_rows = tape ? FXYT_SIDE : BATCH_ROWS;
+    sweep->band_rows = sweep->canvas->uses_lanes ? MIN_BAND_ROWS : BATCH_ROWS;
+    if (tape)
+        sweep->band_rows = FXYT_SIDE;
     while (tape && sweep->band_rows > MIN_BAND_ROWS &&
            sweep->band_rows * tape->stages[sweep->axes].count > BAND_WORK)
         sweep->band_rows /= 2;
     return parallel_for(ctx, FXYT_SIDE / sweep->band_rows, 1, run_band, sweep, err);
-}
-
-/* For one cell of one frame, in op_cost()'s units. */
-static double tape_work(const struct tape *tape, int frames)
-{
-    double work = 0;
-    for (int i = 0; i < tape->stages[ON_ALL].count; i++)
-        work += op_cost(tape->stages[ON_ALL].instructions[i].op) + 1;
-    for (int i = 0; i < tape->stages[ON_X | ON_Y].count; i++)
-        work += (double)(op_cost(tape->stages[ON_X | ON_Y].instructions[i].op) + 1) / frames;
-    return work;
-}
-
-/* A tape pays for every command that any cell might run. The batch machine is tried on a few rows
- * of a few frames, and counts its work: timing it would make the choice, and so the file, differ
- * from run to run. */
-static bool drop_tape_if_dearer(struct canvas *canvas, int frames, struct render_context *ctx,
-                                struct error *err)
-{
-    enum { SAMPLES = 8, ANIMATION_ROWS = 16, STILL_ROWS = 4 };
-    /* For each cell: starting it and putting it out, and having the encoder find a palette. */
-    enum { FIXED_WORK = 8, PALETTE_WORK = 14 };
-    const struct fxyt_code *code = canvas->code;
-    struct span text = {code->commands, (size_t)code->length};
-    bool keeps_palette = ramp_of_palette(&canvas->palette, &canvas->ramp);
-    double allowance = tape_work(canvas->tape, frames) - FIXED_WORK -
-                       (canvas->palette.count && !keeps_palette ? PALETTE_WORK : 0);
-    if (allowance <= 0 || !(span_find(text, "[") || span_find(text, "M")))
-        return true;
-    struct batch *batch = render_alloc(ctx, sizeof *batch, err);
-    if (!batch)
-        return false;
-    int32_t failures[FXYT_SIDE];
-    struct band band = {.failures = failures};
-    int rows = frames > SAMPLES ? ANIMATION_ROWS : STILL_ROWS;
-    set_up_batch(batch, canvas, &band);
-    batch->most_work = (int64_t)(allowance * SAMPLES * rows * FXYT_SIDE);
-    bool ok = true;
-    for (int sample = 0; ok && sample < SAMPLES; sample++) {
-        band.t = code->moves ? (37 + 159 * sample) % FXYT_SIDE : 0;
-        band.first_y = (2 * sample + 1) * FXYT_SIDE / (2 * SAMPLES) - rows / 2;
-        band.end_y = band.first_y + rows;
-        ok = batch_run(batch, ctx, err);
-    }
-    if (batch->work <= batch->most_work) {
-        tape_free(canvas->tape);
-        canvas->tape = NULL;
-        canvas->palette.count = keeps_palette ? canvas->palette.count : 0;
-    }
-    render_free(batch);
-    return ok;
 }
 
 /* Runs the stages that no frame changes. */
@@ -208,8 +160,7 @@ static bool compile(struct canvas *canvas, int frames, struct render_context *ct
 bool canvas_optimise(struct canvas *canvas, int frames, struct render_context *ctx,
                      struct error *err)
 {
-    return compile(canvas, frames, ctx, err) &&
-           (!canvas->tape || drop_tape_if_dearer(canvas, frames, ctx, err)) &&
+    return compile(canvas, frames, ctx, err) && choose_evaluator(canvas, frames, ctx, err) &&
            fill_shared_rows(canvas, ctx, err);
 }
 

@@ -10,12 +10,13 @@ struct canvas {
     struct tape *tape;      /* Release with tape_free(). */
     struct palette palette; /* With a count above 0, frames must take indices into it. */
     struct ramp ramp;       /* The same palette, for the batch machine. */
+    bool uses_lanes;        /* With no tape: the lane machine draws, and not the batch machine. */
 };
 
 const struct kernel *kernel_for(enum cpu_level level);
 
 /* Gives the canvas a tape for about `frames` frames, if the program unrolls and that looks cheaper
- * than the batch machine, and runs the stages that no frame changes. It may set the palette. */
+ * than the machines, and runs the stages that no frame changes. It may set the palette. */
 bool canvas_optimise(struct canvas *canvas, int frames, struct render_context *ctx,
                      struct error *err);
 

@@ -1,4 +1,4 @@
-/* The evaluators' vector loops. They are written once, in lanes.h, run_tape.h and run_group.h, and
+/* The evaluators' vector loops. They are written once, in lanes.h and the run_*.h files, and
  * built for each instruction set by a kernel_*.c file. */
 #pragma once
 
@@ -17,6 +17,8 @@ struct band {
 struct kernel {
     /* Runs one stage of a tape for each y of the band. */
     void (*run_stage)(const struct tape *tape, int axes, const struct band *band);
+    /* Runs the band on the lane machine, and returns its work. Any frame must take colours. */
+    int64_t (*run_machine)(const struct fxyt_code *code, const struct band *band);
     /* An operation on `count` cells of a group. At least one input has cells; a digit or a clip
      * has a number for its second. */
     void (*map)(enum op op, int32_t *out, const struct value *a, const struct value *b, int count);

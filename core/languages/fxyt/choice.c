@@ -1,0 +1,100 @@
+/* A tape pays for every command that any cell might run. The lane machine pays for those that any
+ * of 64 neighbours does run. The batch machine pays only for each cell's own, but also for moving
+ * cells that part ways. The machines are tried on a few rows of a few frames, and count their work:
+ * timing them would make the choice, and so the file, differ from run to run. */
+#include "core/languages/fxyt/choice.h"
+
+#include "core/languages/fxyt/batch_output.h"
+
+#include <math.h>
+
+enum { SAMPLES = 8, ANIMATION_ROWS = 16, STILL_ROWS = 4 };
+
+/* Work is for one cell of one frame, in op_cost()'s units. The first is for starting a cell and
+ * putting it out, and the second for having the encoder find a palette. */
+enum { FIXED_WORK = 8, PALETTE_WORK = 14 };
+/* The lane machine never does less than this. */
+enum { LEAST_LANE_WORK = 100 };
+
+static double tape_work(const struct tape *tape, int frames)
+{
+    double work = 0;
+    for (int i = 0; i < tape->stages[ON_ALL].count; i++)
+        work += op_cost(tape->stages[ON_ALL].instructions[i].op) + 1;
+    for (int i = 0; i < tape->stages[ON_X | ON_Y].count; i++)
+        work += (double)(op_cost(tape->stages[ON_X | ON_Y].instructions[i].op) + 1) / frames;
+    return work;
+}
+
+static void place_sample(struct band *band, const struct fxyt_code *code, int sample, int rows)
+{
+    band->t = code->moves ? (37 + 159 * sample) % FXYT_SIDE : 0;
+    band->first_y = (2 * sample + 1) * FXYT_SIDE / (2 * SAMPLES) - rows / 2;
+    band->end_y = band->first_y + rows;
+}
+
+/* These two stop once they are past `enough`. */
+
+static bool try_batch_machine(const struct canvas *canvas, int rows, double enough, double *work,
+                              struct render_context *ctx, struct error *err)
+{
+    struct batch *batch = render_alloc(ctx, sizeof *batch, err);
+    if (!batch)
+        return false;
+    int32_t failures[FXYT_SIDE];
+    struct band band = {.failures = failures};
+    int cells = SAMPLES * rows * FXYT_SIDE;
+    batch_init(batch, canvas->code, canvas->kernel, &band);
+    batch->most_work = (int64_t)fmin(enough * cells, 0x1p62);
+    bool ok = true;
+    for (int sample = 0; ok && sample < SAMPLES; sample++) {
+        place_sample(&band, canvas->code, sample, rows);
+        ok = render_checkpoint(ctx, err) && batch_run(batch, ctx, err);
+    }
+    *work = FIXED_WORK + (double)batch->work / cells;
+    render_free(batch);
+    return ok;
+}
+
+static bool try_lane_machine(const struct canvas *canvas, double enough, double *work,
+                             struct render_context *ctx, struct error *err)
+{
+    alignas(64) int32_t failures[FXYT_SIDE] = {0};
+    struct band band = {.failures = failures};
+    *work = FIXED_WORK + PALETTE_WORK;
+    for (int sample = 0; *work <= enough && sample < SAMPLES; sample++) {
+        if (!render_checkpoint(ctx, err))
+            return false;
+        place_sample(&band, canvas->code, sample, 1);
+        *work += (double)canvas->kernel->run_machine(canvas->code, &band) / (SAMPLES * FXYT_SIDE);
+    }
+    return true;
+}
+
+bool choose_evaluator(struct canvas *canvas, int frames, struct render_context *ctx,
+                      struct error *err)
+{
+    struct span text = {canvas->code->commands, (size_t)canvas->code->length};
+    double on_tape = canvas->tape ? tape_work(canvas->tape, frames) : INFINITY;
+    bool keeps_palette = ramp_of_palette(&canvas->palette, &canvas->ramp);
+    int lost_palette = canvas->palette.count && !keeps_palette ? PALETTE_WORK : 0;
+    if (on_tape <= FIXED_WORK + lost_palette || !(span_find(text, "[") || span_find(text, "M")))
+        return true;
+
+    double in_batches, in_lanes = INFINITY;
+    if (!try_batch_machine(canvas, frames > SAMPLES ? ANIMATION_ROWS : STILL_ROWS, on_tape,
+                           &in_batches, ctx, err))
+        return false;
+    in_batches += lost_palette;
+    double least = fmin(on_tape, in_batches);
+    if (least > LEAST_LANE_WORK && !try_lane_machine(canvas, least, &in_lanes, ctx, err))
+        return false;
+    if (on_tape <= fmin(in_batches, in_lanes))
+        return true;
+    tape_free(canvas->tape);
+    canvas->tape = NULL;
+    canvas->uses_lanes = in_lanes < in_batches;
+    if (canvas->uses_lanes || !keeps_palette)
+        canvas->palette.count = 0;
+    return true;
+}

@@ -8,9 +8,14 @@ export async function module(programs) {
   const { playbackOf } = await import('../support/module.js');
   const cliffs = readCases(path.join(root, 'tests/bench/cliffs.jsonl')).map((item) => ({ lang: 'fxyt', ...item }));
   const rows = [...programs, ...cliffs].filter(({ lang }) => lang === 'fxyt' || lang === 'ix').map(({ name, lang, code }) => {
-    const playback = playbackOf({ lang, code });
+    const open = () => playbackOf({ lang, code });
+    let playback = open();
     const { frames } = playback.open();
     const times = Array.from({ length: 15 }, (_, turn) => {
+      if (frames === 1) { // A playback keeps the frames that it drew last.
+        playback.free();
+        playback = open();
+      }
       const started = performance.now();
       playback.draw(37 * turn % frames);
       return performance.now() - started;

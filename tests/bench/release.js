@@ -59,6 +59,6 @@ export async function release(programs) {
   const upload = ['--data-binary', `@${makePhoto()}`, '-H', 'Content-Type: image/jpeg'];
   const filter = (code, times) => (server) => timeRequest(server, `/render?${query({ lang: 'ix', code })}`, times, upload);
   report('ix on a JPEG of 1280 by 960: the whole request', FILTERS.map((code) => compare(code, servers, filter(code, 3))));
-  table('The same with copyline (a refusal counts for the time that it took)', [compare(COPYLINE, servers, filter(COPYLINE, 1), 1)]);
+  table('The same with copyline (a refusal counts for the time that it took)', [{ ...compare(COPYLINE, servers, filter(COPYLINE, 1), 1), 'bytes to then': '' }]);
   await Promise.all(servers.map((server) => server.stop()));
 }

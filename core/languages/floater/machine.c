@@ -184,16 +184,26 @@ static struct pointer first_pointer(const struct field *field)
     return (struct pointer){.x = x < field->width ? x : 0, .dy = 1};
 }
 
+/* An error's line and column are the pixel's, so that an editor can mark it. Returns false. */
+static bool fail_at(struct machine *m, struct pointer p)
+{
+    m->err->line = p.y + 1;
+    m->err->column = p.x + 1;
+    return false;
+}
+
 static bool walk(struct machine *m)
 {
     const struct field *field = m->field;
     struct pointer p = first_pointer(field);
     for (int steps = 1; field_holds(field, p.x, p.y); steps++, p.x += p.dx, p.y += p.dy) {
-        if (steps > FLOATER_MAX_STEPS)
-            return error_set(
+        if (steps > FLOATER_MAX_STEPS) {
+            error_set(
                 m->err, ERROR_STEP_LIMIT,
                 "The program was still running, at pixel (%d, %d), after its limit of %d steps.",
                 p.x + 1, p.y + 1, FLOATER_MAX_STEPS);
+            return fail_at(m, p);
+        }
         if (steps % STEPS_BETWEEN_CHECKS == 0 && !render_checkpoint(m->ctx, m->err))
             return false;
         enum group group = field_group(field, p.x, p.y);
@@ -206,7 +216,7 @@ static bool walk(struct machine *m)
         else
             execute(m, &p, group, param);
         if (!param || m->failed)
-            return false;
+            return fail_at(m, p);
     }
     if (m->console->output.failed)
         return error_out_of_memory(m->err);

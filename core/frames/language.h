@@ -83,6 +83,12 @@ struct trace {
     uint32_t colour; /* The result. */
 };
 
+/* A program as infix text. Start with {0}. */
+struct formula {
+    struct buffer channels[3]; /* Red, green and blue. Each names its own parts, after "where". */
+    struct buffer lines;       /* The parts that any of them share, and then the three. */
+};
+
 /* A row of the reference that the playground shows. */
 struct command_help {
     const char *group;   /* Neighbouring rows share one, such as "Stack". */
@@ -143,6 +149,9 @@ struct language {
 
     /* Runs one cell, reporting each step. Returns false with the cell's error. Optional. */
     bool (*trace)(struct span code, int x, int y, int t, struct trace *trace, struct error *err);
+    /* Returns false if it has no readable one. The caller frees the buffers either way. It takes
+     * under a millisecond. Optional. */
+    bool (*formula)(struct span code, struct formula *out);
 };
 
 bool language_may_move(const struct program *program);

@@ -36,6 +36,25 @@ static cJSON *json_of_warnings(const struct request *request, const struct rende
     return list;
 }
 
+static void add_formula(cJSON *json, const struct program *program)
+{
+    static const char *const names[] = {"red", "green", "blue"};
+    struct formula formula = {0};
+    bool has_one =
+        program->language->formula && program->language->formula(program->code, &formula);
+    cJSON *channels = has_one ? cJSON_CreateObject() : cJSON_CreateNull();
+    for (int i = 0; i < COUNT_OF(names); i++) {
+        if (has_one)
+            json_add_text(channels, names[i], buffer_span(&formula.channels[i]));
+        buffer_free(&formula.channels[i]);
+    }
+    json_add(json, "formula", channels);
+    cJSON *lines = cJSON_AddArrayToObject(json, "formula_lines");
+    for (struct span rest = buffer_span(&formula.lines); has_one && rest.size;)
+        json_add(lines, NULL, json_text(span_cut(&rest, '\n')));
+    buffer_free(&formula.lines);
+}
+
 cJSON *json_of_rendering(const struct request *request, const struct rendering *rendering)
 {
     struct buffer link = {0};
@@ -53,6 +72,7 @@ cJSON *json_of_rendering(const struct request *request, const struct rendering *
     json_add(json, "params", json_of_params(request));
     json_add(json, "ignored", json_of_ignored(request));
     json_add(json, "warnings", json_of_warnings(request, rendering));
+    add_formula(json, &request->program);
     if (rendering->has_output) {
         bool is_latin1;
         json_add(json, "output", json_bytes(buffer_span(&rendering->output), &is_latin1));

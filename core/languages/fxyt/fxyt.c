@@ -1,6 +1,7 @@
 #include "core/languages/fxyt/fxyt.h"
 
 #include "core/languages/fxyt/canvas.h"
+#include "core/languages/fxyt/formula.h"
 #include "core/languages/fxyt/interpreter.h"
 
 struct fxyt_drawing {
@@ -126,4 +127,5 @@ const struct language fxyt_language = {
     .delay_ms = delay_ms,
     .close = close_drawing,
     .trace = trace_cell,
+    .formula = fxyt_formula,
 };

@@ -142,6 +142,12 @@ export class Playback {
     return this.#core.answer(this.#core.exports.playback_trace(this.#address, x, y, t));
   }
 
+  /** @param {number} t */
+  stack(t) {
+    if (this.reading.error) return this.reading;
+    return this.#core.answer(this.#core.exports.playback_stack(this.#address, t));
+  }
+
   free() {
     this.#core.exports.playback_free(this.#address);
   }

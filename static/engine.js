@@ -11,6 +11,7 @@ import { Refusal } from './refusal.js';
 /**
  * @typedef {{name: string, module: WebAssembly.Module, parameters: Record<string, string>,
  *   photo: Pixels | null}} Setup
+ * @typedef {{low: number, high: number, levels: number[]}} Slot As in stack_view.h.
  * @typedef {{run: Run, method: string, argument: unknown, signal?: AbortSignal,
  *   resolve: (answer: any) => void, reject: (reason: unknown) => void}} Call
  */
@@ -240,5 +241,13 @@ export class Run {
    */
   trace(cell, signal) {
     return this.#call('trace', cell, signal);
+  }
+
+  /**
+   * @param {number} t
+   * @returns {Promise<{slots: Slot[]}>}
+   */
+  stack(t) {
+    return this.#call('stack', t);
   }
 }

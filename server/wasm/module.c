@@ -1,6 +1,7 @@
 #include "server/wasm/module.h"
 
 #include "core/frames/timeline.h"
+#include "core/languages/fxyt/stack_view.h"
 #include "core/render/poster.h"
 #include "server/base/json.h"
 #include "server/request/answers.h"
@@ -176,4 +177,22 @@ cJSON *playback_trace(struct playback *playback, int x, int y, int t)
 {
     const struct program *program = &playback->request->program;
     return json_of_trace(program, x, y, language_may_move(program) ? t : 0);
+}
+
+cJSON *playback_stack(struct playback *playback, int t)
+{
+    static struct stack_view view;
+    struct error err;
+    restart_clock(playback);
+    if (!stack_view_draw(&view, playback->request->program.code, t, &playback->ctx, &err))
+        return answer_failure(playback, &err);
+    cJSON *json = cJSON_CreateObject(), *slots = cJSON_AddArrayToObject(json, "slots");
+    for (const struct slot_view *slot = view.slots; slot < view.slots + view.depth; slot++) {
+        cJSON *item = cJSON_CreateObject();
+        cJSON_AddNumberToObject(item, "low", slot->low);
+        cJSON_AddNumberToObject(item, "high", slot->high);
+        json_add(item, "levels", cJSON_CreateIntArray(slot->levels, VIEW_PIXELS));
+        json_add(slots, NULL, item);
+    }
+    return json;
 }

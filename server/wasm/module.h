@@ -40,5 +40,9 @@ EXPORT const uint32_t *playback_pixels(struct playback *playback);
 /* Answers as /trace does. It needs only playback_read(), and a language that traces. */
 EXPORT cJSON *playback_trace(struct playback *playback, int x, int y, int t);
 
+/* Takes the program, which must be FXYT, for the start of one. Answers with the `slots` of the
+ * stack at its end, as stack_view.h has them. It too needs only playback_read(). */
+EXPORT cJSON *playback_stack(struct playback *playback, int t);
+
 /* An import: the time in milliseconds since some fixed moment. */
 double clock_ms(void);

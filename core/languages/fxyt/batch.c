@@ -341,6 +341,10 @@ static void finish(struct batch *batch)
     struct group *group = &batch->group;
     const struct value *channels[3];
     check_steps(batch);
+    if (batch->on_end && group->count) {
+        batch->on_end(batch->context);
+        return;
+    }
     for (int i = 0, slot = group->position.depth - 3; i < 3 && group->count; i++, slot++) {
         if (slot >= 0)
             load(batch, slot);
@@ -359,6 +363,7 @@ void batch_init(struct batch *batch, const struct fxyt_code *code, const struct 
     batch->kernel = kernel;
     batch->band = band;
     batch->ramp = (struct ramp){0};
+    batch->on_end = NULL;
     batch->work = 0;
     batch->most_work = INT64_MAX;
 }

@@ -29,12 +29,15 @@ struct batch {
     const struct kernel *kernel;
     /* At most BATCH_ROWS rows. With no frame, the work is only counted. */
     const struct band *band;
-    struct ramp ramp;  /* For a frame that takes indices. */
+    struct ramp ramp; /* For a frame that takes indices. */
+    /* If set, it gets each group that reaches the end, in place of the frame. */
+    void (*on_end)(void *context);
+    void *context;
     int64_t work;      /* Added to. */
     int64_t most_work; /* Past this it takes no further group, and leaves the band unfinished. */
 };
 
-/* Sets the members from `code` on: to no ramp, and no limit of work. */
+/* Sets the members from `code` on: to no ramp, no `on_end` and no limit of work. */
 void batch_init(struct batch *batch, const struct fxyt_code *code, const struct kernel *kernel,
                 const struct band *band);
 /* Fails only at a checkpoint. */

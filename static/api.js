@@ -16,7 +16,7 @@ import { Refusal } from './refusal.js';
  * @typedef {{png: string | null, gif: string | null, share: string | null,
  *   embed: string | null, chat: string | null, img: string | null}} Urls
  * @typedef {Program & {link: string, width: number, height: number, frames: number, size: number,
- *   delays: number[], urls: Urls,
+ *   delays: number[], urls: Urls, formula_lines: string[],
  *   warnings: string[], output?: string, output_truncated?: boolean}} Facts
  * @typedef {{position: number, command: string, stack: number[]}} Step
  * @typedef {{code: string, steps: Step[], colour?: number[], error?: Fault}} Trace

@@ -126,15 +126,39 @@ export async function traceCell(program, cell, signal) {
 }
 
 /**
- * A program's poster.
+ * The stack where the start of an FXYT program ends. Rejects with Unavailable without the module.
+ * @param {string} code
+ * @param {number} t
+ */
+export async function viewStack(code, t) {
+  return (await once({ lang: 'fxyt', code }, (run) => run.stack(t))).slots;
+}
+
+/**
  * @param {Program} program
  * @returns {Promise<HTMLElement>}
  */
-export function makeThumbnail(program) {
+function drawPoster(program) {
   return hereOrOnServer(/** @returns {Promise<HTMLElement>} */ async () => {
     const picture = await once({ ...fieldsOf(program), t: 'poster' }, (run) => run.frame(0));
     const canvas = make('canvas', { width: picture.width, height: picture.height });
     canvas.getContext('2d')?.putImageData(picture, 0, 0);
     return canvas;
   }, async () => sharpenIfTiny(make('img', { src: posterUrl(program), alt: '' })));
+}
+
+/**
+ * A program's poster, drawn once it is near the screen. That of a program that fails is black.
+ * @param {Program} program
+ */
+export function makeThumbnail(program) {
+  const thumbnail = make('span', { className: 'screen' });
+  const observer = new IntersectionObserver((entries) => {
+    if (!entries.some(({ isIntersecting }) => isIntersecting)) return;
+    observer.disconnect();
+    drawPoster(program).then((poster) => thumbnail.append(poster),
+      (error) => error instanceof Refusal || Promise.reject(error));
+  }, { rootMargin: '200px' });
+  observer.observe(thumbnail);
+  return thumbnail;
 }

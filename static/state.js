@@ -4,6 +4,8 @@ import { prefersStillness } from './dom.js';
 /** @import {Facts, Language, Program, Tables} from './api.js' */
 /** @import {Refusal} from './refusal.js' */
 
+/** @typedef {{kind: 'remix' | 'edit', id: string, lang: string, title?: string}} Origin */
+
 export const state = {
   /** @type {Language[]} */
   languages: [],
@@ -13,6 +15,16 @@ export const state = {
   parameters: [],
   /** @type {Program} Its code is the text exactly as typed. */
   program: { lang: '', code: '', params: {} },
+  /** @type {Program | null} What was last opened. Any other program is an edit of it. */
+  loaded: null,
+  /** Names the last edit, if the next of the same name is to be undone with it. */
+  gesture: '',
+  /** The id of the draft that holds the program, if one does. */
+  draft: '',
+  /** @type {Origin | null} The demo that publishing will remix or replace. */
+  origin: null,
+  /** @type {number | null} Its place in the text, once the user has put it somewhere. */
+  caret: null,
   /** @type {import('./runner.js').Photo | null} */
   photo: null,
   /** @type {Facts | null} Of the present program, once they are known. */
@@ -73,9 +85,12 @@ export function watchLanguage(react) {
   });
 }
 
-/** @param {string} code */
-export function editCode(code) {
-  update({ program: { ...state.program, code } });
+/**
+ * @param {string} code
+ * @param {string} [gesture]
+ */
+export function editCode(code, gesture = '') {
+  update({ program: { ...state.program, code }, gesture });
 }
 
 /**
@@ -85,11 +100,16 @@ export function editCode(code) {
 export function editParam(name, value) {
   const params = { ...state.program.params, [name]: value };
   if (!value) delete params[name];
-  update({ program: { ...state.program, params } });
+  update({ program: { ...state.program, params }, gesture: name });
 }
 
-/** @param {Program} program Another program altogether, as against an edit. */
-export function load(program) {
+/**
+ * @param {Program} program Another program altogether, as against an edit.
+ * @param {string} [draft]
+ * @param {Origin | null} [origin]
+ */
+export function load(program, draft = '', origin = null) {
   const keepsPhoto = program.lang === state.program.lang && !program.params.source;
-  update({ program, photo: keepsPhoto ? state.photo : null, time: 0, cell: null });
+  const photo = keepsPhoto ? state.photo : null;
+  update({ program, loaded: program, draft, origin, photo, gesture: '', time: 0, cell: null, caret: null });
 }

@@ -13,6 +13,30 @@ export function recall(key) {
 }
 
 /**
+ * @param {string} prefix
+ * @returns {string[]} The keys that start with it.
+ */
+export function keysWith(prefix) {
+  try {
+    return Object.keys(localStorage).filter((key) => key.startsWith(`fxytd:${prefix}`))
+      .map((key) => key.slice('fxytd:'.length));
+  } catch {
+    return [];
+  }
+}
+
+/** @param {string} key */
+export function forget(key) {
+  if (recall(key) !== undefined) localStorage.removeItem(`fxytd:${key}`);
+}
+
+/**
+ * @param {string} id A demo's.
+ * @returns {string | undefined} What lets this browser change it.
+ */
+export const tokenFor = (id) => recall(`token:${id}`);
+
+/**
  * @param {string} key
  * @param {unknown} value
  * @returns {boolean} Whether it was kept.

@@ -10,6 +10,7 @@ COPY tests/tests.mk tests/
 COPY core core
 COPY server server
 COPY static static
+COPY docs docs
 RUN make deb
 
 FROM ${BASE}

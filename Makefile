@@ -8,7 +8,7 @@ SANITIZE ?=
 BUILD := build$(if $(SANITIZE),/$(SANITIZE))
 
 LIBRARIES := libmicrohttpd libpng libcjson libdeflate libisal libxxhash libsodium libjpeg sqlite3 \
-	openh264 libwebpdemux libwebp lcms2
+	openh264 libwebpdemux libwebp lcms2 md4c-html
 
 SANITIZE_address := -O2 -fsanitize=address,undefined -fno-sanitize-recover=all
 SANITIZE_thread := -O2 -fsanitize=thread
@@ -38,7 +38,8 @@ $(BUILD)/%_avx512.o: PROJECT_FLAGS += -mavx512f -mavx512bw -mavx512dq -mavx512vl
 # clang takes minutes to optimise each kernel once it is instrumented, and seconds not to.
 build/fuzzer/core/languages/fxyt/kernel_%.o: SANITIZE_fuzzer += -O0
 OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(UNBUILDABLE),$(SOURCES)))
-ASSETS := $(sort $(wildcard static/*.* static/*/*.*))
+ASSETS := $(sort $(wildcard static/*.* static/*/*.* docs/*.md))
+ASSETS += $(addprefix docs/,$(sort $(shell grep -oh 'images/[a-z-]*\.png' docs/*.md)))
 
 .PHONY: all run install deb dist clean help
 .DELETE_ON_ERROR:
@@ -60,7 +61,7 @@ CODE_DIGEST = -DCODE_DIGEST='"$(shell cat $(PIXEL_SOURCES) | sha256sum | cut -c 
 $(BUILD)/server/jobs/disk_cache.o: PROJECT_FLAGS += $(CODE_DIGEST)
 $(BUILD)/server/jobs/disk_cache.o: $(PIXEL_SOURCES)
 
-$(BUILD)/assets.o: static build/wasm/toolchain $(ASSETS) server/pages/embed.sh | $(BUILD)/libraries-found
+$(BUILD)/assets.o: static docs build/wasm/toolchain $(ASSETS) server/pages/embed.sh | $(BUILD)/libraries-found
 	@echo "  embed static/"
 	@server/pages/embed.sh $(ASSETS) >$(BUILD)/assets.c
 	@$(COMPILE) -c $(BUILD)/assets.c -o $@

@@ -16,7 +16,7 @@ const char *asset_media_type(const struct asset *asset)
     static const char *const types[][2] = {
         {".css", "text/css; charset=utf-8"}, {".js", "text/javascript; charset=utf-8"},
         {".json", "application/json"},       {".svg", "image/svg+xml"},
-        {".wasm", "application/wasm"},
+        {".wasm", "application/wasm"},       {".png", "image/png"},
     };
     const char *extension = strrchr(asset->name, '.');
     for (int i = 0; extension && i < COUNT_OF(types); i++)
@@ -27,7 +27,8 @@ const char *asset_media_type(const struct asset *asset)
 
 enum { MAX_SCRIPTS = 64 };
 
-/* A breadth-first search. Every './name' in a script counts, so a worker's scripts are found too.
+/* A breadth-first search. Every './name' in a script counts, so a worker's scripts are found too,
+ * but not one that is left until it is needed, by import().
  */
 void assets_add_script_tags(struct buffer *out, struct span folder, const char *script)
 {
@@ -44,10 +45,11 @@ void assets_add_script_tags(struct buffer *out, struct span folder, const char *
             at += strlen("'./");
             const struct asset *import = asset_find((struct span){at, strcspn(at, "'")});
             bool is_comment = strchr("/*", line[strspn(line, " ")]) != NULL; /* It names a type. */
+            bool is_lazy = memmem(line, (size_t)(at - line), "import(", strlen("import(")) != NULL;
             int known = 0;
             while (known < count && found[known] != import)
                 known++;
-            if (!import || is_comment || known < count)
+            if (!import || is_comment || is_lazy || known < count)
                 continue;
             assert(count < MAX_SCRIPTS);
             found[count++] = import;

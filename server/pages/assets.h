@@ -1,10 +1,10 @@
-/* The files of static/ and the WebAssembly modules, built into the binary. */
+/* The files of static/ and docs/, and the WebAssembly modules, built into the binary. */
 #pragma once
 
 #include "core/base/buffer.h"
 
 struct asset {
-    const char *name; /* Its path below static/. */
+    const char *name; /* Its path, without any static/. */
     struct span bytes;
     struct span gzip, brotli; /* The same, compressed; either may be absent. */
     const char *digest;

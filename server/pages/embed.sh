@@ -21,7 +21,7 @@ for file in "$@"; do
     printf '{.name = "%s", .digest = "%s", .bytes = ' "${name#build/wasm/}" "$(sha256sum <"$file" | cut -c 1-32)"
     span_of cat "$file"
     case $file in
-    static/templates/*) ;;
+    static/templates/* | docs/*) ;;
     *)
         printf '.gzip = ' && span_of gzip -9nc "$file"
         if command -v brotli >/dev/null; then printf '.brotli = ' && span_of brotli -c "$file"; fi

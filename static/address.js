@@ -1,11 +1,18 @@
 // The program in the address bar. A history entry also holds the text exactly as typed.
 import { queryOf } from './api.js';
+import { toast } from './dom.js';
+import { listDrafts } from './drafts.js';
+import { editor } from './editor.js';
 import { Refusal } from './refusal.js';
 import { readLink } from './runner.js';
 import { language, load, parametersWithRole, state, update, watch } from './state.js';
-import { recall, remember } from './storage.js';
+import { tokenFor } from './storage.js';
 
-/** @import {Program} from './api.js' */
+/**
+ * @import {Program} from './api.js'
+ * @import {Origin} from './state.js'
+ * @typedef {Program & {draft?: string, origin?: Origin | null, key?: number, t?: number}} Entry
+ */
 
 /** Edits closer together than this share a history entry. */
 const BURST_MS = 2000;
@@ -14,70 +21,99 @@ const WRITE_EVERY_MS = 350;
 
 /** @type {Program | null} What the present history entry holds. */
 let written = null;
-let [editedAt, timer, retryTimer, startsEntry] = [0, 0, 0, false];
+let [editedAt, timer, retryTimer, key] = [-Infinity, 0, 0, Math.random()];
+/** @type {Map<number | undefined, Entry>} By key: entries that were left before a late write. */
+const unwritten = new Map();
 
-function fragment() {
-  const { program, facts, languages } = state;
+/** @returns {Entry} */
+const entry = () => ({ ...state.program, draft: state.draft, origin: state.origin, key });
+
+function address() {
+  const { program, facts, languages, origin } = state;
   const prefix = facts && language() === languages[0] ? '' : `${program.lang}/`;
   const query = queryOf(facts ? program.params : { ...program.params, code: program.code });
-  return `#${prefix}${facts?.link ?? ''}${query && '?'}${query}`;
+  const search = origin ? `?${queryOf({ [origin.kind]: origin.id })}` : '';
+  return `${location.pathname}${search}#${prefix}${facts?.link ?? ''}${query && '?'}${query}`;
 }
 
-function write() {
+function write(startsEntry = false) {
   clearTimeout(timer);
   timer = 0;
-  history[startsEntry && written ? 'pushState' : 'replaceState'](state.program, '', fragment());
+  if (startsEntry) key = Math.random();
+  history[startsEntry ? 'pushState' : 'replaceState'](entry(), '', address());
+  unwritten.delete(key);
   written = state.program;
-  startsEntry = false;
 }
 
 /**
  * Makes sure that Back leads to the present program, and then loads another.
- * @param {Program} program
+ * @param {[program: Program, draft?: string, origin?: Origin | null]} what
  */
-export function open(program) {
+export function open(...what) {
   if (timer) write();
   editedAt = -Infinity;
-  load(program);
+  load(...what);
   editedAt = -Infinity;
 }
 
 /**
  * @param {string} link
- * @returns {Promise<Program>}
+ * @returns {Promise<Entry>}
  */
-async function programOf(link) {
+async function entryOf(link) {
   const { lang, code, params: { ...own } = {} } = await readLink(link);
   delete own.t; // The server was asked for one frame.
   const known = [...parametersWithRole('timing', 'picture'),
     ...state.languages.find(({ name }) => name === lang)?.parameters ?? []];
   const given = new URLSearchParams(link.split('?').slice(1).at(-1)?.split('#')[0]);
-  const params = Object.fromEntries([...given].filter(([name]) => known.includes(name)));
-  return { lang, code, params: { ...own, ...params } };
+  const { t, ...params } = Object.fromEntries([...given].filter(([name]) => known.includes(name)));
+  return { lang, code, params: { ...own, ...params }, t: /^\d+$/.test(t) ? Number(t) : undefined };
 }
 
 /**
- * Rejects if the link holds no program.
- * @param {string} link
+ * A link to one frame opens paused at that frame.
+ * @param {Entry} found
+ * @param {(...what: Parameters<typeof open>) => void} how
  */
-export async function openLink(link) {
-  open(await programOf(link));
+function show({ lang, code, params, draft, origin, t }, how) {
+  const program = { lang, code, params };
+  if (how === load) written = program;
+  how(program, draft, origin);
+  if (t !== undefined) update({ time: t, playing: false });
 }
 
-/** @param {Program} fallback For an address that holds no program. */
+/**
+ * ?remix=ID names a parent, and ?edit=ID a demo of this browser's own.
+ * @param {string} lang
+ * @returns {Origin | null}
+ */
+function originInAddress(lang) {
+  const query = new URLSearchParams(location.search);
+  const [edited, remixed] = [query.get('edit'), query.get('remix')];
+  if (edited && tokenFor(edited)) return { kind: 'edit', id: edited, lang };
+  return remixed ? { kind: 'remix', id: remixed, lang } : null;
+}
+
+/** @param {Entry} fallback For an address that holds no program. */
 async function read(fallback) {
   const { href } = location;
   const before = written = state.program;
   // Whatever the user typed, or wherever they went, in the meantime wins.
   const overtaken = () => href !== location.href || state.program !== before;
+  if (timer) unwritten.set(key, entry());
   [timer, retryTimer].forEach(clearTimeout);
   timer = 0;
+  editedAt = -Infinity;
   try {
-    const program = history.state ?? (location.hash.length > 1 ? await programOf(href) : fallback);
+    /** @type {Entry} */
+    let found = unwritten.get(history.state?.key) ?? history.state;
+    if (!found && location.hash.length > 1) {
+      found = await entryOf(href);
+      if (!state.loaded) found.origin = originInAddress(found.lang);
+    }
     if (overtaken()) return;
-    written = program;
-    startsEntry = false;
-    load(program);
+    key = history.state?.key ?? Math.random();
+    show(found ?? fallback, load);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     if (overtaken()) return;
@@ -91,17 +127,28 @@ async function read(fallback) {
 export function startFromAddress(first) {
   // Not through update(): there is nothing to draw or to remember until the address is read.
   state.program = { lang: first.lang, code: '', params: {} };
-  addEventListener('popstate', () => read(state.program));
-  return read(recall(`draft:${recall('lang')}`) ?? first);
+  addEventListener('popstate', () => read(entry()));
+  const [latest] = listDrafts();
+  return read(latest ? { ...latest.program, draft: latest.id, origin: latest.origin } : first);
 }
 
+// A burst's entry is made at once, so that Back can never skip over an edit.
 watch(['program'], () => {
   clearTimeout(retryTimer);
-  remember('lang', state.program.lang);
-  remember(`draft:${state.program.lang}`, state.program);
   if (state.program === written) return;
-  startsEntry ||= performance.now() - editedAt > BURST_MS || !editedAt;
+  if (performance.now() - editedAt > BURST_MS) write(written !== null);
   editedAt = performance.now();
 });
-watch(['program', 'facts'], () => timer ||= setTimeout(write, WRITE_EVERY_MS));
-addEventListener('beforeunload', () => timer && written && write());
+watch(['program', 'facts', 'draft', 'origin'], () => timer ||= setTimeout(write, WRITE_EVERY_MS));
+// The address stays: if that changed under a reload, the browser would drop the entry's state.
+addEventListener('beforeunload', () => timer && written && history.replaceState(entry(), ''));
+
+editor.field.addEventListener('paste', (event) => {
+  const pasted = event.clipboardData?.getData('text').trim() ?? '';
+  if (!/^(\[.*\]\(|[<("'“`]*)https?:\/\/\S+$/.test(pasted)) return;
+  event.preventDefault();
+  entryOf(pasted).then((found) => show(found, open), (error) => {
+    editor.replace(pasted, editor.field.selectionStart, editor.field.selectionEnd);
+    toast(error);
+  });
+});

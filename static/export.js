@@ -1,6 +1,6 @@
-// Saving the picture, and copying ways to show it elsewhere.
+// The Share dialog: saving the picture, and copying ways to show it elsewhere.
 import { render } from './api.js';
-import { copy, find, make, part, saveFile, toast } from './dom.js';
+import { button, copy, find, make, part, saveFile, toast } from './dom.js';
 import { urlsOf } from './runner.js';
 import { parametersWithRole, state, watch } from './state.js';
 
@@ -25,7 +25,7 @@ async function download(kind) {
   if (kind !== 'png') delete params.t;
   /** @type {Record<string, string>} */
   const extra = { ...kind === 'png' ? { t: String(time) } : { format: kind }, ...size && { size } };
-  const name = kind === 'png' && frames > 1 ? `${lang}-frame-${time}` : lang;
+  const name = kind === 'png' && frames > 1 ? `${lang}-frame-${time}` : kind === 'apng' ? `${lang}-animation` : lang;
   toast('Saving…');
   const file = await render({ lang, code, params }, extra, await photo?.file() ?? null);
   saveFile(file, `${name}.${kind === 'apng' ? 'png' : kind}`);
@@ -75,4 +75,9 @@ watch(['busy', 'facts', 'refusal'], () => {
   buttonsIn('downloads').forEach((key) => key.disabled = state.refusal !== null || (key.value === 'apng' && state.frames === 1));
   findUrls();
 });
-watch(['program'], () => toast(''));
+watch(['loaded'], () => toast(''));
+
+button('share').addEventListener('click', () => {
+  find('share-dialog', HTMLDialogElement).showModal();
+  toast('');
+});

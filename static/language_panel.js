@@ -1,32 +1,22 @@
-// What depends on the language alone: its tab, summary, first lessons, examples and reference.
+// What depends on the language alone: its tab, summary, examples and reference.
 import { open } from './address.js';
+import { sitePath } from './api.js';
 import { make, makeSwatch, part, prefersStillness } from './dom.js';
+import { listDrafts } from './drafts.js';
 import { makeThumbnail } from './runner.js';
 import { language, state, update, watchLanguage } from './state.js';
-import { recall } from './storage.js';
 
 /** @import {Example, Program} from './api.js' */
 
-/** @type {Record<string, [string, string][]>} */
-const lessons = {
-  fxyt: [
-    ['X', 'One value is blue: here, the column.'],
-    ['YXN128', 'Three are red, green and blue.'],
-    ['XY^D', 'Operators follow their values. D copies.'],
-    ['XY^T+N256%D', 'T is time. N256% keeps it in range.'],
-  ],
-  cfrs: [
-    ['[[[[[FF]]]]]', 'Each pair of brackets doubles.'],
-    ['[[[[[[[FF]]]]RCS]]]', 'Turn, change colour, and pause.'],
-  ],
-};
+/** What a first visit shows. It is laid out in lines, to be read. */
+const FIRST_EXAMPLE = 'night-drive';
 
 /** @type {(example: Example) => Program} */
 const programOf = ({ lang, code, params = {} }) => ({ lang, code, params });
 
-/** @param {Program} program */
-function show(program) {
-  open(program);
+/** @param {Parameters<typeof open>} what */
+function show(...what) {
+  open(...what);
   update({ playing: !prefersStillness() });
   if (part('frame').getBoundingClientRect().top < 0) scrollTo({ top: 0, behavior: prefersStillness() ? 'instant' : 'smooth' });
 }
@@ -44,15 +34,9 @@ function makeReference() {
 
 /** @param {Example} example */
 function makeExample(example) {
-  const thumbnail = make('span', { className: 'screen' });
-  const observer = new IntersectionObserver(async (entries) => {
-    if (!entries.some(({ isIntersecting }) => isIntersecting)) return;
-    observer.disconnect();
-    thumbnail.append(await makeThumbnail(programOf(example)));
-  }, { rootMargin: '200px' });
-  observer.observe(thumbnail);
-  const onclick = () => show(programOf(example));
-  return make('li', {}, make('button', { type: 'button', onclick }, thumbnail, example.title));
+  const program = programOf(example);
+  const onclick = () => show({ ...program });
+  return make('li', {}, make('button', { type: 'button', onclick }, makeThumbnail(program), example.title));
 }
 
 /**
@@ -63,9 +47,17 @@ export function fillLanguagePanel(examples) {
   /** @param {string} lang */
   const examplesOf = (lang) => examples.filter((example) => example.lang === lang);
   /** @param {string} lang */
-  const firstOf = (lang) => lang === 'fxyt' ? { lang, code: 'XYXY^', params: {} } : programOf(examplesOf(lang)[0]);
+  const firstOf = (lang) => {
+    const own = examplesOf(lang);
+    const example = own.find(({ name }) => name === FIRST_EXAMPLE) ?? own.at(0);
+    return example ? programOf(example) : { lang, code: '', params: {} };
+  };
   const tabs = state.languages.map(({ name, title }) => {
-    const onchange = () => show(recall(`draft:${name}`) ?? firstOf(name));
+    const onchange = () => {
+      // A change of language ends a remix or an edit, even on the way back.
+      const draft = listDrafts().find(({ program }) => program.lang === name);
+      show(draft?.program ?? firstOf(name), draft?.id);
+    };
     const tab = make('input', { type: 'radio', name: 'lang', value: name, className: 'unseen', onchange });
     part('languages').append(make('label', {}, tab, title));
     return tab;
@@ -75,9 +67,8 @@ export function fillLanguagePanel(examples) {
     const { name, title, author, summary } = language();
     tabs.forEach((tab) => tab.checked = tab.value === name);
     part('summary').textContent = `${summary} ${title} is by ${author}.`;
-    part('lessons').replaceChildren(...(lessons[name] ?? []).map(([code, lesson]) => make('li', {},
-      make('button', { type: 'button', onclick: () => show({ lang: name, code, params: {} }) }, make('code', {}, code), lesson))));
-    part('lessons').hidden = !lessons[name];
+    part('manual').setAttribute('href', sitePath(`/docs/${name}`));
+    part('manual').textContent = `The manual of ${title}`;
     part('examples').replaceChildren(...examplesOf(name).map(makeExample));
     part('reference').replaceChildren(...makeReference());
   });

@@ -1,6 +1,7 @@
 // An error, W's output, or a note on what was passed over.
 import { make, part } from './dom.js';
-import { state, watch } from './state.js';
+import { toPostfix } from './infix.js';
+import { editCode, state, watch } from './state.js';
 
 const box = part('message');
 
@@ -16,6 +17,13 @@ function say(className, heading, text, ...notes) {
     ...notes.filter(Boolean).map((note) => make('small', {}, note)));
 }
 
+/** @param {string} postfix */
+function offerPostfix(postfix) {
+  say('failed', 'Write it in postfix', 'In FXYT an operator comes after its values, and a number starts with N.');
+  const onclick = () => (editCode(postfix), part('code').focus());
+  box.append(make('p', { className: 'row' }, make('code', {}, postfix), make('button', { type: 'button', onclick }, 'Use this')));
+}
+
 watch(['refusal', 'facts'], () => {
   const { refusal, facts } = state;
   if (!refusal) {
@@ -25,7 +33,9 @@ watch(['refusal', 'facts'], () => {
   }
   const { kind, message, stack, hint = '' } = refusal.fault;
   const heading = kind[0].toUpperCase() + kind.slice(1).replaceAll('_', ' ');
-  if (kind === 'halt') say('halted', 'W output', message);
+  const postfix = kind === 'stack_underflow' && toPostfix(state.program.code);
+  if (postfix) offerPostfix(postfix);
+  else if (kind === 'halt') say('halted', 'W output', message);
   else if (refusal.retryAfter) say('', heading, message, 'Your text is safe. This page keeps trying.');
   else say('failed', heading, message, stack ? `Stack: [${stack.join(', ')}]` : '', hint);
 });

@@ -1,8 +1,8 @@
 // The editor for a program that is a picture. Its code is the PNG file in base64url.
-import { open } from './address.js';
 import { render } from './api.js';
 import { button, contextOf, find, hexOf, input, make, makeSwatch, part, pixelUnder, placeMarker, saveFile } from './dom.js';
-import { editCode, language, state, watch, watchLanguage } from './state.js';
+import { encodePng } from './png.js';
+import { editCode, language, state, update, watch, watchLanguage } from './state.js';
 
 const canvas = find('pixels', HTMLCanvasElement);
 const context = contextOf(canvas);
@@ -13,9 +13,14 @@ const [widthField, heightField] = ['pixel-width', 'pixel-height'].map(input);
 let shown = null;
 let ink = '#000';
 let cursor = { x: 0, y: 0 };
+/** Each press of the pointer or of a key is one stroke, to be undone as a whole. */
+let [strokes, commits] = [0, 0];
 
-/** @param {string} base64 */
-const toCode = (base64) => base64.replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
+/** @param {Uint8Array} bytes */
+function toCode(bytes) {
+  const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(''));
+  return base64.replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
+}
 
 /** @param {string} code */
 function fileOf(code) {
@@ -49,11 +54,25 @@ function reset(width, height, picture) {
   sheet.style.setProperty('--columns', String(width));
   sheet.style.setProperty('--zoom', `${Math.max(width, height) > 500 ? 6 : 22}px`);
   moveCursor(cursor);
+  showError();
 }
 
-function commit() {
-  shown = toCode(canvas.toDataURL('image/png').split(',')[1]);
-  editCode(shown);
+async function commit() {
+  const [mine, before] = [++commits, state.program.code];
+  const code = toCode(await encodePng(context.getImageData(0, 0, canvas.width, canvas.height)));
+  if (mine !== commits || before !== state.program.code || code === before) return;
+  shown = code;
+  editCode(code, `stroke ${strokes}`);
+}
+
+function showError() {
+  const { line, column } = state.refusal?.fault ?? {};
+  const marker = part('pixel-error');
+  marker.hidden = !line || !column || !language().code_is_picture;
+  if (!line || !column || marker.hidden) return;
+  placeMarker(marker, canvas, { x: column - 1, y: line - 1 });
+  scroller.scrollTo(marker.offsetLeft - scroller.clientWidth / 2,
+    marker.offsetTop - scroller.clientHeight / 2);
 }
 
 /** @param {{x: number, y: number}} pixel */
@@ -74,7 +93,7 @@ function paint() {
 
 watchLanguage(() => {
   const { code_is_picture: isPicture, reference } = language();
-  part('pixel-editor').hidden = !isPicture;
+  part('pixel-editor').hidden = part('pixel-size').hidden = !isPicture;
   part('inks').querySelectorAll('label').forEach((label) => label.remove());
   reference.forEach(({ group, meaning, colour }, index) => {
     if (!colour) return;
@@ -100,7 +119,10 @@ watch(['program'], async () => {
   if (code === shown) reset(picture?.width ?? 12, picture?.height ?? 16, picture);
 });
 
+watch(['refusal'], showError);
+
 // A finger scrolls, and paints by tapping; a mouse or a pen also paints by dragging.
+canvas.addEventListener('pointerdown', () => strokes++);
 canvas.addEventListener('click', (event) => (moveCursor(pixelUnder(canvas, event)), paint()));
 canvas.addEventListener('pointermove', (event) => {
   if (event.pointerType === 'touch' || event.buttons !== 1) return;
@@ -116,6 +138,7 @@ scroller.addEventListener('keydown', (event) => {
   event.preventDefault();
   moveCursor({ x: cursor.x + dx, y: cursor.y + dy });
   part('pixel-cursor').scrollIntoView({ block: 'nearest', inline: 'nearest' });
+  strokes++;
   if (!dx && !dy) paint();
 });
 
@@ -123,6 +146,7 @@ for (const field of [widthField, heightField]) {
   field.addEventListener('change', async () => {
     if (!field.value || !field.reportValidity()) return;
     reset(widthField.valueAsNumber, heightField.valueAsNumber, await createImageBitmap(canvas));
+    strokes++;
     commit();
   });
 }
@@ -131,8 +155,8 @@ input('program-file').addEventListener('change', async () => {
   const bytes = await input('program-file').files?.[0]?.arrayBuffer();
   input('program-file').value = '';
   if (!bytes) return;
-  const text = Array.from(new Uint8Array(bytes), (byte) => String.fromCharCode(byte)).join('');
-  open({ ...state.program, code: toCode(btoa(text)) });
+  update({ draft: '' }); // The program before it stays a draft of its own.
+  editCode(toCode(new Uint8Array(bytes)));
 });
 button('pixel-save').addEventListener('click', () => saveFile(fileOf(state.program.code), 'program.png'));
-button('pixel-clear').addEventListener('click', () => open({ ...state.program, code: '' }));
+button('pixel-clear').addEventListener('click', () => editCode(''));

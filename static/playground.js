@@ -1,13 +1,8 @@
-// Starts the playground. Each of these modules wires up its own part of the page.
-import './preview.js';
-import './stage.js';
-import './timeline.js';
-import './editor.js';
-import './pixels.js';
-import './inputs.js';
-import './message.js';
-import './tracer.js';
+// Starts the playground.
+import './workbench.js';
+import './drafts_dialog.js';
 import './export.js';
+import './origin.js';
 import './publish.js';
 import { startFromAddress } from './address.js';
 import { part } from './dom.js';
@@ -15,6 +10,6 @@ import { fillLanguagePanel } from './language_panel.js';
 import { update } from './state.js';
 
 // What /api/languages and examples.json hold comes with the page.
-const { tables = '', examples = '' } = part('playground').dataset;
+const { tables = '', examples = '' } = part('main').dataset;
 update(JSON.parse(tables));
 startFromAddress(fillLanguagePanel(JSON.parse(examples).examples));

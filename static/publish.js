@@ -1,17 +1,15 @@
-// Publishing to the gallery. ?remix=ID names a parent, and ?edit=ID a demo of this browser's own.
+// Publishing to the gallery: a new demo, a remix, or an edit.
 import { changeDemo, getDemo, publishDemo, sitePath } from './api.js';
 import { button, find, make, part } from './dom.js';
 import { state, watch } from './state.js';
-import { recall, remember } from './storage.js';
+import { recall, remember, tokenFor } from './storage.js';
 
 const form = find('publish-form', HTMLFormElement);
 const [title, author] = form.querySelectorAll('input');
 const result = part('publish-result');
 
-const query = new URLSearchParams(location.search);
-const editedId = query.get('edit') ?? '';
-/** @type {string | undefined} */
-const token = recall(`token:${editedId}`);
+/** The demo that is being edited, if one is. */
+const edited = () => state.origin?.kind === 'edit' ? state.origin.id : '';
 
 /** @param {import('./api.js').Demo} demo */
 function announce({ id, status, duplicate, edit_token: newToken }) {
@@ -27,7 +25,9 @@ function announce({ id, status, duplicate, edit_token: newToken }) {
 async function send() {
   const demo = { ...state.program, title: title.value, author: author.value };
   remember('author', author.value);
-  announce(await (token ? changeDemo(editedId, demo, token) : publishDemo({ ...demo, parent: query.get('remix') })));
+  announce(await (edited()
+    ? changeDemo(edited(), demo, tokenFor(edited()) ?? '')
+    : publishDemo({ ...demo, parent: state.origin?.id })));
 }
 
 /** @param {unknown} error */
@@ -42,7 +42,7 @@ form.addEventListener('submit', (event) => {
 
 button('publish').addEventListener('click', () => {
   part('publish-note').textContent = [
-    token ? 'This replaces your demo, at the same address.' : 'No account is needed. This browser keeps the key to change or delete it.',
+    edited() ? 'This replaces your demo, at the same address.' : 'No account is needed. This browser keeps the key to change or delete it.',
     state.photo ? 'Your photo is not published: the demo filters the test card.' : '',
   ].join(' ');
   result.textContent = '';
@@ -50,11 +50,17 @@ button('publish').addEventListener('click', () => {
 });
 
 author.value = recall('author') ?? '';
-if (token) {
-  button('publish').textContent = button('publish-send').textContent = 'Update demo';
-  getDemo(editedId, token).then((demo) => {
+let filledFor = '';
+watch(['origin'], () => {
+  const id = edited();
+  button('publish').textContent = button('publish-send').textContent = id ? 'Update demo' : 'Publish';
+  if (id === filledFor) return;
+  filledFor = id;
+  title.value = '';
+  if (!id) return;
+  getDemo(id, tokenFor(id)).then((demo) => {
     title.value = demo.title;
     author.value = demo.author;
   }, complain);
-}
+});
 watch(['refusal'], () => button('publish').disabled = state.refusal !== null);

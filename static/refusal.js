@@ -2,7 +2,7 @@
 
 /**
  * @typedef {{kind: string, message: string, hint?: string, parameter?: string, position?: number,
- *   x?: number, y?: number, t?: number, stack?: number[]}} Fault
+ *   line?: number, column?: number, x?: number, y?: number, t?: number, stack?: number[]}} Fault
  */
 
 export class Refusal extends Error {

@@ -1,5 +1,5 @@
 // The canvas: the current frame, the cell under the pointer, and the marked cell.
-import { contextOf, find, hexOf, part, pixelUnder, placeMarker } from './dom.js';
+import { button, contextOf, find, hexOf, part, pixelUnder, placeMarker } from './dom.js';
 import { Player } from './player.js';
 import { language, state, update, watch } from './state.js';
 
@@ -65,8 +65,22 @@ function point(event) {
 for (const type of /** @type {const} */ (['pointermove', 'pointerdown', 'pointerleave'])) {
   canvas.addEventListener(type, point);
 }
+// A click's own place is rounded, so it may be in another cell than the one that was pointed at.
 canvas.addEventListener('click', (event) => {
-  if (language().traces) update({ cell: flip(pixelUnder(canvas, event)), playing: false });
+  if (!language().traces || document.fullscreenElement) return;
+  const cell = flip(pointed ?? pixelUnder(canvas, event));
+  pointed = null;
+  update({ cell, playing: false });
+});
+
+// An iPhone has no full screen for a canvas, so there it fills the window.
+button('fill').addEventListener('click', () => {
+  if (document.fullscreenElement) document.exitFullscreen();
+  else if (document.fullscreenEnabled) part('frame').requestFullscreen();
+  else button('fill').ariaPressed = String(part('frame').classList.toggle('filled'));
+});
+document.addEventListener('fullscreenchange', () => {
+  button('fill').ariaPressed = String(part('frame').classList.toggle('filled', document.fullscreenElement !== null));
 });
 
 watch(['time'], () => player.seek(state.time));

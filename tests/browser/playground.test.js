@@ -7,25 +7,12 @@ import { assemble } from '../support/floater.js';
 import { decodeGif, decodePng, makePng } from '../support/pictures.js';
 import { startServer, until } from '../support/server.js';
 import { decodeWithFfmpeg } from '../support/video.js';
+import { holds, openWorkbench, paints, pickCell, press, settled, shows } from '../support/workbench.js';
 
 const [server, browser] = await Promise.all([startServer(), launch()]);
 after(() => browser.close().then(server.stop));
 
-const settled = (page) => page.locator('#frame[aria-busy=false]').waitFor();
-const press = (page, name) => page.getByRole('button', { name, exact: true }).click();
-const shows = (page, selector, text) => page.locator(selector).filter({ hasText: text }).waitFor();
-const holds = (page, code) => until(async () => await page.inputValue('#code') === code, `the editor holds ${code}`);
-
-async function open(t, address = '', options = {}) {
-  const page = await pageFor(t, browser, `${server.url}/${address}`, options);
-  await settled(page);
-  return page;
-}
-
-function paints(page, x, y, colour) {
-  return page.waitForFunction(([left, top, wanted]) => String(document.querySelector('#picture')
-    .getContext('2d').getImageData(left, top, 1, 1).data.slice(0, 3)) === wanted, [x, y, String(colour)]);
-}
+const open = (t, address = '', options = {}) => openWorkbench(t, browser, `${server.url}/${address}`, options);
 
 test('the picture, the size and the address follow typing and the keypad', async (t) => {
   const page = await open(t);
@@ -44,7 +31,7 @@ test('an error marks its command and cell, and dims the last good picture', asyn
   const page = await open(t, '#N50');
   await page.fill('#code', 'Y  X N64- / C');
   await shows(page, '#message.failed', /Division by zero.*\(64, 0\)/);
-  assert.equal(await page.locator('#mirror').innerHTML(), 'Y  X N64- <mark class="failed">/</mark> C\u200b');
+  assert.deepEqual([await page.textContent('#mirror'), await page.textContent('#mirror mark.failed')], ['Y  X N64- / C\u200b', '/']);
   assert.match(await page.locator('#marker.failed').getAttribute('style'), /left: 25\.\d+%; top: 99\./);
   await page.locator('#sheet.dimmed').waitFor();
   await paints(page, 0, 0, [0, 0, 50]);
@@ -70,19 +57,19 @@ test('a link to another language draws even if it is typed, not pasted', async (
 test('W is a result, not a failure', async (t) => {
   const page = await open(t, '#XYxXN7eYN9eabWc');
   await shows(page, '#message.halted', '(7, 9) -> [14]');
-  assert.equal(await page.locator('.failed, .dimmed').count(), 0);
+  assert.equal(await page.locator('.failed:visible, .dimmed').count(), 0);
 });
 
 test('a cell can be pointed at and traced', async (t) => {
   const page = await open(t, '#XYx');
-  await page.click('#picture', { position: { x: 2 * 5 + 1, y: 2 * (255 - 3) + 1 } });
-  await shows(page, '#readout', /x 5\s+y 3 · rgb 0 0 6/);
-  await shows(page, '#trace-end', 'rgb 0 0 6');
+  await pickCell(page, 5, 103);
+  await shows(page, '#readout', /x 5\s+y 103 · rgb 0 0 98/);
+  await shows(page, '#trace-end', 'rgb 0 0 98');
   await press(page, 'Next step');
-  assert.deepEqual(await page.locator('#trace-stack li').allTextContents(), ['5', '3']);
+  assert.deepEqual(await page.locator('#trace-stack li').allTextContents(), ['5', '103']);
   assert.equal(await page.textContent('#mirror mark'), 'Y');
   await page.fill('#trace-x', '12');
-  await shows(page, '#trace-end', 'rgb 0 0 15');
+  await shows(page, '#trace-end', 'rgb 0 0 107');
   await assertAccessible(page);
 });
 
@@ -122,7 +109,7 @@ test('typing, scrubbing, tracing and errors ask the server for nothing', async (
   const page = await open(t, '#XYx');
   await page.fill('#code', 'XT');
   await page.fill('#time', '7');
-  await page.click('#picture', { position: { x: 11, y: 11 } });
+  await pickCell(page, 5, 250);
   await shows(page, '#trace-end', 'rgb 0 5 7');
   await page.fill('#code', 'X+');
   await shows(page, '#message.failed', (await server.sendJson('/run', { code: 'X+' })).json.error.message);
@@ -157,7 +144,7 @@ test('without WebAssembly the server draws, plays, traces and reports', async (t
   await page.fill('#time', '7');
   await paints(page, 5, 0, [0, 5, 7]);
   assert.equal(await page.locator('.animation').count(), 0);
-  await page.click('#picture', { position: { x: 11, y: 11 } });
+  await pickCell(page, 5, 250);
   await shows(page, '#trace-end', 'rgb 0 5 7');
   await page.fill('#code', 'X+');
   await shows(page, '#message.failed', /Stack underflow/);
@@ -187,18 +174,27 @@ test('without WebAssembly, a lost connection and a 429 are explained, and recove
   }
 });
 
-async function saved(page, name) {
+async function saved(page, name, names = []) {
+  await press(page, 'Share');
   const [download] = await Promise.all([page.waitForEvent('download'), page.locator('#downloads').getByText(name, { exact: true }).click()]);
+  await page.keyboard.press('Escape');
+  names.push(download.suggestedFilename());
   return fs.readFileSync(await download.path());
 }
 
 test('saving and copying', async (t) => {
   const page = await open(t, '#cfrs/FSFS');
-  assert.deepEqual([decodePng(await saved(page, 'PNG')), decodePng(await saved(page, 'APNG')), decodeGif(await saved(page, 'GIF'))]
+  const names = [];
+  assert.deepEqual([decodePng(await saved(page, 'PNG', names)), decodePng(await saved(page, 'APNG', names)), decodeGif(await saved(page, 'GIF'))]
     .map(({ frames }) => frames.length), [1, 3, 3]);
+  assert.notEqual(names[0], names[1]);
+  await press(page, 'Share');
+  await assertAccessible(page);
   await page.selectOption('#export-size', '128');
+  await press(page, 'Close');
   assert.equal(decodeWithFfmpeg(await saved(page, 'MP4')).stream.width, 128);
   const [chat, share] = [`${server.url}/i/cfrs/fit-excerpt/FSFS.gif`, `${server.url}/s/cfrs/FSFS`];
+  await press(page, 'Share');
   for (const [name, wanted] of [['Link', share], ['Chat URL', chat], ['Markdown', `[![cfrs picture](${chat})](${share})`],
     ['HTML', `<img src="${server.url}/i/cfrs/FSFS.png?max_bytes=5000000&amp;fit=excerpt" alt="cfrs picture">`]]) {
     await press(page, name);
@@ -243,8 +239,13 @@ test('Floater: upload, the console, and painting by pointer and keyboard', async
 
 test('a phone in the dark: a tap traces, and an example opens', async (t) => {
   const page = await open(t, '#XYx', { ...phone, colorScheme: 'dark' });
-  await page.tap('#picture', { position: { x: 100, y: 255 } });
-  await shows(page, '#trace-end', 'rgb 0 0 100');
+  await pickCell(page, 100, 77, 'tap');
+  await shows(page, '#trace-end', 'rgb 0 0');
+  const [x, y] = [await page.inputValue('#trace-x'), await page.inputValue('#trace-y')];
+  assert.ok(Math.abs(x - 100) <= 1 && Math.abs(y - 77) <= 1);
+  await shows(page, '#readout', new RegExp(`x ${x}\\s+y ${y} · rgb 0 0 ${x ^ y}`));
+  const { y: top, height } = await page.locator('#trace-stack').boundingBox();
+  assert.ok(top + height <= phone.viewport.height, 'the stack is on screen');
   await assertAccessible(page);
   await page.getByRole('button', { name: 'Planet' }).tap();
   await until(async () => (await page.inputValue('#code')).startsWith('N10000'), 'the example opens');

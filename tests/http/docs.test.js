@@ -32,3 +32,25 @@ test('the check of the floors refuses an include from above or beside, and an un
     assert.equal(status, stdout.length ? 1 : 0);
   }
 });
+
+test('the docs are pages, whose links, anchors and pictures all lead somewhere', async (t) => {
+  const server = await serverFor(t);
+  const names = fs.readdirSync(path.join(root, 'docs')).filter((name) => name.endsWith('.md')).map((name) => name.slice(0, -3));
+  const index = (await server.send('/docs')).text;
+  for (const name of names) {
+    const { status, text } = await server.send(`/docs/${name}`);
+    assert.equal(status, 200);
+    assert.ok(name === 'README' || index.includes(`href="/docs/${name}"`), `the index has ${name}`);
+    for (const [, target, anchor] of text.split('<body>')[1].matchAll(/(?:href|src)="([^"#:]*)(?:#([^"]*))?"/g)) {
+      const reply = await server.send(target || `/docs/${name}`);
+      assert.equal(reply.status, 200, `${target} in ${name}`);
+      assert.ok(!anchor || reply.text.includes(`id="${anchor}"`), `${target}#${anchor} in ${name}`);
+    }
+  }
+  const api = (await server.send('/docs/api')).text;
+  assert.match(api, /<h1 id="api">API<\/h1>[^]*<table>[^]*<code>&amp;amp;<\/code>/);
+  assert.match(api, /href="\/docs\/api" aria-current="page">API/);
+  for (const target of ['/docs/nothing', '/docs/..%2FREADME', '/docs/images/..%2Fapi.md', `/docs/${'a'.repeat(99)}`, '/docs/api%00']) {
+    assert.equal((await server.send(target)).status, 404, target);
+  }
+});

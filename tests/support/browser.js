@@ -45,7 +45,6 @@ export async function pageFor(t, browser, url, { allowed = /$^/, before, ...opti
 export async function assertAccessible(page) {
   await page.evaluate(axe.source);
   const { violations } = await page.evaluate('axe.run()');
-  assert.deepEqual(violations.filter(({ impact }) => impact === 'serious' || impact === 'critical')
-    .map(({ id, nodes }) => `${id}: ${nodes.map(({ target }) => target).join(', ')}`), []);
+  assert.deepEqual(violations.map(({ id, nodes }) => `${id}: ${nodes.map(({ target }) => target).join(', ')}`), []);
   assert.ok(await page.evaluate('document.documentElement.scrollWidth') <= page.viewportSize().width, 'it fits the width');
 }

@@ -11,6 +11,11 @@ void page_set_addresses(struct fields *fields, const struct exchange *exchange)
     exchange_add_origin(exchange, field(fields, "origin"));
 }
 
+void page_mark_section(struct fields *fields, const char *name)
+{
+    buffer_add_string(field(fields, name), " aria-current=\"page\"");
+}
+
 void page_preload_module(struct fields *fields, const struct language *language)
 {
     if (!language->code_is_picture)

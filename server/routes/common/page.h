@@ -14,6 +14,9 @@ void page_reply(struct exchange *exchange, int status, const char *template, str
 /* The same with the bare player, which is the only page that other sites may put in a frame. */
 void page_reply_embedded(struct exchange *exchange, int status, struct fields *fields);
 
+/* Marks a link of the site's navigation as the current one. `name` is its field in layout.html. */
+void page_mark_section(struct fields *fields, const char *name);
+
 /* Says that the page draws programs of this language, so that it may run WebAssembly and fetches
  * the module early. */
 void page_preload_module(struct fields *fields, const struct language *language);

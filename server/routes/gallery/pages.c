@@ -82,6 +82,7 @@ static bool reply_gallery(struct call *call, struct error *err)
     buffer_add_string(field(&fields, "description"), "Pictures drawn by tiny programs.");
     buffer_add_string(field(&fields, "script"), "gallery.js");
     page_preload_module(&fields, default_language);
+    page_mark_section(&fields, "in_gallery");
     showcase_describe_site(&fields, call, "/gallery");
     add_controls(&fields, &gallery->listing);
     add_each(field(&fields, "cards"), call, "card.html", gallery->page.at, gallery->page.count);

@@ -1,4 +1,5 @@
-// Turns infix arithmetic into FXYT, by precedence climbing. The precedence is C's.
+// Turns infix arithmetic into FXYT, by precedence climbing. The precedence is C's. Whoever writes
+// ^2 means a square, and not an exclusive or.
 
 /** From the loosest to the tightest. */
 const LEVELS = [['|'], ['^'], ['&'], ['==', '=', '!='], ['<', '>', '<=', '>='], ['+', '-'], ['*', '/', '%']];
@@ -12,7 +13,7 @@ const MAX_TOKENS = 200;
  * @returns {string | null} Null unless all of the text is infix, with commas between the colours.
  */
 export function toPostfix(text) {
-  const tokens = text.toUpperCase().replace(/^\s*BLUE\s*=/, '').match(/CLIP|N?\d+|[=!<>]=|\S/g) ?? [];
+  const tokens = text.toUpperCase().replace(/^\s*BLUE\s*=/, '').match(/CLIP|(?:\^|\*\*)\s*2(?!\d)|N?\d+|[=!<>]=|\S/g) ?? [];
   /** @type {string[]} */
   const commands = [];
   let at = 0;
@@ -34,7 +35,11 @@ export function toPostfix(text) {
    * @returns {boolean}
    */
   function expression(level) {
-    if (level === LEVELS.length) return operand();
+    if (level === LEVELS.length) {
+      const found = operand();
+      for (; /^(²|(\^|\*\*)\s*2)$/.test(tokens[at]); at++) commands.push('D *');
+      return found;
+    }
     if (!expression(level + 1)) return false;
     while (LEVELS[level].includes(tokens[at])) {
       const operator = tokens[at++];
@@ -49,4 +54,13 @@ export function toPostfix(text) {
     if (!expression(0)) return null;
   } while (takes(','));
   return at === tokens.length ? commands.join(' ') : null;
+}
+
+/**
+ * @param {string} text
+ * @returns {string | null} With an N before each number that seems to lack one, if any does.
+ */
+export function withMissingNs(text) {
+  const mended = text.replace(/(^|[\sXYT])(?=\d)/gi, '$1N');
+  return mended === text ? null : mended;
 }

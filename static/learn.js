@@ -43,7 +43,7 @@ function showProgress() {
   chooser.replaceChildren(...groups.map((label) => make('optgroup', { label },
     ...lessons.filter(({ group }) => group === label).map((each) => make('option',
       { value: each.name, selected: each === lesson },
-      `${lessons.indexOf(each) + 1}. ${each.title}${isSolved(each) ? ' ✓' : ''}`)))));
+      `${each.solution ? `${lessons.indexOf(each) + 1}. ` : ''}${each.title}${isSolved(each) ? ' ✓' : ''}`)))));
   const tasks = lessons.filter(({ solution }) => solution);
   part('progress').textContent = `${tasks.filter(isSolved).length} of ${tasks.length} solved`;
 }

@@ -1,6 +1,6 @@
 // An error, W's output, or a note on what was passed over.
 import { make, part } from './dom.js';
-import { toPostfix } from './infix.js';
+import { toPostfix, withMissingNs } from './infix.js';
 import { editCode, state, watch } from './state.js';
 
 const box = part('message');
@@ -17,11 +17,10 @@ function say(className, heading, text, ...notes) {
     ...notes.filter(Boolean).map((note) => make('small', {}, note)));
 }
 
-/** @param {string} postfix */
-function offerPostfix(postfix) {
-  say('failed', 'Write it in postfix', 'In FXYT an operator comes after its values, and a number starts with N.');
-  const onclick = () => (editCode(postfix), part('code').focus());
-  box.append(make('p', { className: 'row' }, make('code', {}, postfix), make('button', { type: 'button', onclick }, 'Use this')));
+/** @param {string} code A program that is probably what was meant. */
+function offer(code) {
+  const onclick = () => (editCode(code), part('code').focus());
+  box.append(make('p', { className: 'row' }, make('code', {}, code), make('button', { type: 'button', onclick }, 'Use this')));
 }
 
 watch(['refusal', 'facts'], () => {
@@ -33,9 +32,15 @@ watch(['refusal', 'facts'], () => {
   }
   const { kind, message, stack, hint = '' } = refusal.fault;
   const heading = kind[0].toUpperCase() + kind.slice(1).replaceAll('_', ' ');
-  const postfix = kind === 'stack_underflow' && toPostfix(state.program.code);
-  if (postfix) offerPostfix(postfix);
+  const { lang, code } = state.program;
+  const mayBeSlip = lang === 'fxyt' && ['stack_underflow', 'colour_range'].includes(kind);
+  const postfix = mayBeSlip && kind === 'stack_underflow' && toPostfix(code);
+  const mended = mayBeSlip && withMissingNs(code);
+  if (postfix) say('failed', 'Write it in postfix', 'In FXYT an operator comes after its values, and a number starts with N.');
+  else if (mended) say('failed', heading, message, 'A number starts with N. Without one, a digit joins the value before it.');
   else if (kind === 'halt') say('halted', 'W output', message);
   else if (refusal.retryAfter) say('', heading, message, 'Your text is safe. This page keeps trying.');
   else say('failed', heading, message, stack ? `Stack: [${stack.join(', ')}]` : '', hint);
+  const meant = postfix || mended;
+  if (meant) offer(meant);
 });

@@ -1,7 +1,6 @@
 // The editor for a program that is a picture. Its code is the PNG file in base64url.
 import { render } from './api.js';
 import { button, contextOf, find, hexOf, input, make, makeSwatch, part, pixelUnder, placeMarker, saveFile } from './dom.js';
-import { encodePng } from './png.js';
 import { editCode, language, state, update, watch, watchLanguage } from './state.js';
 
 const canvas = find('pixels', HTMLCanvasElement);
@@ -59,7 +58,9 @@ function reset(width, height, picture) {
 
 async function commit() {
   const [mine, before] = [++commits, state.program.code];
-  const code = toCode(await encodePng(context.getImageData(0, 0, canvas.width, canvas.height)));
+  const picture = context.getImageData(0, 0, canvas.width, canvas.height);
+  const { encodePng } = await import('./png.js');
+  const code = toCode(await encodePng(picture));
   if (mine !== commits || before !== state.program.code || code === before) return;
   shown = code;
   editCode(code, `stroke ${strokes}`);

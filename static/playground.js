@@ -2,7 +2,6 @@
 import './workbench.js';
 import './drafts_dialog.js';
 import './export.js';
-import './origin.js';
 import './publish.js';
 import { startFromAddress } from './address.js';
 import { part } from './dom.js';
@@ -13,3 +12,4 @@ import { update } from './state.js';
 const { tables = '', examples = '' } = part('main').dataset;
 update(JSON.parse(tables));
 startFromAddress(fillLanguagePanel(JSON.parse(examples).examples));
+import('./origin.js');

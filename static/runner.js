@@ -148,7 +148,7 @@ function drawPoster(program) {
 }
 
 /**
- * A program's poster, drawn once it is near the screen. That of a program that fails is black.
+ * A program's poster, drawn once it is near the screen. One that fails is marked as broken.
  * @param {Program} program
  */
 export function makeThumbnail(program) {
@@ -157,7 +157,7 @@ export function makeThumbnail(program) {
     if (!entries.some(({ isIntersecting }) => isIntersecting)) return;
     observer.disconnect();
     drawPoster(program).then((poster) => thumbnail.append(poster),
-      (error) => error instanceof Refusal || Promise.reject(error));
+      (error) => error instanceof Refusal ? thumbnail.classList.add('broken') : Promise.reject(error));
   }, { rootMargin: '200px' });
   observer.observe(thumbnail);
   return thumbnail;

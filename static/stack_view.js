@@ -48,11 +48,11 @@ function wanted() {
 async function refresh() {
   const { start, t, isEnd } = wanted();
   const key = `${start} ${t} ${isEnd}`;
-  if (isBusy || key === shown || part('stack').hidden) return;
+  if (isBusy || key === shown || part('stack-view').hidden) return;
   isBusy = true;
   const startedAt = performance.now();
   const slots = await viewStack(start, t).catch((error) => {
-    if (error instanceof Unavailable) part('stack').hidden = true;
+    if (error instanceof Unavailable) part('stack-view').hidden = true;
     else if (!(error instanceof Refusal)) throw error;
     return [];
   });
@@ -61,9 +61,14 @@ async function refresh() {
   part('stack-title').textContent = isEnd ? 'The stack at the end' : 'The stack at the caret';
   list.replaceChildren(...slots.map((slot, at) => makeSlot(slot, isEnd ? CHANNELS[at - slots.length + 3] ?? '' : '')));
   if (!slots.length) list.append(make('li', { className: 'quiet empty' }, 'No cell has a value here.'));
+  const colours = slots.slice(-3);
+  if (isEnd && colours.every(({ low, high }) => low >= 0 && high <= 1)
+    && colours.some(({ low, high }) => low < high)) {
+    list.append(make('li', { className: 'quiet empty' }, 'A 1 is too dark to see. Add N255 * after it.'));
+  }
   const restMs = isNewPlace ? 0 : Math.max(LEAST_REST_MS, 3 * (performance.now() - startedAt));
   setTimeout(() => (isBusy = false, refresh()), restMs);
 }
 
-watchLanguage(() => part('stack').hidden = !language().traces);
+watchLanguage(() => part('stack-view').hidden = !language().traces);
 watch(['program', 'caret', 'time', 'refusal'], refresh);

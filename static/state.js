@@ -49,11 +49,13 @@ export const state = {
 const watchers = [];
 
 /**
+ * A module that arrives after the first program catches up at once.
  * @param {(keyof State)[]} keys
  * @param {() => void} react
  */
 export function watch(keys, react) {
   watchers.push({ keys, react });
+  if (state.loaded) react();
 }
 
 /** @param {Partial<State>} changes */

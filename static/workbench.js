@@ -8,7 +8,9 @@ import './keypad.js';
 import './pixels.js';
 import './inputs.js';
 import './message.js';
-import './stack_view.js';
-import './formula.js';
-import './tracer.js';
 import './undo.js';
+
+// The picture does not wait for what only explains it.
+import('./stack_view.js');
+import('./formula.js');
+import('./tracer.js');

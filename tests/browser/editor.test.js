@@ -105,6 +105,10 @@ test('infix gets its postfix spelling', async (t) => {
   await assertAccessible(page);
   await press(page, 'Use this');
   await paints(page, 9, 255 - 3, [0, 0, 15]);
+  await page.fill('#code', 'N255 0 0');
+  await shows(page, '#message', 'N255 N0 N0');
+  await page.fill('#code', 'X Y <');
+  await shows(page, '#slots', 'too dark');
 });
 
 test('undo and redo cover typing, the keypad, Clear, examples and languages', async (t) => {

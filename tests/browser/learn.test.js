@@ -17,6 +17,7 @@ const open = (t, name, options) => openWorkbench(t, browser, `${server.url}/lear
 test('every lesson fails as it starts, and is solved by its solution', async (t) => {
   const page = await open(t, '');
   const tasks = lessons.filter(({ solution }) => solution);
+  for (const { name } of lessons) assert.equal(await page.locator(`#${name}`).count(), 0, 'its address would scroll there');
   for (const { title } of tasks) {
     await shows(page, 'h1', title);
     await shows(page, '#verdict', /Not yet\. .*\d+% matches/);

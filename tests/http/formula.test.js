@@ -107,5 +107,6 @@ test('infix turns into postfix with the same value', () => {
     assert.equal(playback.trace(cell).colour[2], evaluate(text, cell), text);
     playback.free();
   }
-  assert.deepEqual(['x, 2, y>=9', 'X+', 'XY+', '(x', ''].map(toPostfix), ['X N2 Y N9 < !', null, null, null, null]);
+  assert.deepEqual(['x, 2, y>=9', 'X+', 'XY+', '(x', '', '(x-1)^2+y²^20'].map(toPostfix),
+    ['X N2 Y N9 < !', null, null, null, null, 'X N1 - D * Y D * + N20 ^']);
 });

@@ -8,7 +8,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-enum { MAX_TEXT_BYTES = 1500 };
+enum { MAX_TEXT_BYTES = 1500, MAX_LINE_BYTES = 300 };
 
 /* Not t, x or y, nor l and o, which look like digits. */
 static const char part_names[] = "abcdefghijkmnpqrsuvwz";
@@ -131,6 +131,8 @@ bool fxyt_formula(struct span clean, struct formula *out)
         return false;
     write_lines(&out->lines, &writer);
     bool ok = out->lines.size <= MAX_TEXT_BYTES && !out->lines.failed;
+    for (struct span rest = buffer_span(&out->lines); ok && rest.size;)
+        ok = span_cut(&rest, '\n').size <= MAX_LINE_BYTES;
     for (int channel = 0; ok && channel < 3; channel++) {
         /* It shares no more than the three did, so there are names enough. */
         name_parts(&writer, &expressions.channels[channel], 1);

@@ -8,7 +8,7 @@ SANITIZE ?=
 BUILD := build$(if $(SANITIZE),/$(SANITIZE))
 
 LIBRARIES := libmicrohttpd libpng libcjson libdeflate libisal libxxhash libsodium libjpeg sqlite3 \
-	openh264 libwebpdemux libwebp lcms2 md4c-html
+	openh264 libwebpdemux libwebp lcms2 md4c-html libutf8proc
 
 SANITIZE_address := -O2 -fsanitize=address,undefined -fno-sanitize-recover=all
 SANITIZE_thread := -O2 -fsanitize=thread

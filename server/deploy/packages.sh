@@ -17,7 +17,8 @@ packages_for() {
     case $1 in
     build) echo gcc make libc6-dev pkg-config libmicrohttpd-dev libpng-dev libcjson-dev \
         libdeflate-dev libisal-dev libxxhash-dev libsodium-dev libjpeg-dev libsqlite3-dev \
-        libopenh264-dev libwebp-dev libgif-dev liblcms2-dev libmd4c-dev libmd4c-html0-dev ;;
+        libopenh264-dev libwebp-dev libgif-dev liblcms2-dev libmd4c-dev libmd4c-html0-dev \
+        libutf8proc-dev ;;
     wasm) echo clang lld wasi-libc $wasm_runtime brotli ;;
     test) echo libcmocka-dev zlib1g-dev valgrind curl pngcheck nodejs npm $chromium sqlite3 strace \
         ffmpeg ;;

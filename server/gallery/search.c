@@ -1,6 +1,7 @@
 #include "server/gallery/search.h"
 
 #include "core/base/text.h"
+#include "server/gallery/labels.h"
 
 #include <locale.h>
 #include <pthread.h>
@@ -88,24 +89,41 @@ static void has_words(sqlite3_context *context, int count, sqlite3_value **value
     sqlite3_result_int(context, all);
 }
 
+static void return_changed(sqlite3_context *context, sqlite3_value *value,
+                           void (*add_changed)(struct buffer *, struct span))
+{
+    struct buffer text = {0};
+    add_changed(&text, span_of((const char *)sqlite3_value_text(value)));
+    if (text.failed)
+        sqlite3_result_error_nomem(context);
+    else /* NOLINTNEXTLINE(performance-no-int-to-ptr): SQLite's own constant. */
+        sqlite3_result_text(context, buffer_span(&text).data, (int)text.size, SQLITE_TRANSIENT);
+    buffer_free(&text);
+}
+
 static void fold(sqlite3_context *context, int count, sqlite3_value **values)
 {
     (void)count;
-    struct buffer folded = {0};
-    search_fold(&folded, span_of((const char *)sqlite3_value_text(values[0])));
-    if (folded.failed)
-        sqlite3_result_error_nomem(context);
-    else /* NOLINTNEXTLINE(performance-no-int-to-ptr): SQLite's own constant. */
-        sqlite3_result_text(context, buffer_span(&folded).data, (int)folded.size, SQLITE_TRANSIENT);
-    buffer_free(&folded);
+    return_changed(context, values[0], search_fold);
+}
+
+static void name_key(sqlite3_context *context, int count, sqlite3_value **values)
+{
+    (void)count;
+    return_changed(context, values[0], label_add_key);
 }
 
 int search_register(sqlite3 *handle)
 {
-    const int flags = SQLITE_UTF8 | SQLITE_DETERMINISTIC;
-    int status =
-        sqlite3_create_function(handle, "has_words", 2, flags, NULL, has_words, NULL, NULL);
-    if (status != SQLITE_OK)
-        return status;
-    return sqlite3_create_function(handle, "fold", 1, flags, NULL, fold, NULL, NULL);
+    static const struct {
+        const char *name;
+        int arguments;
+        void (*run)(sqlite3_context *, int, sqlite3_value **);
+    } functions[] = {{"has_words", 2, has_words}, {"fold", 1, fold}, {"name_key", 1, name_key}};
+    int status = SQLITE_OK;
+    for (int i = 0; status == SQLITE_OK && i < COUNT_OF(functions); i++)
+        status = sqlite3_create_function(handle, functions[i].name, functions[i].arguments,
+                                         SQLITE_UTF8 | SQLITE_DETERMINISTIC, NULL, functions[i].run,
+                                         NULL, NULL);
+    return status;
 }

@@ -20,5 +20,6 @@ void search_add_query_terms(struct buffer *terms, struct span words);
 enum facet { FACET_LANG = 'l', FACET_AUTHOR = 'u' };
 void search_add_facet(struct buffer *terms, enum facet facet, struct span value);
 
-/* Adds the SQL functions has_words(text, words) and fold(text). Returns SQLite's status. */
+/* Adds the SQL functions has_words(text, words), fold(text) and name_key(name), which is
+ * label_add_key(). Returns SQLite's status. */
 int search_register(sqlite3 *handle);

@@ -19,17 +19,8 @@ static void check_integrity(struct db *db)
 }
 
 /* VACUUM INTO cannot start from the database itself: when that is read-only, SQLite 3.40 fails on a
- * table with both a CHECK and generated columns. */
-static void copy_pages(struct db *from, struct db *to)
-{
-    sqlite3_backup *backup = sqlite3_backup_init(to->handle, "main", from->handle, "main");
-    db_check_memory(to, !backup);
-    int status = backup ? sqlite3_backup_step(backup, -1) : SQLITE_OK;
-    sqlite3_backup_finish(backup);
-    db_check(to, status);
-}
-
-/* The work is done in a temporary database, beside the copy since the usual disk may be full. */
+ * table with both a CHECK and generated columns. So the work is done in a temporary database,
+ * beside the copy since the usual disk may be full. */
 static bool write_scrubbed(struct db *db, const char *path, struct error *err)
 {
     char folder[PATH_MAX + 32];
@@ -37,7 +28,7 @@ static bool write_scrubbed(struct db *db, const char *path, struct error *err)
     sqlite3_temp_directory = sqlite3_mprintf("%s", dirname(folder));
     struct db scratch = {0};
     if (db_check(&scratch, sqlite3_open("", &scratch.handle)))
-        copy_pages(db, &scratch);
+        db_copy_pages(db, &scratch);
     db_script(&scratch, "PRAGMA journal_mode = OFF");
     /* FTS5 deletes a row by adding to its index, which then has the row's terms twice. */
     db_script(&scratch, "INSERT INTO search (search) VALUES ('rebuild')");
@@ -95,13 +86,13 @@ static bool exists_with_any_suffix(const char *path)
     return false;
 }
 
-static void choose_kept_name(struct buffer *kept, const char *folder)
+static void choose_kept_name(struct buffer *kept, const char *folder, const char *prefix)
 {
     for (time_t when = time(NULL); !kept->failed; when++) {
         char stamp[32];
         strftime(stamp, sizeof stamp, "%Y%m%d-%H%M%S", gmtime_r(&when, &(struct tm){0}));
         buffer_truncate(kept, 0);
-        buffer_printf(kept, "%s/replaced-%s.db", folder, stamp);
+        buffer_printf(kept, "%s/%s-%s.db", folder, prefix, stamp);
         if (!exists_with_any_suffix(buffer_span(kept).data))
             return;
     }
@@ -124,7 +115,7 @@ static bool swap_files(const char *copy, const char *path, const char *folder, s
                        struct error *err)
 {
     if (exists_with_any_suffix(path))
-        choose_kept_name(kept, folder);
+        choose_kept_name(kept, folder, "replaced");
     if (kept->failed)
         return error_out_of_memory(err);
     give_to_folder_owner(folder, copy);
@@ -152,4 +143,41 @@ bool backup_install(const char *copy, const char *data_folder, struct buffer *ke
     if (database >= 0)
         close(database);
     return ok;
+}
+
+/* SQLite syncs the file as it commits the copy. */
+static void copy_to_new_file(struct db *db, const char *path)
+{
+    struct db copy = {.folder = db->folder};
+    struct error err;
+    unlink(path); /* What a killed migration left. */
+    int file = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+    if (file >= 0)
+        close(file);
+    give_to_folder_owner(db->folder, path);
+    if (db_check(&copy, sqlite3_open_v2(path, &copy.handle, SQLITE_OPEN_READWRITE, NULL)))
+        db_script(&copy, "PRAGMA journal_mode = OFF; PRAGMA synchronous = FULL");
+    if (!copy.failed)
+        db_copy_pages(db, &copy);
+    if (!db_finish(&copy, &err))
+        db_fail_storage(db, copy.diagnosis,
+                        "The gallery cannot be upgraded, as its old file cannot be copied first.");
+    db_close(&copy);
+}
+
+void backup_keep_version(struct db *db, int version)
+{
+    char partial[PATH_MAX], prefix[32];
+    struct buffer kept = {0};
+    snprintf(prefix, sizeof prefix, "version-%d", version);
+    choose_kept_name(&kept, db->folder, prefix);
+    db_check_memory(db, kept.failed);
+    database_path(partial, db->folder, ".copying");
+    if (!db->failed)
+        copy_to_new_file(db, partial);
+    if (!db->failed && (rename(partial, kept.data) != 0 || (db->has_lock && fsync(db->lock) != 0)))
+        db_check(db, SQLITE_IOERR);
+    if (db->failed)
+        unlink(partial);
+    buffer_free(&kept);
 }

@@ -12,3 +12,7 @@ bool backup_write(struct db *db, const char *path, const char *name, struct erro
  * gets the new path. It fails, with nothing changed, while any program has that one open. */
 bool backup_install(const char *copy, const char *data_folder, struct buffer *kept,
                     struct error *err);
+
+/* Before a migration: copies the database as it is to version-N-DATE-TIME.db beside it, and syncs
+ * that. The caller holds the folder's lock, and no transaction. */
+void backup_keep_version(struct db *db, int version);

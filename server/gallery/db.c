@@ -16,6 +16,14 @@ void db_fail(struct db *db, const struct error *err)
     db->failed = true;
 }
 
+bool db_refuse(struct db *db, const char *kind, const char *message)
+{
+    struct error err;
+    error_set(&err, kind, "%s", message);
+    db_fail(db, &err);
+    return false;
+}
+
 void db_fail_storage(struct db *db, enum diagnosis diagnosis, const char *message)
 {
     if (db->failed)
@@ -133,6 +141,15 @@ struct span db_text(sqlite3_stmt *statement, int column)
 {
     const char *text = (const char *)sqlite3_column_text(statement, column);
     return (struct span){text, (size_t)sqlite3_column_bytes(statement, column)};
+}
+
+void db_copy_pages(struct db *from, struct db *to)
+{
+    sqlite3_backup *backup = sqlite3_backup_init(to->handle, "main", from->handle, "main");
+    db_check_memory(to, !backup);
+    int status = backup ? sqlite3_backup_step(backup, -1) : SQLITE_OK;
+    sqlite3_backup_finish(backup);
+    db_check(to, status);
 }
 
 void db_begin_writing(struct db *db)

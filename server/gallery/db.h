@@ -77,10 +77,15 @@ int64_t db_run(struct db *db, const char *sql, struct sql_values values);
 void db_script(struct db *db, const char *sql);
 struct span db_text(sqlite3_stmt *statement, int column);
 
+/* Copies the whole of a database over another, which gets any failure. */
+void db_copy_pages(struct db *from, struct db *to);
+
 void db_begin_writing(struct db *db);
 void db_begin_reading(struct db *db);
 /* Fails the work in hand with an error of the caller's. */
 void db_fail(struct db *db, const struct error *err);
+/* The same, by kind and message. Returns false. */
+bool db_refuse(struct db *db, const char *kind, const char *message);
 void db_fail_storage(struct db *db, enum diagnosis diagnosis, const char *message);
 /* Fails it unless SQLite's status is a success. */
 bool db_check(struct db *db, int status);

@@ -144,6 +144,7 @@ bool db_open(struct db *db, const char *data_folder, unsigned use, struct error 
     db_lock_folder(db);
     db->keeps_lock = true;
     connect_without_writing(db, path);
+    schema_update_privately(db);
     struct error second;
     if (finish_opening(db, &second))
         return true;

@@ -109,7 +109,7 @@ test('restore takes only a sound backup, and replaces even a damaged gallery', (
   const [copy, wanted] = [backUp(folder), exported(folder)];
   damage(damaged);
   sql(foreign, 'CREATE TABLE recipes (x); PRAGMA user_version = 1');
-  sql(newer, 'PRAGMA user_version = 2');
+  sql(newer, 'PRAGMA user_version = 3');
   fs.writeFileSync(zero, '');
   fs.writeFileSync(text, wanted);
   fs.writeFileSync(cut, fs.readFileSync(copy).subarray(0, -5000));

@@ -92,11 +92,11 @@ test('a database of version 1 opens whole', async (t) => {
 
 test('a database from a newer release is refused untouched', () => {
   const folder = tempFolder();
-  sql(folder, 'CREATE TABLE future (x); PRAGMA user_version = 2');
+  sql(folder, 'CREATE TABLE future (x); PRAGMA user_version = 3');
   const before = fs.readFileSync(database(folder));
   for (const { status, stderr } of [fxytd(['serve', '--port', '0', '--data-dir', folder]), gallery(folder, ['import', '-'], 'XYx')]) {
     assert.equal(status, 1);
-    assert.match(stderr, /^fxytd: .*version 2, from a newer release.*\n$/);
+    assert.match(stderr, /^fxytd: .*version 3, from a newer release.*\n$/);
   }
   assert.deepEqual([fs.readFileSync(database(folder)), fs.readdirSync(folder)], [before, ['gallery.db']]);
 });

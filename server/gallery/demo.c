@@ -1,6 +1,7 @@
 #include "server/gallery/demo.h"
 
 #include "core/base/text.h"
+#include "core/languages/languages.h"
 #include "server/base/json.h"
 #include "server/request/body.h"
 #include "server/request/param.h"
@@ -13,7 +14,7 @@
 #include <string.h>
 #include <time.h>
 
-enum { ID_LENGTH = 9, VERSION_LENGTH = 16, TOKEN_BYTES = 24 };
+enum { ID_LENGTH = 9, VERSION_LENGTH = 16 };
 
 void demo_free(struct demo *demo)
 {
@@ -41,67 +42,60 @@ bool demo_out_of_memory(const struct demo *demo)
     return DEMO_TEXTS(FAILED) false;
 }
 
-static bool has_control_character(struct span text)
+/* NULL if it is missing or null. */
+static const cJSON *given(const cJSON *object, const char *name)
 {
-    while (text.size) {
-        uint32_t point = utf8_take(&text);
-        if (point < ' ' || (point >= 0x7f && point < 0xa0))
-            return true;
-    }
-    return false;
-}
-
-static bool refuse_lines(const char *name, struct error *err)
-{
-    return error_bad_parameter(err, name, "The %s must be one line of UTF-8 text.", name);
-}
-
-bool demo_read_text(struct buffer *out, const char *name, struct span text, int most,
-                    struct error *err)
-{
-    if (!text.data)
-        return error_bad_parameter(err, name, "The %s must be a string.", name);
-    text = span_trim(text);
-    if (!text_is_valid(text) || has_control_character(text))
-        return refuse_lines(name, err);
-    if (utf8_count(text) > (size_t)most)
-        return error_bad_parameter(err, name, "The %s has %zu characters; the limit is %d.", name,
-                                   utf8_count(text), most);
-    buffer_set(out, text);
-    return true;
-}
-
-bool demo_read_shown_text(struct buffer *out, const char *name, struct span text, int most,
-                          struct error *err)
-{
-    if (!demo_read_text(out, name, text, most, err))
-        return false;
-    /* Unicode's line and paragraph separators. A stored demo may have them. */
-    if (span_find(text, "\u2028") || span_find(text, "\u2029"))
-        return refuse_lines(name, err);
-    if (out->size && text_is_blank(text))
-        return error_bad_parameter(err, name, "The %s has only invisible characters.", name);
-    struct buffer shown = {0};
-    text_add_without_bidi_controls(&shown, text);
-    buffer_set(out, span_trim(buffer_span(&shown)));
-    out->failed |= shown.failed;
-    buffer_free(&shown);
-    return true;
+    const cJSON *member = cJSON_GetObjectItemCaseSensitive(object, name);
+    return cJSON_IsNull(member) ? NULL : member;
 }
 
 static bool read_label(struct buffer *out, const cJSON *object, const char *name, int most,
                        struct error *err)
 {
-    const cJSON *member = cJSON_GetObjectItemCaseSensitive(object, name);
-    return !member || cJSON_IsNull(member) ||
-           demo_read_shown_text(out, name, json_get_text(object, name), most, err);
+    return !given(object, name) ||
+           label_read_shown_line(out, name, json_get_text(object, name), most, err);
+}
+
+bool demo_read_notes(struct demo *demo, const cJSON *object, struct error *err)
+{
+    return (!given(object, "description") ||
+            label_read_paragraphs(&demo->description, "description",
+                                  json_get_text(object, "description"), DEMO_MAX_DESCRIPTION,
+                                  err)) &&
+           (!given(object, "tags") || label_read_tags(&demo->tags, given(object, "tags"), err));
 }
 
 bool demo_read_labels(struct demo *demo, const cJSON *object, struct error *err)
 {
     return read_label(&demo->title, object, "title", DEMO_MAX_TITLE, err) &&
-           read_label(&demo->author, object, "author", DEMO_MAX_AUTHOR, err) &&
-           (demo->title.size || error_bad_parameter(err, "title", "Give the demo a title."));
+           (demo->owner.size ||
+            read_label(&demo->author, object, "author", DEMO_MAX_AUTHOR, err)) &&
+           (demo->title.size || error_bad_parameter(err, "title", "Give the demo a title.")) &&
+           demo_read_notes(demo, object, err);
+}
+
+void demo_set_layout(struct demo *demo, struct span text)
+{
+    const struct language *language = language_find(buffer_span(&demo->lang));
+    struct buffer *layout = &demo->layout, code = {0}, dropped = {0};
+    struct error err;
+    bool keeps = language && !language->code_is_picture && text.data && text_is_valid(text);
+    /* Unlike other text it is not trimmed, which would shift the first line of an indented one. */
+    buffer_truncate(layout, 0);
+    if (keeps)
+        text_add_without_bidi_controls(layout, text);
+    keeps = keeps && utf8_count(buffer_span(layout)) <= DEMO_MAX_LAYOUT &&
+            language->clean(buffer_span(layout), &code, &dropped, &err) &&
+            span_equals(buffer_span(&code), buffer_span(&demo->code));
+    if (!keeps || span_equals(buffer_span(layout), buffer_span(&demo->code)))
+        buffer_truncate(layout, 0);
+    buffer_free(&code);
+    buffer_free(&dropped);
+}
+
+struct span demo_layout(const struct demo *demo)
+{
+    return buffer_span(demo->layout.size ? &demo->layout : &demo->code);
 }
 
 bool demo_read_arguments(struct arguments *arguments, const cJSON *object, struct error *err)
@@ -183,36 +177,10 @@ struct request *demo_request(const struct demo *demo, struct error *err)
     return request_from(&arguments, err);
 }
 
-const char *demo_hash(char hash[HASH_TEXT_SIZE], struct span first, struct span second,
-                      struct span third)
-{
-    const struct span pieces[] = {first, second, third};
-    uint8_t bytes[HASH_TEXT_SIZE / 2];
-    crypto_generichash_state state;
-    crypto_generichash_init(&state, NULL, 0, sizeof bytes);
-    for (int i = 0; i < COUNT_OF(pieces); i++) {
-        if (pieces[i].size)
-            crypto_generichash_update(&state, (const void *)pieces[i].data, pieces[i].size);
-        crypto_generichash_update(&state, (const void *)"", 1);
-    }
-    crypto_generichash_final(&state, bytes, sizeof bytes);
-    return sodium_bin2hex(hash, HASH_TEXT_SIZE, bytes, sizeof bytes);
-}
-
-static void add_random_text(struct buffer *out)
-{
-    char bytes[TOKEN_BYTES];
-    randombytes_buf(bytes, sizeof bytes);
-    base64url_encode(out, (struct span){bytes, sizeof bytes});
-}
-
 void demo_start(struct demo *demo, const char *status)
 {
-    /* No vowels, so that an id spells no word, and nothing that looks like something else. */
-    static const char alphabet[] = "23456789bcdfghjkmnpqrstvwxyz";
-    for (int i = 0; i < ID_LENGTH; i++)
-        buffer_add_byte(&demo->id, alphabet[randombytes_uniform(sizeof alphabet - 1)]);
-    add_random_text(&demo->salt);
+    add_random_id(&demo->id, ID_LENGTH);
+    add_random_token(&demo->salt);
     buffer_set(&demo->status, span_of(status));
     demo->created = demo->updated = time(NULL);
 }
@@ -233,23 +201,18 @@ const char *demo_version(char version[HASH_TEXT_SIZE], const struct demo *demo)
 {
     char when[24], labels[HASH_TEXT_SIZE], program[HASH_TEXT_SIZE];
     snprintf(when, sizeof when, "%" PRId64, demo_edited_at(demo));
-    demo_hash(labels, buffer_span(&demo->id), buffer_span(&demo->title),
-              buffer_span(&demo->author));
-    demo_hash(program, buffer_span(&demo->lang), buffer_span(&demo->code),
-              buffer_span(&demo->params));
-    demo_hash(version, span_of(when), span_of(labels), span_of(program));
+    hash_of_texts(labels, buffer_span(&demo->id), buffer_span(&demo->title),
+                  buffer_span(&demo->author));
+    hash_of_texts(program, buffer_span(&demo->lang), buffer_span(&demo->code),
+                  buffer_span(&demo->params));
+    hash_of_texts(version, span_of(when), span_of(labels), span_of(program));
     version[VERSION_LENGTH] = '\0';
     return version;
 }
 
-static const char *hash_of_token(char hash[HASH_TEXT_SIZE], struct span token)
-{
-    return demo_hash(hash, span_of("token"), token, span_of(""));
-}
-
 void demo_issue_token(struct demo *demo, struct buffer *token)
 {
-    add_random_text(token);
+    add_random_token(token);
     buffer_set(&demo->token_hash,
                span_of(hash_of_token((char[HASH_TEXT_SIZE]){0}, buffer_span(token))));
     demo->token_hash.failed |= token->failed;

@@ -2,12 +2,12 @@
 
 #include "core/languages/languages.h"
 #include "server/base/json.h"
+#include "server/gallery/comments.h"
+#include "server/gallery/reports.h"
 #include "server/gallery/search.h"
 
-enum {
-    MAX_REPORTS = 50,           /* More would tell a moderator nothing new. */
-    MAX_DEMOS_TO_PURGE = 10000, /* Past this, rewriting the index would hold up other changes. */
-};
+/* Past this, rewriting the index would hold up other changes. */
+enum { MAX_DEMOS_TO_PURGE = 10000 };
 
 void store_read_row(struct db *db, sqlite3_stmt *row, struct demo *out)
 {
@@ -20,6 +20,7 @@ void store_read_row(struct db *db, sqlite3_stmt *row, struct demo *out)
     READ_NUMBER(likes);
     READ_NUMBER(reports);
     READ_NUMBER(size);
+    READ_NUMBER(comments);
     READ_NUMBER(rank);
     db_check_memory(db, demo_out_of_memory(out));
 }
@@ -49,7 +50,7 @@ static struct span digest_of_program(const struct demo *demo, char digest[HASH_T
         if (!span_starts_with(pair, "scale=") && !span_starts_with(pair, "size="))
             buffer_printf(&params, "%s%.*s", params.size ? "&" : "", SPAN_ARGS(pair));
     }
-    demo_hash(digest, buffer_span(&demo->lang), buffer_span(&demo->code), buffer_span(&params));
+    hash_of_texts(digest, buffer_span(&demo->lang), buffer_span(&demo->code), buffer_span(&params));
     buffer_free(&params);
     return span_of(digest);
 }
@@ -109,6 +110,25 @@ static void index_for_search(struct db *db, const struct demo *demo, struct span
     buffer_free(&terms);
 }
 
+/* Only public demos are listed under their tags. A trigger keeps the ranks up to date. */
+static void index_tags(struct db *db, const struct demo *demo)
+{
+    db_run(db, "DELETE FROM tagged WHERE tagged_number = ?", SQL_VALUES(sql_integer(demo->number)));
+    for (struct span rest = buffer_span(&demo->tags); rest.size && demo_is(demo, STATUS_PUBLIC);)
+        db_run(db,
+               "INSERT OR IGNORE INTO tagged SELECT ?, number, liked_rank, short_rank, hot_rank, "
+               "random_rank FROM demos WHERE number = ?",
+               SQL_VALUES(sql_text(span_cut(&rest, ' ')), sql_integer(demo->number)));
+}
+
+/* Only an import or an example has no edit token. */
+static void note_credit(struct db *db, const struct demo *demo)
+{
+    if (!demo->token_hash.size && !demo->owner.size && demo->author.size)
+        db_run(db, "INSERT OR IGNORE INTO credits VALUES (name_key(?))",
+               SQL_VALUES(sql_text(buffer_span(&demo->author))));
+}
+
 void store_save(struct db *db, struct demo *demo)
 {
     char digest[HASH_TEXT_SIZE];
@@ -116,19 +136,23 @@ void store_save(struct db *db, struct demo *demo)
     search_fold(&words, buffer_span(&demo->title));
     buffer_add_byte(&words, ' ');
     search_fold(&words, buffer_span(&demo->author));
+    for (struct span rest = buffer_span(&demo->tags); rest.size;) {
+        struct span tag = span_cut(&rest, ' ');
+        buffer_printf(&words, " #%.*s", SPAN_ARGS(tag));
+    }
     db_check_memory(db, words.failed || demo_out_of_memory(demo));
     demo->size = size_of_code(demo);
     struct span unique_digest =
         demo_is(demo, STATUS_DELETED) ? span_of("") : digest_of_program(demo, digest);
 
-#define AS_PLACE(name) "?, "
 #define AS_UPDATE(name) #name " = excluded." #name ", "
 #define AS_TEXT(name) sql_text(buffer_span(&demo->name)),
 #define AS_NUMBER(name) sql_integer(demo->name),
     /* clang-format off */
     demo->number = db_run(db,
-        "INSERT INTO demos (" DEMO_TEXTS(AS_COLUMN) DEMO_NUMBERS(AS_COLUMN) "size, words, digest) "
-        "VALUES (" DEMO_TEXTS(AS_PLACE) DEMO_NUMBERS(AS_PLACE) "?, ?, nullif(?, '')) "
+        "INSERT INTO demos (" DEMO_TEXTS(AS_COLUMN) DEMO_NUMBERS(AS_COLUMN) "size, words, digest, "
+        "random_rank) VALUES (" DEMO_TEXTS(AS_PLACE) DEMO_NUMBERS(AS_PLACE) "?, ?, nullif(?, ''), "
+        "random() >> 1) "
         "ON CONFLICT (id) DO UPDATE SET " DEMO_TEXTS(AS_UPDATE) DEMO_NUMBERS(AS_UPDATE)
         "size = excluded.size, words = excluded.words, digest = excluded.digest "
         "WHERE number = ? RETURNING number",
@@ -140,6 +164,8 @@ void store_save(struct db *db, struct demo *demo)
      * lack of memory, after which a client retries. */
     db_check_memory(db, !demo->number);
     index_for_search(db, demo, buffer_span(&words));
+    index_tags(db, demo);
+    note_credit(db, demo);
     buffer_free(&words);
 }
 
@@ -152,6 +178,23 @@ static void purge_deleted_text(struct db *db)
     db->erases_log = true;
 }
 
+static void erase(struct db *db, struct demo *demo)
+{
+    static const char *const statements[] = {
+        "DELETE FROM likes WHERE demo = ?", "DELETE FROM versions WHERE demo = ?",
+        "UPDATE demos SET likes = 0 WHERE number = ?",
+        "DELETE FROM changes WHERE id = (SELECT id FROM demos WHERE number = ?)"};
+    for (int i = 0; i < COUNT_OF(statements); i++)
+        db_run(db, statements[i], SQL_VALUES(sql_integer(demo->number)));
+    comments_delete_all(db, demo);
+    struct buffer *texts[] = {&demo->title,      &demo->author,      &demo->code, &demo->params,
+                              &demo->token_hash, &demo->description, &demo->tags, &demo->layout,
+                              &demo->owner,      &demo->sender};
+    for (int i = 0; i < COUNT_OF(texts); i++)
+        buffer_truncate(texts[i], 0);
+    demo->likes = demo->featured = demo->crowded = 0;
+}
+
 void store_set_status(struct db *db, struct demo *demo, const char *status)
 {
     buffer_set(&demo->status, span_of(status));
@@ -159,17 +202,9 @@ void store_set_status(struct db *db, struct demo *demo, const char *status)
      * is 0 until something happens to it. */
     demo->updated = demo_edited_at(demo);
     demo->reports = 0;
-    if (demo_is(demo, STATUS_DELETED)) {
-        struct buffer *erased[] = {&demo->title, &demo->author, &demo->code, &demo->params,
-                                   &demo->token_hash};
-        for (int i = 0; i < COUNT_OF(erased); i++)
-            buffer_truncate(erased[i], 0);
-        demo->likes = 0;
-        db_run(db, "DELETE FROM likes WHERE demo = ?", SQL_VALUES(sql_integer(demo->number)));
-    }
-    db_run(db, "DELETE FROM reports WHERE demo = ?", SQL_VALUES(sql_integer(demo->number)));
-    db_run(db, "UPDATE demos SET reports = 0, likes = ? WHERE number = ?",
-           SQL_VALUES(sql_integer(demo->likes), sql_integer(demo->number)));
+    reports_clear(db, ON_DEMO, demo->number);
+    if (demo_is(demo, STATUS_DELETED))
+        erase(db, demo);
     store_save(db, demo);
     if (demo_is(demo, STATUS_DELETED))
         purge_deleted_text(db);
@@ -193,27 +228,12 @@ bool store_has_liked(struct db *db, const struct demo *demo, struct span visitor
                   SQL_VALUES(sql_integer(demo->number), sql_text(visitor)));
 }
 
-void store_report(struct db *db, struct demo *demo, struct span visitor, struct span reason)
+void store_crowd_out_earlier(struct db *db, const struct demo *demo)
 {
-    if (demo->reports < MAX_REPORTS &&
-        db_run(db, "INSERT OR IGNORE INTO reports VALUES (?, ?, ?) RETURNING 1",
-               SQL_VALUES(sql_integer(demo->number), sql_text(visitor), sql_text(reason))))
-        demo->reports =
-            db_run(db, "UPDATE demos SET reports = reports + 1 WHERE number = ? RETURNING reports",
-                   SQL_VALUES(sql_integer(demo->number)));
-}
-
-void store_add_reports(struct db *db, const struct demo *demo, bool with_visitors, cJSON *array)
-{
-    sqlite3_stmt *rows = demo->reports
-                             ? db_query(db, "SELECT reason, visitor FROM reports WHERE demo = ?",
-                                        SQL_VALUES(sql_integer(demo->number)))
-                             : NULL;
-    while (db_next(db, rows)) {
-        cJSON *report = cJSON_CreateObject();
-        json_add_text(report, "reason", db_text(rows, 0));
-        if (with_visitors)
-            json_add_text(report, "visitor", db_text(rows, 1));
-        json_add(array, NULL, report);
-    }
+    db_run(db,
+           "UPDATE demos SET crowded = 1 WHERE number IN (SELECT number FROM demos "
+           "WHERE ((sender = ?1 AND sender != '') OR (owner = ?2 AND owner != '')) AND NOT crowded "
+           "AND +status IN ('public', 'pending') ORDER BY +number DESC LIMIT -1 OFFSET ?3)",
+           SQL_VALUES(sql_text(buffer_span(&demo->sender)), sql_text(buffer_span(&demo->owner)),
+                      sql_integer((int)FRONT_DEMOS_PER_SENDER)));
 }

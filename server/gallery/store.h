@@ -4,6 +4,8 @@
 #include "server/gallery/db.h"
 #include "server/gallery/demo.h"
 
+enum { FRONT_DEMOS_PER_SENDER = 4 };
+
 /* Each fills an empty `out` and returns true if there is such a demo, whatever its status. */
 bool store_find(struct db *db, struct span id, struct demo *out);
 /* Another demo with the same program and parameters. */
@@ -18,15 +20,16 @@ void store_save(struct db *db, struct demo *demo);
  * but its id. */
 void store_set_status(struct db *db, struct demo *demo, const char *status);
 
-/* `visitor` is a hash. These keep the demo's counts up to date, and may be repeated. */
+/* `visitor` is a hash. This keeps the demo's count up to date, and may be repeated. */
 void store_like(struct db *db, struct demo *demo, struct span visitor, bool likes);
 bool store_has_liked(struct db *db, const struct demo *demo, struct span visitor);
-void store_report(struct db *db, struct demo *demo, struct span visitor, struct span reason);
 
-/* Adds a demo's reports to a JSON array, as objects with a `reason` and, if asked, a `visitor`. */
-void store_add_reports(struct db *db, const struct demo *demo, bool with_visitors, cJSON *array);
+/* Leaves on the front page only the latest few demos of a new demo's sender and owner. */
+void store_crowd_out_earlier(struct db *db, const struct demo *demo);
 
 /* For other queries: the columns that store_read_row() takes, which a rank must follow. */
 #define AS_COLUMN(name) #name ", "
-#define DEMO_COLUMNS DEMO_TEXTS(AS_COLUMN) DEMO_NUMBERS(AS_COLUMN) "number, likes, reports, size"
+#define AS_PLACE(name) "?, "
+#define DEMO_COLUMNS \
+    DEMO_TEXTS(AS_COLUMN) DEMO_NUMBERS(AS_COLUMN) "number, likes, reports, size, comments"
 void store_read_row(struct db *db, sqlite3_stmt *row, struct demo *out);

@@ -172,6 +172,12 @@ static const char *read_gallery_mode(const char *text, struct settings *settings
     return mode < 0 ? "open, moderated or readonly" : NULL;
 }
 
+static const char *read_comments(const char *text, struct settings *settings)
+{
+    settings->has_comments = strcmp(text, "on") == 0;
+    return settings->has_comments || strcmp(text, "off") == 0 ? NULL : "on or off";
+}
+
 static const char *read_access_log(const char *text, struct settings *settings)
 {
     int format = choice_of(text, "off", "text", "json");
@@ -201,6 +207,7 @@ const struct setting setting_table[] = {
     {"trusted-proxy", "RANGES", "whose X-Forwarded-For counts", NULL, FOR_SERVE,
      read_trusted_proxy},
     {"gallery", "MODE", "open, moderated or readonly", "open", FOR_SERVE, read_gallery_mode},
+    {"comments", "on|off", "whether demos have comments", "on", FOR_SERVE, read_comments},
     {"access-log", "FORMAT", "off, text or json, on standard output", "off", FOR_SERVE,
      read_access_log},
     {"public-url", "URL", "the address that visitors use", NULL, FOR_SERVE, read_public_url},

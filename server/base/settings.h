@@ -21,6 +21,7 @@ struct settings {
     struct span base_path;  /* Its path, such as "/fxyt"; otherwise empty. */
     struct networks trusted_proxies;
     enum gallery_mode gallery_mode;
+    bool has_comments;
     enum log_format access_log;
     /* Secrets, from the environment alone, since anyone can read a process's flags. */
     const char *admin_token, *slack_secret, *mattermost_token;

@@ -2,8 +2,8 @@
 
 #include "server/base/faults.h"
 #include "server/base/log.h"
-#include "server/gallery/db_worker.h"
 #include "server/gallery/files.h"
+#include "server/gallery/senders.h"
 
 #include <sys/stat.h>
 
@@ -15,6 +15,8 @@ static const struct {
 } limits[ACTION_COUNT] = {
     [ACTION_POST] = {60, "demos published or changed"},
     [ACTION_LIKE] = {300, "likes"},
+    [ACTION_COMMENT] = {120, "comments"},
+    [ACTION_CLAIM] = {30, "names claimed or keys replaced"},
     [ACTION_REPORT] = {30, "reports"},
     [ACTION_TOKEN_ATTEMPT] = {30, "wrong tokens"},
 };
@@ -30,6 +32,17 @@ static void report_if_empty(const char *folder)
                      folder);
 }
 
+/* Changes do this too, but a gallery may have none for a long time. */
+static void expire_senders(struct db_task *task, struct db *db, const struct error *why_not)
+{
+    (void)task, (void)why_not;
+    if (!db)
+        return;
+    db_begin_writing(db);
+    senders_expire(db);
+    db_finish(db, &(struct error){0});
+}
+
 bool gallery_open(struct gallery *gallery, const struct settings *settings, struct error *err)
 {
     report_if_empty(settings->data_folder);
@@ -41,6 +54,9 @@ bool gallery_open(struct gallery *gallery, const struct settings *settings, stru
             return false;
         log_notice(
             "The gallery takes no changes until that is cured. Pictures are served all the same.");
+    } else if (ok) {
+        gallery->expiry.run = expire_senders;
+        db_worker_submit(gallery->writer, &gallery->expiry);
     }
     /* The limit on wrong tokens guards a secret, not the load, so no setting lifts it. */
     for (int action = 0; ok && action < ACTION_COUNT; action++)

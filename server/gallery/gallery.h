@@ -1,14 +1,24 @@
-/* The gallery's share of a running server: its clerks and its limits. */
+/* The gallery's share of a running server: its database workers and its limits. */
 #pragma once
 
 #include "server/base/limiter.h"
 #include "server/base/settings.h"
+#include "server/gallery/db_worker.h"
 
-enum gallery_action { ACTION_POST, ACTION_LIKE, ACTION_REPORT, ACTION_TOKEN_ATTEMPT, ACTION_COUNT };
+enum gallery_action {
+    ACTION_POST,
+    ACTION_LIKE,
+    ACTION_COMMENT,
+    ACTION_CLAIM,
+    ACTION_REPORT,
+    ACTION_TOKEN_ATTEMPT,
+    ACTION_COUNT
+};
 
 /* Start with {0}. */
 struct gallery {
     struct db_worker *reader, *writer; /* Two, so that no page waits for a commit. */
+    struct db_task expiry;
     struct limiter *limiters[ACTION_COUNT];
 };
 

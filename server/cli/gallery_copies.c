@@ -2,8 +2,8 @@
 #include "server/cli/gallery.h"
 #include "server/cli/output_file.h"
 #include "server/gallery/backup.h"
+#include "server/gallery/export.h"
 #include "server/gallery/files.h"
-#include "server/gallery/transfer.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -31,7 +31,7 @@ bool gallery_export(struct gallery_command *command, const char *path)
               output_replace(&file, path, &command->error);
     if (ok) {
         db_begin_reading(&command->db);
-        transfer_export(&command->db, file.stream);
+        export_gallery(&command->db, file.stream);
         bool written = output_sync(&file, &command->error); /* Before errno can change. */
         ok = db_finish(&command->db, &command->error) && written &&
              output_commit(&file, &command->error);

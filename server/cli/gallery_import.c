@@ -2,7 +2,7 @@
 #include "server/base/clock.h"
 #include "server/cli/gallery.h"
 #include "server/cli/line_reader.h"
-#include "server/gallery/transfer.h"
+#include "server/gallery/import.h"
 
 enum {
     MAX_FILE_BYTES = 1 << 30,
@@ -30,7 +30,7 @@ static void show_progress(struct import *import)
            import->counts[IMPORT_ADDED]);
 }
 
-static void import_line(struct gallery_command *command, struct import *import, struct span line)
+static void take_line(struct gallery_command *command, struct import *import, struct span line)
 {
     enum import_outcome outcome = IMPORT_BAD;
     struct error err;
@@ -38,7 +38,7 @@ static void import_line(struct gallery_command *command, struct import *import, 
         line = span_trim(line);
         if (!line.size || span_starts_with(line, "# "))
             return;
-        outcome = transfer_import(&command->db, line, command->settings.threads, &err);
+        outcome = import_line(&command->db, line, command->settings.threads, &err);
     } else {
         error_set(&err, ERROR_TOO_LARGE, "It is over the limit of %d bytes.", MAX_LINE_BYTES);
     }
@@ -57,7 +57,7 @@ static bool import_block(struct gallery_command *command, struct import *import)
         int lines = 0;
         db_begin_writing(&command->db);
         do {
-            import_line(command, import, line);
+            take_line(command, import, line);
             show_progress(import);
         } while (++lines < LINES_PER_COMMIT && !command->db.failed &&
                  line_reader_take(&import->reader, &line));

@@ -45,7 +45,23 @@ const routes = {
   'POST /api/demos/{id}/like': { changes: true },
   'DELETE /api/demos/{id}/like': { changes: true },
   'POST /api/demos/{id}/report': { status: 204, changes: true },
+  'GET /gallery/random': { status: 302, open: true },
+  'GET /a/{id}': { target: '/a/{author}', open: true },
+  'GET /account': { open: true },
+  'GET /api/demos/{id}/versions': { open: true },
+  'POST /api/demos/{id}/author': { body: ({ edit_token: token }) => ({ edit_token: token }), status: 401, token: 'key', granted: 200, changes: true },
+  'GET /api/demos/{id}/comments': { open: true },
+  'POST /api/demos/{id}/comments': { body: () => ({ text: 'a' }), status: 401, token: 'key', granted: 201, changes: true },
+  'DELETE /api/demos/{id}/comments/{comment}': { status: 401, token: 'own key', granted: 204, changes: true },
+  'POST /api/demos/{id}/comments/{comment}/report': { status: 204, changes: true },
+  'POST /api/authors': { body: () => ({ name: `Name ${++published}` }), status: 201, changes: true },
+  'GET /api/authors/me': { status: 401, token: 'key', granted: 200 },
+  'POST /api/authors/me/key': { status: 401, token: 'key', granted: 200, changes: true },
   'GET /moderation': {},
+  'POST /api/moderation': { body: ({ id }) => ({ verdict: 'ban', items: [{ id: `no-${id}` }] }), status: 401, token: 'admin', granted: 200, changes: true },
+  'GET /api/moderation/comments': { status: 401, token: 'admin', granted: 200 },
+  'GET /api/moderation/summary': { status: 401, token: 'admin', granted: 200 },
+  'POST /api/moderation/actions/{action}/undo': { target: '/api/moderation/actions/1/undo', status: 401, token: 'admin', granted: 200, changes: true },
   'GET /api/moderation': { status: 401, token: 'admin', granted: 200 },
   'POST /api/moderation/{id}/{verdict}': { target: '/api/moderation/{id}/remove', status: 401, token: 'admin', granted: 204, changes: true },
   'GET /metrics': { open: true },
@@ -61,19 +77,24 @@ test('every route, for each kind of caller', async (t) => {
   const documented = Object.entries((await server.send('/openapi.json')).json.paths)
     .flatMap(([pattern, methods]) => Object.keys(methods).map((method) => `${method.toUpperCase()} ${pattern}`));
   assert.deepEqual(documented.sort(), Object.keys(routes).sort(), 'each route has a row');
-  const another = await server.publish(newDemo());
+  const [another, anotherAuthor] = [await server.publish(newDemo()), await server.claim('Another')];
+  await server.judge('tide', 'feature');
 
   for (const [visitor, [name, route]] of Object.entries(routes).entries()) {
     await t.test(name, async () => {
       const { status = 200, open = false, changes = false } = route;
       const [method, pattern] = name.split(' ');
       const demo = await server.publish(newDemo());
-      const target = (route.target ?? pattern).replace('{id}', demo.id).replace('{url}', server.url);
-      const ask = (headers) => server.sendJson(target, route.body?.(), { method, headers: { 'X-Forwarded-For': `192.0.2.${visitor}`, ...headers } });
-      const rightful = bearer(route.token === 'author' ? demo.edit_token : ADMIN);
+      const author = await server.claim(name);
+      const comment = await author.comment(demo.id, 'a');
+      const target = (route.target ?? pattern).replace('{id}', demo.id).replace('{url}', server.url)
+        .replace('{author}', author.id).replace('{comment}', comment.id);
+      const ask = (headers) => server.sendJson(target, route.body?.(demo), { method, headers: { 'X-Forwarded-For': `192.0.2.${visitor}`, ...headers } });
+      const rightful = bearer({ 'author': demo.edit_token, 'key': author.key, 'own key': author.key }[route.token] ?? ADMIN);
 
       const strangers = { 'none': {}, 'wrong': bearer('wrong'), 'another demo\'s': bearer(another.edit_token) };
-      if (route.token === 'admin') strangers['the author\'s'] = bearer(demo.edit_token);
+      if (route.token !== 'author') strangers['the demo\'s'] = bearer(demo.edit_token);
+      if (route.token !== 'key') strangers['another author\'s'] = bearer(anotherAuthor.key);
       for (const [token, headers] of Object.entries(strangers)) assert.equal((await ask(headers)).status, status, `token: ${token}`);
 
       const foreign = await ask({ Origin: EVIL });

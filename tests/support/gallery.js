@@ -25,6 +25,27 @@ export async function galleryFor(t, flags = [], folder = tempFolder(), { env, ..
       assert.equal(reply.status, 201, reply.text);
       return reply.json;
     },
+    /** An author, who acts from the address of that visitor. */
+    async claim(name, visitor = 1) {
+      const from = { 'X-Forwarded-For': `192.0.2.${visitor}` };
+      const reply = await server.sendJson('/api/authors', { name }, { headers: from });
+      assert.equal(reply.status, 201, reply.text);
+      const send = (target, value, method) => server.sendJson(target, value,
+        { method, headers: { ...from, ...bearer(reply.json.key) } });
+      const create = async (target, value) => {
+        const created = await send(target, value, 'POST');
+        assert.equal(created.status, 201, created.text);
+        return created.json;
+      };
+      return {
+        ...reply.json, send,
+        publish: (demo) => create('/api/demos', { title: 'A title', ...demo }),
+        comment: (id, text) => create(`/api/demos/${id}/comments`, { text }),
+      };
+    },
+    asAdmin: (target, value, method) =>
+      server.sendJson(target, value, { method, headers: bearer(ADMIN) }),
+    texts: async (id) => (await server.send(`/api/demos/${id}/comments`)).json.comments.map(({ text }) => text),
     act: (visitor, target, value, method = 'POST') => server.sendJson(target, value, { method, headers: { 'X-Forwarded-For': `192.0.2.${visitor}` } }),
     edit: ({ id, edit_token: token }, changes) => server.sendJson(`/api/demos/${id}`, changes, { method: 'PATCH', headers: bearer(token) }),
     judge: (id, verdict, body) => server.sendJson(`/api/moderation/${id}/${verdict}`, body, { method: 'POST', headers: bearer(ADMIN) }),

@@ -2,6 +2,7 @@
 
 #include "server/base/json.h"
 #include "server/base/secret.h"
+#include "server/gallery/senders.h"
 #include "server/routes/common/errors.h"
 #include "server/routes/gallery/cross_site.h"
 
@@ -32,18 +33,47 @@ static void read_token(struct call *call)
     }
 }
 
-void access_recognise_edit_token(struct call *call, struct db *db)
+static bool has_edit_token(const struct gallery_request *gallery, struct db *db)
+{
+    struct demo demo = {0};
+    bool has_it = store_find(db, buffer_span(&gallery->id), &demo) &&
+                  demo_accepts_token(&demo, gallery->token);
+    demo_free(&demo);
+    return has_it;
+}
+
+void access_recognise_client(struct call *call, struct db *db)
 {
     struct gallery_request *gallery = call->gallery;
-    struct demo demo = {0};
-    if (gallery->token_attempt != ATTEMPT_NONE &&
-        store_find(db, buffer_span(&gallery->id), &demo) &&
-        demo_accepts_token(&demo, gallery->token)) {
-        if (gallery->token_attempt == ATTEMPT_COUNTED)
-            gallery_refund(&call->service->gallery, ACTION_TOKEN_ATTEMPT, gallery->client);
+    if (gallery->is_admin)
+        return;
+    bool is_key = is_author_key(gallery->token);
+    bool is_known = is_key ? authors_find_by_key(db, gallery->token, &gallery->author)
+                           : gallery->token_attempt != ATTEMPT_NONE && has_edit_token(gallery, db);
+    if (is_known && gallery->token_attempt == ATTEMPT_COUNTED)
+        gallery_refund(&call->service->gallery, ACTION_TOKEN_ATTEMPT, gallery->client);
+    if (is_known)
         gallery->token_attempt = ATTEMPT_NONE;
-    }
-    demo_free(&demo);
+
+    enum method method = call->exchange->method;
+    /* It must not be published as a stranger's, where the author could not find it. */
+    if (is_key && !is_known && method != METHOD_GET)
+        db_refuse(db, ERROR_UNAUTHORIZED, "That is no author's key. It may have been replaced.");
+    if ((method == METHOD_POST || method == METHOD_PATCH) &&
+        senders_is_banned(db, gallery->client, buffer_span(&gallery->author.id)))
+        db_refuse(db, ERROR_FORBIDDEN, "A moderator has banned this sender from the gallery.");
+}
+
+void access_only_recognise(struct call *call, struct db *db)
+{
+    (void)call, (void)db;
+}
+
+void access_require_author(struct call *call, struct db *db)
+{
+    if (!call->gallery->author.id.size)
+        db_refuse(db, ERROR_UNAUTHORIZED,
+                  "Claim a name, and send its key as: Authorization: Bearer KEY");
 }
 
 void access_explain_ignored_token(const struct gallery_request *gallery, struct error *err)

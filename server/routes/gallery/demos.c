@@ -1,6 +1,8 @@
 /* /api/demos and /api/demos/{id}: list, read, publish, edit and delete. */
 #include "server/base/error_kinds.h"
 #include "server/base/json.h"
+#include "server/gallery/moderation.h"
+#include "server/gallery/versions.h"
 #include "server/http/reply.h"
 #include "server/routes/gallery/access.h"
 #include "server/routes/gallery/demo_json.h"
@@ -28,41 +30,22 @@ const struct handler list_demos_handler = {
     .reply = reply_page,
 };
 
-static bool may_edit(const struct gallery_request *gallery)
-{
-    return gallery->is_admin || demo_accepts_token(&gallery->demo, gallery->token);
-}
-
-static bool may_see(const struct gallery_request *gallery)
-{
-    if (demo_is(&gallery->demo, STATUS_PENDING))
-        return may_edit(gallery);
-    if (demo_is(&gallery->demo, STATUS_REMOVED))
-        return gallery->is_admin;
-    return demo_is(&gallery->demo, STATUS_PUBLIC);
-}
-
-static bool find_visible(struct gallery_request *gallery, struct db *db)
-{
-    demo_free(&gallery->demo);
-    if (store_find(db, buffer_span(&gallery->id), &gallery->demo) && may_see(gallery))
-        return true;
-    return gallery_refuse(db, ERROR_NOT_FOUND, "There is no such demo.");
-}
-
 static bool find_editable(struct gallery_request *gallery, struct db *db)
 {
-    if (!find_visible(gallery, db))
+    if (!gallery_find_visible(gallery, db))
         return false;
-    return may_edit(gallery) ||
-           gallery_refuse(db, ERROR_UNAUTHORIZED,
-                          "Send the demo's edit token as: Authorization: Bearer TOKEN");
+    if (!gallery_may_edit(gallery))
+        return db_refuse(
+            db, ERROR_UNAUTHORIZED,
+            "Send the demo's edit token, or its author's key, as: Authorization: Bearer TOKEN");
+    return gallery->is_admin || !demo_is(&gallery->demo, STATUS_REMOVED) ||
+           db_refuse(db, ERROR_FORBIDDEN, "A moderator has removed this demo.");
 }
 
 static void load_demo(struct call *call, struct db *db)
 {
     struct gallery_request *gallery = call->gallery;
-    if (!find_visible(gallery, db))
+    if (!gallery_find_visible(gallery, db))
         return;
     gallery_find_parent(gallery, db);
     gallery->liked =
@@ -94,6 +77,30 @@ const struct handler get_demo_handler = {
     .reply = reply_demo,
 };
 
+static void load_versions(struct call *call, struct db *db)
+{
+    struct gallery_request *gallery = call->gallery;
+    if (gallery_find_visible(gallery, db))
+        versions_fetch(db, gallery->demo.number, gallery_may_edit(gallery), &gallery->versions);
+}
+
+static bool reply_versions(struct call *call, struct error *err)
+{
+    (void)err;
+    const struct demos *versions = &call->gallery->versions;
+    cJSON *json = cJSON_CreateObject(), *list = cJSON_AddArrayToObject(json, "versions");
+    for (int i = 0; i < versions->count; i++)
+        json_add(list, NULL, json_of_version(&versions->at[i]));
+    reply_json(call->exchange, 200, json);
+    return true;
+}
+
+const struct handler list_versions_handler = {
+    .parse = access_begin_read,
+    .load = load_versions,
+    .reply = reply_versions,
+};
+
 /* Makes the draft and its request from the body, and for an edit from what the demo has. The
  * request is then rendered as the demo's page will show it, which both checks and caches it. */
 static bool plan_draft(struct call *call, struct error *err)
@@ -101,6 +108,10 @@ static bool plan_draft(struct call *call, struct error *err)
     struct gallery_request *gallery = call->gallery;
     struct arguments arguments = {0};
     buffer_set(&gallery->draft.title, buffer_span(&gallery->demo.title));
+    /* With an owner, the body's `author` is not read. */
+    buffer_set(&gallery->draft.owner,
+               buffer_span(gallery->demo.number ? &gallery->demo.owner : &gallery->author.id));
+    buffer_set(&gallery->draft.author, buffer_span(&gallery->author.name));
     if (!demo_read_labels(&gallery->draft, gallery->body, err) ||
         !demo_read_arguments(&arguments, gallery->body, err)) {
         arguments_free(&arguments);
@@ -111,8 +122,13 @@ static bool plan_draft(struct call *call, struct error *err)
             buffer_truncate(&gallery->demo.params, 0); /* They are replaced as a whole. */
         demo_offer_program(&gallery->demo, &arguments);
     }
-    return call_take_request(call, &arguments, err) &&
-           demo_set_program(&gallery->draft, call->request, err);
+    if (!call_take_request(call, &arguments, err) ||
+        !demo_set_program(&gallery->draft, call->request, err))
+        return false;
+    /* One that was stored empty may still have its labels changed. */
+    bool was_empty = gallery->demo.number && !span_trim(buffer_span(&gallery->demo.code)).size;
+    return was_empty || span_trim(buffer_span(&gallery->draft.code)).size ||
+           error_bad_parameter(err, "code", "The program is empty, so there is nothing to show.");
 }
 
 /* After the render, so that a program that fails costs none of the allowance. The render itself is
@@ -122,14 +138,9 @@ static bool spend_post(struct call *call, struct error *err)
     return access_spend(call, ACTION_POST, err);
 }
 
-static bool is_moderated(const struct call *call)
-{
-    return call->service->settings.gallery_mode == GALLERY_MODERATED && !call->gallery->is_admin;
-}
-
 static void refuse_hidden_duplicate(struct db *db)
 {
-    gallery_refuse(db, ERROR_DUPLICATE, "This program was sent in before, and is not on show.");
+    db_refuse(db, ERROR_DUPLICATE, "This program was sent in before, and is not on show.");
 }
 
 /* Saves the draft as `demo`, with an edit token. If a public demo has the same program, that one
@@ -154,20 +165,23 @@ static void store_new_demo(struct call *call, struct db *db)
     buffer_set(&demo->parent, json_get_text(gallery->body, "parent"));
     gallery_find_parent(gallery, db);
     buffer_set(&demo->parent, buffer_span(&gallery->parent.id));
-    demo_start(demo, is_moderated(call) ? STATUS_PENDING : STATUS_PUBLIC);
-    demo_issue_token(demo, &gallery->edit_token);
+    demo_start(demo, gallery_new_status(call));
+    demo_issue_token(demo, &gallery->new_secret);
+    demo_set_layout(demo, json_get_text(gallery->body, "code"));
+    gallery_identify_sender(gallery, db, &demo->sender);
     store_save(db, demo);
+    store_crowd_out_earlier(db, demo);
 }
 
 static bool reply_published(struct call *call, struct error *err)
 {
     (void)err;
     const struct gallery_request *gallery = call->gallery;
-    bool is_new = gallery->edit_token.size > 0;
+    bool is_new = gallery->new_secret.size > 0;
     cJSON *json = json_of_demo_with_parent(call);
     cJSON_AddBoolToObject(json, "duplicate", !is_new);
     if (is_new)
-        json_add_text(json, "edit_token", buffer_span(&gallery->edit_token));
+        json_add_text(json, "edit_token", buffer_span(&gallery->new_secret));
     reply_json(call->exchange, is_new ? 201 : 200, json);
     struct buffer location = {0};
     buffer_add_span(&location, call->service->settings.base_path);
@@ -179,6 +193,7 @@ static bool reply_published(struct call *call, struct error *err)
 
 const struct handler publish_demo_handler = {
     .parse = access_begin_change,
+    .load = access_only_recognise,
     .plan = plan_draft,
     .render = RENDER_FILE,
     .check = spend_post,
@@ -188,8 +203,8 @@ const struct handler publish_demo_handler = {
 
 static const char *hash_program(char hash[HASH_TEXT_SIZE], const struct demo *demo)
 {
-    return demo_hash(hash, buffer_span(&demo->lang), buffer_span(&demo->code),
-                     buffer_span(&demo->params));
+    return hash_of_texts(hash, buffer_span(&demo->lang), buffer_span(&demo->code),
+                         buffer_span(&demo->params));
 }
 
 static void load_editable(struct call *call, struct db *db)
@@ -209,8 +224,8 @@ static void store_edit(struct call *call, struct db *db)
         return;
     /* The draft was filled in from the old program, so saving it would undo the other edit. */
     if (strcmp(gallery->loaded_program, hash_program((char[HASH_TEXT_SIZE]){0}, demo)) != 0) {
-        gallery_refuse(db, ERROR_STALE_VERSION,
-                       "Another edit changed the program meanwhile. Send this one again.");
+        db_refuse(db, ERROR_STALE_VERSION,
+                  "Another edit changed the program meanwhile. Send this one again.");
         return;
     }
     /* A demo may keep its program even if another with the same one has been removed since. */
@@ -218,13 +233,21 @@ static void store_edit(struct call *call, struct db *db)
         refuse_hidden_duplicate(db);
         return;
     }
+    bool changes_program = strcmp(gallery->loaded_program,
+                                  hash_program((char[HASH_TEXT_SIZE]){0}, &gallery->draft)) != 0;
+    if (changes_program)
+        versions_add(db, demo->number, demo);
     if (!demo_read_labels(demo, gallery->body, &err) ||
         !demo_set_program(demo, call->request, &err))
         db_fail(db, &err);
+    /* With no new code, the old layout stays if it still fits. */
+    struct span code = json_get_text(gallery->body, "code");
+    buffer_set(&gallery->text, code.data ? code : buffer_span(&demo->layout));
+    demo_set_layout(demo, buffer_span(&gallery->text));
     if (store_find_duplicate(db, demo, &duplicate))
-        gallery_refuse(db, ERROR_DUPLICATE, "Another demo has this program already.");
+        db_refuse(db, ERROR_DUPLICATE, "Another demo has this program already.");
     demo_free(&duplicate);
-    if (is_moderated(call))
+    if (span_is(span_of(gallery_new_status(call)), STATUS_PENDING))
         buffer_set(&demo->status, span_of(STATUS_PENDING));
     demo_mark_edited(demo);
     store_save(db, demo);
@@ -244,8 +267,12 @@ const struct handler edit_demo_handler = {
 static void store_deletion(struct call *call, struct db *db)
 {
     struct gallery_request *gallery = call->gallery;
-    if (find_editable(gallery, db))
-        store_set_status(db, &gallery->demo, gallery->is_admin ? STATUS_REMOVED : STATUS_DELETED);
+    if (!find_editable(gallery, db))
+        return;
+    if (gallery->is_admin)
+        moderation_remove(db, buffer_span(&gallery->id));
+    else
+        store_set_status(db, &gallery->demo, STATUS_DELETED);
 }
 
 const struct handler delete_demo_handler = {

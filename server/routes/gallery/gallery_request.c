@@ -1,6 +1,8 @@
 #include "server/routes/gallery/gallery_request.h"
 
 #include "server/base/error_kinds.h"
+#include "server/gallery/senders.h"
+#include "server/http/reply.h"
 #include "server/routes/gallery/access.h"
 
 #include <assert.h>
@@ -26,10 +28,21 @@ bool gallery_request_begin(struct call *call, struct error *err)
 
 bool gallery_request_begin_listing(struct call *call, int default_limit, struct error *err)
 {
-    if (!gallery_request_begin(call, err))
-        return false;
+    return gallery_request_begin(call, err) && gallery_read_paging(call, default_limit, err);
+}
+
+bool gallery_read_paging(struct call *call, int default_limit, struct error *err)
+{
     call->gallery->listing = LISTING(default_limit);
     return listing_read(&call->gallery->listing, call->exchange->query, err);
+}
+
+bool gallery_reply_answer(struct call *call, struct error *err)
+{
+    (void)err;
+    reply_json(call->exchange, 200, call->gallery->answer);
+    call->gallery->answer = NULL;
+    return true;
 }
 
 void gallery_request_free(struct gallery_request *gallery)
@@ -40,29 +53,48 @@ void gallery_request_free(struct gallery_request *gallery)
     cJSON_Delete(gallery->body);
     listing_free(&gallery->listing);
     demo_free(&gallery->draft);
-    buffer_free(&gallery->reason);
+    buffer_free(&gallery->text);
     demo_free(&gallery->demo);
     demo_free(&gallery->parent);
     demos_free(&gallery->page);
-    cJSON_Delete(gallery->reports);
-    buffer_free(&gallery->edit_token);
+    demos_free(&gallery->featured);
+    demos_free(&gallery->hot);
+    demos_free(&gallery->versions);
+    comments_free(&gallery->comments);
+    author_free(&gallery->author);
+    author_free(&gallery->subject);
+    buffer_free(&gallery->tags);
+    cJSON_Delete(gallery->answer);
+    buffer_free(&gallery->new_secret);
     memory_close(&gallery->memory);
     free(gallery);
 }
 
-static size_t page_bytes(const struct demos *page)
+static size_t bytes_of(const struct demos *list)
 {
     size_t bytes = 0;
-    for (int i = 0; i < page->count; i++)
-        bytes += page->at[i].code.size + page->at[i].params.size;
+    for (int i = 0; i < list->count; i++) {
+        const struct demo *demo = &list->at[i];
+        bytes += demo->code.size + demo->params.size + demo->layout.size + demo->description.size;
+    }
+    return bytes;
+}
+
+static size_t listed_bytes(const struct gallery_request *gallery)
+{
+    size_t bytes = bytes_of(&gallery->page) + bytes_of(&gallery->featured) +
+                   bytes_of(&gallery->hot) + bytes_of(&gallery->versions);
+    for (int i = 0; i < gallery->comments.count; i++)
+        bytes += gallery->comments.at[i].text.size;
     return bytes;
 }
 
 /* Pages can be fetched faster than they are written out, so those that wait must count. */
-static void charge_page(struct gallery_request *gallery, struct db *db)
+static void charge_lists(struct gallery_request *gallery, struct db *db)
 {
     struct error err;
-    if (!gallery->page.count || memory_charge(&gallery->memory, page_bytes(&gallery->page), &err))
+    size_t bytes = listed_bytes(gallery);
+    if (!bytes || memory_charge(&gallery->memory, bytes, &err))
         return;
     demos_free(&gallery->page);
     db_fail(db, &err);
@@ -70,13 +102,16 @@ static void charge_page(struct gallery_request *gallery, struct db *db)
 
 static bool run_transaction(struct gallery_request *gallery, struct db *db)
 {
-    if (gallery->db_use == DB_WRITE)
+    if (gallery->db_use == DB_WRITE) {
         db_begin_writing(db);
-    else
+        senders_expire(db);
+    } else {
         db_begin_reading(db);
-    access_recognise_edit_token(gallery->call, db);
-    gallery->db_step(gallery->call, db);
-    charge_page(gallery, db);
+    }
+    access_recognise_client(gallery->call, db);
+    if (!db->failed)
+        gallery->db_step(gallery->call, db);
+    charge_lists(gallery, db);
     return db_finish(db, &gallery->error);
 }
 
@@ -105,8 +140,8 @@ bool gallery_request_collect(struct call *call, struct error *err)
 {
     const struct gallery_request *gallery = call->gallery;
     if (!gallery->failed)
-        return exchange_reserve(call->exchange,
-                                REPLY_BYTES_PER_STORED_BYTE * page_bytes(&gallery->page), err);
+        return exchange_reserve(call->exchange, REPLY_BYTES_PER_STORED_BYTE * listed_bytes(gallery),
+                                err);
     *err = gallery->error;
     if (error_is(err, ERROR_UNAUTHORIZED) || error_is(err, ERROR_NOT_FOUND))
         access_explain_ignored_token(gallery, err);
@@ -118,20 +153,54 @@ void gallery_load_page(struct call *call, struct db *db)
     listing_fetch(db, &call->gallery->listing, &call->gallery->page);
 }
 
-bool gallery_refuse(struct db *db, const char *kind, const char *message)
-{
-    struct error err;
-    error_set(&err, kind, "%s", message);
-    db_fail(db, &err);
-    return false;
-}
-
 bool gallery_find_public(struct gallery_request *gallery, struct db *db)
 {
     if (store_find(db, buffer_span(&gallery->id), &gallery->demo) &&
         demo_is(&gallery->demo, STATUS_PUBLIC))
         return true;
-    return gallery_refuse(db, ERROR_NOT_FOUND, "There is no such demo.");
+    return db_refuse(db, ERROR_NOT_FOUND, "There is no such demo.");
+}
+
+static bool is_owner(const struct gallery_request *gallery)
+{
+    return gallery->author.id.size &&
+           span_equals(buffer_span(&gallery->author.id), buffer_span(&gallery->demo.owner));
+}
+
+bool gallery_may_edit(const struct gallery_request *gallery)
+{
+    return gallery->is_admin || is_owner(gallery) ||
+           demo_accepts_token(&gallery->demo, gallery->token);
+}
+
+static bool may_see(const struct gallery_request *gallery)
+{
+    if (demo_is(&gallery->demo, STATUS_PENDING))
+        return gallery_may_edit(gallery);
+    if (demo_is(&gallery->demo, STATUS_REMOVED))
+        return gallery->is_admin || is_owner(gallery);
+    return demo_is(&gallery->demo, STATUS_PUBLIC);
+}
+
+bool gallery_find_visible(struct gallery_request *gallery, struct db *db)
+{
+    demo_free(&gallery->demo);
+    if (store_find(db, buffer_span(&gallery->id), &gallery->demo) && may_see(gallery))
+        return true;
+    return db_refuse(db, ERROR_NOT_FOUND, "There is no such demo.");
+}
+
+const char *gallery_new_status(const struct call *call)
+{
+    bool is_moderated = call->service->settings.gallery_mode == GALLERY_MODERATED;
+    return is_moderated && !call->gallery->is_admin ? STATUS_PENDING : STATUS_PUBLIC;
+}
+
+void gallery_identify_sender(const struct gallery_request *gallery, struct db *db,
+                             struct buffer *out)
+{
+    if (!gallery->is_admin)
+        senders_identify(db, gallery->client, out);
 }
 
 void gallery_find_parent(struct gallery_request *gallery, struct db *db)
@@ -144,7 +213,8 @@ void gallery_find_parent(struct gallery_request *gallery, struct db *db)
 struct span gallery_visitor(const struct gallery_request *gallery, char hash[HASH_TEXT_SIZE])
 {
     struct span address = {(const char *)gallery->client.bytes, sizeof gallery->client.bytes};
-    return span_of(demo_hash(hash, span_of("visitor"), buffer_span(&gallery->demo.salt), address));
+    return span_of(
+        hash_of_texts(hash, span_of("visitor"), buffer_span(&gallery->demo.salt), address));
 }
 
 void gallery_load_public(struct call *call, struct db *db)

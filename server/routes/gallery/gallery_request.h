@@ -2,6 +2,8 @@
  */
 #pragma once
 
+#include "server/gallery/authors.h"
+#include "server/gallery/comments.h"
 #include "server/gallery/db_worker.h"
 #include "server/gallery/listing.h"
 #include "server/routes/common/call.h"
@@ -13,25 +15,31 @@ struct gallery_request {
     struct address client;
     struct span token; /* The bearer's; absent for none. */
     bool is_admin;
-    /* A token that is not the admin's is a guess at it, unless it proves to be the demo's own. */
+    struct author author; /* Whose key the token is, as of the latest transaction. */
+    /* A token that is not the admin's is a guess at it, unless it proves to be a key or the demo's
+     * own. */
     enum { ATTEMPT_NONE, ATTEMPT_COUNTED, ATTEMPT_OVER_LIMIT } token_attempt;
     struct error attempt_refusal; /* For ATTEMPT_OVER_LIMIT. */
 
     /* What is asked. */
-    struct buffer id; /* Of the demo that it is about; empty for none. */
+    struct buffer id; /* Of the demo or the author that it is about; empty for none. */
     cJSON *body;      /* NULL for none. */
     struct listing listing;
-    struct demo draft;    /* The labels and the program of a new or edited demo. */
-    struct buffer reason; /* Of a report. */
+    struct demo draft;  /* The labels and the program of a new or edited demo. */
+    struct buffer text; /* Of a report or a comment, or an edited layout. */
 
     /* What was found or made. */
     struct demo demo, parent;            /* A `number` of 0 stands for none. */
     char loaded_program[HASH_TEXT_SIZE]; /* For an edit: a hash of what `demo` had at LOAD. */
     struct demos page;
-    cJSON *reports;
-    struct buffer edit_token;     /* Of a demo that has just been published. */
+    struct demos featured, hot, versions;
+    struct comments comments;
+    struct author subject;        /* The one that a page or a claim is about. */
+    struct buffer tags;           /* The popular ones. */
+    cJSON *answer;                /* What a database step has made of the reply. */
+    struct buffer new_secret;     /* An edit token or a key that has just been made. */
     bool liked;                   /* Whether the client likes `demo`. */
-    struct memory_account memory; /* For `body` and `page`. */
+    struct memory_account memory; /* For `body`, and the lists. */
 
     /* The step that a database worker has been given, and how it ended. */
     struct db_task task;
@@ -54,13 +62,25 @@ void gallery_request_submit(struct call *call, call_db_step *step, enum db_use u
 /* After the wake: whether that was committed. */
 bool gallery_request_collect(struct call *call, struct error *err);
 
+/* A `reply` that sends `answer`, with 200. */
+call_step gallery_reply_answer;
+/* Sets `listing` from the query. A list of comments uses its cursor and its limit. */
+bool gallery_read_paging(struct call *call, int default_limit, struct error *err);
+
 /* What follows is for database steps. */
 
 call_db_step gallery_load_page, gallery_load_public;
-/* Fails the transaction. Returns false. */
-bool gallery_refuse(struct db *db, const char *kind, const char *message);
 /* Sets `demo` to the one asked for, if it is public, or refuses with `not_found`. */
 bool gallery_find_public(struct gallery_request *gallery, struct db *db);
+/* The same if the client may see it, whatever its status. */
+bool gallery_find_visible(struct gallery_request *gallery, struct db *db);
+/* Whether the client is the admin, or has the key or the token of `demo`. */
+bool gallery_may_edit(const struct gallery_request *gallery);
+/* The status that a post of this client's gets. */
+const char *gallery_new_status(const struct call *call);
+/* Sets `out` to the client's hash, unless it is the admin, whom no ban may reach. */
+void gallery_identify_sender(const struct gallery_request *gallery, struct db *db,
+                             struct buffer *out);
 /* Sets `parent`, if the demo has one that is public. */
 void gallery_find_parent(struct gallery_request *gallery, struct db *db);
 /* The hash by which the demo's likes and reports know the client. */

@@ -1,5 +1,8 @@
 /* /moderation and /api/moderation. Without an admin token they do not exist. */
+#include "server/gallery/moderation.h"
+#include "core/base/text.h"
 #include "server/base/json.h"
+#include "server/gallery/reports.h"
 #include "server/http/reply.h"
 #include "server/request/query.h"
 #include "server/routes/common/errors.h"
@@ -8,7 +11,7 @@
 #include "server/routes/gallery/demo_json.h"
 #include "server/routes/gallery/handlers.h"
 
-enum { DEFAULT_LIMIT = 48 };
+enum { DEFAULT_LIMIT = 48, MAX_BULK = 500 };
 
 static bool reply_moderation_page(struct call *call, struct error *err)
 {
@@ -29,88 +32,111 @@ static bool parse_queue(struct call *call, struct error *err)
         return false;
     struct listing *listing = &call->gallery->listing;
     struct buffer status = {0};
-    *listing = LISTING(DEFAULT_LIMIT);
     query_find(call->exchange->query, "status", &status);
-    bool ok = listing_read(listing, call->exchange->query, err) &&
+    bool ok = gallery_read_paging(call, DEFAULT_LIMIT, err) &&
               listing_choose_status(
                   listing, status.size ? buffer_span(&status) : span_of(STATUS_PENDING), err);
     buffer_free(&status);
     return ok;
 }
 
-/* Leaves in `reports` an array for each demo of the page. */
-static void load_queue(struct call *call, struct db *db)
+/* Both of these leave in `answer` an array of reports for each item of the page. */
+
+static void load_demo_queue(struct call *call, struct db *db)
 {
     struct gallery_request *gallery = call->gallery;
     gallery_load_page(call, db);
-    gallery->reports = cJSON_CreateArray();
-    for (int i = 0; i < gallery->page.count; i++) {
-        cJSON *reports = cJSON_CreateArray();
-        store_add_reports(db, &gallery->page.at[i], false, reports);
-        json_add(gallery->reports, NULL, reports);
-    }
+    gallery->answer = cJSON_CreateArray();
+    for (int i = 0; i < gallery->page.count; i++)
+        json_add(gallery->answer, NULL,
+                 reports_to_json(db, ON_DEMO, gallery->page.at[i].number, false));
+}
+
+static void load_comment_queue(struct call *call, struct db *db)
+{
+    struct gallery_request *gallery = call->gallery;
+    const struct listing *listing = &gallery->listing;
+    comments_fetch_queue(db, listing->status, listing->reported, listing->below, listing->limit,
+                         &gallery->comments);
+    gallery->answer = cJSON_CreateArray();
+    for (int i = 0; i < gallery->comments.count; i++)
+        json_add(gallery->answer, NULL,
+                 reports_to_json(db, ON_COMMENT, gallery->comments.at[i].number, false));
 }
 
 static bool reply_queue(struct call *call, struct error *err)
 {
     (void)err;
-    cJSON *json = json_of_page(call, &call->gallery->page), *demo;
-    cJSON_ArrayForEach (demo, cJSON_GetObjectItemCaseSensitive(json, "demos"))
-        json_add(demo, "reports", cJSON_DetachItemFromArray(call->gallery->reports, 0));
+    const struct gallery_request *gallery = call->gallery;
+    cJSON *json = gallery->comments.at ? json_of_comments(&gallery->comments)
+                                       : json_of_page(call, &gallery->page),
+          *item;
+    cJSON_ArrayForEach (
+        item, cJSON_GetObjectItemCaseSensitive(json, gallery->comments.at ? "comments" : "demos"))
+        json_add(item, "reports", cJSON_DetachItemFromArray(gallery->answer, 0));
     reply_json(call->exchange, 200, json);
     return true;
 }
 
-const struct handler moderation_queue_handler = {
-    .parse = parse_queue,
-    .load = load_queue,
-    .reply = reply_queue,
-};
+const struct handler demo_queue_handler = {
+    .parse = parse_queue, .load = load_demo_queue, .reply = reply_queue};
+const struct handler comment_queue_handler = {
+    .parse = parse_queue, .load = load_comment_queue, .reply = reply_queue};
+
+static void load_summary(struct call *call, struct db *db)
+{
+    call->gallery->answer = moderation_summary(db);
+}
+
+const struct handler summary_handler = {
+    .parse = access_begin_as_admin, .load = load_summary, .reply = gallery_reply_answer};
+
+#define VERDICTS "approve, remove, ban, unban, feature or unfeature"
 
 static bool check_verdict(struct call *call, struct error *err)
 {
-    return span_is(call->captures[1], "approve") || span_is(call->captures[1], "remove") ||
-           error_not_found(err, "verdict: it is approve or remove");
+    return verdict_find(call->captures[1]) < VERDICT_COUNT ||
+           error_not_found(err, "verdict: it is " VERDICTS);
 }
 
-/* Whether the verdict names a version that is not the demo's. */
-static bool is_stale(const struct gallery_request *gallery)
+/* Absent if it names none. One that is no string matches no demo. */
+static struct span version_seen(const cJSON *object)
 {
-    const cJSON *seen = cJSON_GetObjectItemCaseSensitive(gallery->body, "version");
-    return seen && !cJSON_IsNull(seen) &&
-           !span_is(span_of(cJSON_GetStringValue(seen)),
-                    demo_version((char[HASH_TEXT_SIZE]){0}, &gallery->demo));
+    const cJSON *seen = cJSON_GetObjectItemCaseSensitive(object, "version");
+    if (!seen || cJSON_IsNull(seen))
+        return (struct span){0};
+    return span_of(cJSON_IsString(seen) ? seen->valuestring : "");
 }
 
+/* A stale verdict leaves its error in `answer`, with the demo as it is now in `demo`. */
 static void store_verdict(struct call *call, struct db *db)
 {
     struct gallery_request *gallery = call->gallery;
-    bool approves = span_is(call->captures[1], "approve");
-    if (!store_find(db, buffer_span(&gallery->id), &gallery->demo) ||
-        demo_is(&gallery->demo, STATUS_DELETED)) {
-        gallery_refuse(db, ERROR_NOT_FOUND, "There is no such demo.");
-    } else if (is_stale(gallery)) {
-        gallery->reports = cJSON_CreateArray();
-        store_add_reports(db, &gallery->demo, false, gallery->reports);
-    } else {
-        store_set_status(db, &gallery->demo, approves ? STATUS_PUBLIC : STATUS_REMOVED);
+    struct action action = {.verdict = verdict_find(call->captures[1])};
+    struct error err;
+    if (moderation_judge(db, &action, buffer_span(&gallery->id), version_seen(gallery->body), &err))
+        return;
+    if (!error_is(&err, ERROR_STALE_VERSION) ||
+        !store_find(db, buffer_span(&gallery->id), &gallery->demo)) {
+        db_fail(db, &err);
+        return;
     }
+    gallery->answer = cJSON_CreateObject();
+    json_add(gallery->answer, "error", json_of_error(&err));
+    json_add(gallery->answer, "reports", reports_to_json(db, ON_DEMO, gallery->demo.number, false));
 }
 
-/* A stale verdict's refusal brings the demo as it is now, for the moderator to look at. */
 static bool reply_verdict(struct call *call, struct error *err)
 {
     struct gallery_request *gallery = call->gallery;
-    if (!is_stale(gallery))
+    if (!gallery->demo.number)
         return call_reply_no_content(call, err);
-    struct error stale;
-    error_set(&stale, ERROR_STALE_VERSION, "The demo has been edited since. Look at it again.");
-    cJSON *json = cJSON_CreateObject(), *demo = json_of_demo(call, &gallery->demo);
-    json_add(demo, "reports", gallery->reports);
-    gallery->reports = NULL;
-    json_add(json, "error", json_of_error(&stale));
-    json_add(json, "demo", demo);
-    reply_json(call->exchange, status_of_error(&stale), json);
+    cJSON *demo = json_of_demo(call, &gallery->demo);
+    json_add(demo, "reports", cJSON_DetachItemFromObjectCaseSensitive(gallery->answer, "reports"));
+    json_add(gallery->answer, "demo", demo);
+    reply_json(call->exchange, status_of_error(&(struct error){.kind = ERROR_STALE_VERSION}),
+               gallery->answer);
+    gallery->answer = NULL;
     return true;
 }
 
@@ -120,3 +146,56 @@ const struct handler verdict_handler = {
     .store = store_verdict,
     .reply = reply_verdict,
 };
+
+static bool check_bulk(struct call *call, struct error *err)
+{
+    const cJSON *body = call->gallery->body,
+                *items = cJSON_GetObjectItemCaseSensitive(body, "items");
+    if (verdict_find(json_get_text(body, "verdict")) == VERDICT_COUNT)
+        return error_bad_parameter(err, "verdict", "verdict must be " VERDICTS ".");
+    return (cJSON_IsArray(items) && cJSON_GetArraySize(items) <= MAX_BULK) ||
+           error_bad_parameter(err, "items",
+                               "items must be a list of up to %d objects, each with an id.",
+                               MAX_BULK);
+}
+
+/* One item's refusal does not stop the rest. */
+static void store_bulk(struct call *call, struct db *db)
+{
+    struct gallery_request *gallery = call->gallery;
+    struct action action = {.verdict = verdict_find(json_get_text(gallery->body, "verdict"))};
+    gallery->answer = cJSON_CreateObject();
+    cJSON *refused = cJSON_AddArrayToObject(gallery->answer, "refused");
+    const cJSON *item;
+    cJSON_ArrayForEach (item, cJSON_GetObjectItemCaseSensitive(gallery->body, "items")) {
+        struct error err;
+        if (moderation_judge(db, &action, json_get_text(item, "id"), version_seen(item), &err))
+            continue;
+        cJSON *refusal = cJSON_CreateObject();
+        json_add_text(refusal, "id", json_get_text(item, "id"));
+        json_add(refusal, "error", json_of_error(&err));
+        json_add(refused, NULL, refusal);
+    }
+    json_add(gallery->answer, "action",
+             action.number ? cJSON_CreateNumber((double)action.number) : cJSON_CreateNull());
+    cJSON_AddNumberToObject(gallery->answer, "changes", action.changes);
+}
+
+const struct handler bulk_verdict_handler = {
+    .parse = access_begin_as_admin,
+    .check = check_bulk,
+    .store = store_bulk,
+    .reply = gallery_reply_answer,
+};
+
+static void store_undo(struct call *call, struct db *db)
+{
+    int64_t number;
+    if (!text_to_integer(call->captures[0], 1, INT64_MAX, &number))
+        number = -1; /* No action's. */
+    call->gallery->answer = cJSON_CreateObject();
+    cJSON_AddNumberToObject(call->gallery->answer, "changes", moderation_undo(db, number));
+}
+
+const struct handler undo_handler = {
+    .parse = access_begin_as_admin, .store = store_undo, .reply = gallery_reply_answer};

@@ -1,5 +1,7 @@
-/* /api/demos/{id}/like and /api/demos/{id}/report */
+/* Likes of demos, and reports on demos and comments. */
+#include "server/base/error_kinds.h"
 #include "server/base/json.h"
+#include "server/gallery/reports.h"
 #include "server/http/reply.h"
 #include "server/routes/gallery/access.h"
 #include "server/routes/gallery/handlers.h"
@@ -39,8 +41,8 @@ static bool check_report(struct call *call, struct error *err)
 {
     struct gallery_request *gallery = call->gallery;
     if (cJSON_GetObjectItemCaseSensitive(gallery->body, "reason") &&
-        !demo_read_shown_text(&gallery->reason, "reason", json_get_text(gallery->body, "reason"),
-                              DEMO_MAX_REASON, err))
+        !label_read_shown_line(&gallery->text, "reason", json_get_text(gallery->body, "reason"),
+                               DEMO_MAX_REASON, err))
         return false;
     return access_spend(call, ACTION_REPORT, err);
 }
@@ -49,9 +51,19 @@ static void store_new_report(struct call *call, struct db *db)
 {
     struct gallery_request *gallery = call->gallery;
     char hash[HASH_TEXT_SIZE];
-    if (gallery_find_public(gallery, db))
-        store_report(db, &gallery->demo, gallery_visitor(gallery, hash),
-                     buffer_span(&gallery->reason));
+    struct comment comment = {0};
+    if (!gallery_find_public(gallery, db))
+        return;
+    struct span visitor = gallery_visitor(gallery, hash), reason = buffer_span(&gallery->text);
+    if (!call->captures[1].data)
+        reports_add(db, ON_DEMO, gallery->demo.number, visitor, reason);
+    else if (comments_find(db, call->captures[1], &comment) &&
+             comment.demo == gallery->demo.number &&
+             span_is(buffer_span(&comment.status), STATUS_PUBLIC))
+        reports_add(db, ON_COMMENT, comment.number, visitor, reason);
+    else
+        db_refuse(db, ERROR_NOT_FOUND, "There is no such comment.");
+    comment_free(&comment);
 }
 
 const struct handler report_handler = {

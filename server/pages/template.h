@@ -7,7 +7,7 @@
 
 #include "core/base/buffer.h"
 
-enum { MAX_FIELDS = 64 };
+enum { MAX_FIELDS = 96 };
 
 /* Start with {0}. A field that was never set is empty. */
 struct fields {

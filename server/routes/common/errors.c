@@ -23,7 +23,7 @@ static double quality_of(struct span accept, const char *media_type)
     return 0;
 }
 
-static bool wants_page(const struct call *call)
+bool call_wants_page(const struct call *call)
 {
     struct span accept = exchange_header(call->exchange, "Accept");
     const struct request *request = call->request;
@@ -99,7 +99,7 @@ void call_reply_error(struct call *call, const struct error *err)
     struct error explained = *err;
     if (call->request)
         request_explain_guesses(call->request, &explained);
-    if (wants_page(call))
+    if (call_wants_page(call))
         reply_error_page(call, status, &explained);
     else
         reply_error_json(call, status, &explained);

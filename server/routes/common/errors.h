@@ -9,3 +9,5 @@ void call_reply_error(struct call *call, const struct error *err);
 
 /* Sets "There is no such `what`.", and returns false. */
 bool error_not_found(struct error *err, const char *what);
+/* Whether the client is a browser, and so gets an error as a page. */
+bool call_wants_page(const struct call *call);

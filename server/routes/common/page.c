@@ -42,11 +42,12 @@ static void reply_document(struct exchange *exchange, int status, const char *te
     struct buffer page = {0}, policy = {0};
     set_asset_fields(fields);
     template_fill(&page, template, fields);
+    bool draws = field(fields, "module")->size || field(fields, "may_draw")->size;
     buffer_printf(
         &policy,
         "default-src 'none'; script-src 'self'%s; style-src 'self'; img-src 'self' data:; "
         "connect-src 'self'; form-action 'self'; base-uri 'none'%s",
-        asset_find(buffer_span(field(fields, "module"))) ? " 'wasm-unsafe-eval'" : "",
+        draws && field(fields, "has_modules")->size ? " 'wasm-unsafe-eval'" : "",
         may_be_framed ? "" : "; frame-ancestors 'none'");
     fields_free(fields);
     page.failed |= policy.failed;

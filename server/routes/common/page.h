@@ -18,5 +18,5 @@ void page_reply_embedded(struct exchange *exchange, int status, struct fields *f
 void page_mark_section(struct fields *fields, const char *name);
 
 /* Says that the page draws programs of this language, so that it may run WebAssembly and fetches
- * the module early. */
+ * the module early. A page that only may come to draw sets the field `may_draw` instead. */
 void page_preload_module(struct fields *fields, const struct language *language);

@@ -136,6 +136,7 @@ void showcase_describe(struct fields *fields, const struct call *call, struct sp
     buffer_add_span(field(fields, "iframe"), span_trim(buffer_span(&iframe)));
     buffer_free(&iframe);
     template_fill(field(fields, "showcase"), "showcase.html", fields);
+    template_fill(field(fields, "listing"), "listing.html", fields);
     template_fill(field(fields, "embedding"), "embedding.html", fields);
 }
 

@@ -1,145 +1,41 @@
-/* /gallery, /d/{id} and /feed.xml, all readable without JavaScript. */
+/* /d/{id}, which is readable without JavaScript, and a demo's player and oEmbed. */
 #include "core/base/text.h"
 #include "core/languages/languages.h"
 #include "server/base/clock.h"
+#include "server/base/error_kinds.h"
+#include "server/gallery/versions.h"
 #include "server/http/reply.h"
-#include "server/request/query.h"
 #include "server/request/urls.h"
+#include "server/routes/common/errors.h"
 #include "server/routes/common/page.h"
 #include "server/routes/common/showcase.h"
+#include "server/routes/gallery/cards.h"
 #include "server/routes/gallery/gallery_request.h"
 #include "server/routes/gallery/handlers.h"
 
 #include <inttypes.h>
 
-enum { PAGE_SIZE = 24, FEED_SIZE = 30, REMIXES_SHOWN = 12 };
+enum { REMIXES_SHOWN = 12, COMMENTS_SHOWN = 100 };
 
-static void describe_demo(struct fields *fields, const struct demo *demo)
+/* Its query may have a `cursor` among the comments. Anything else in it is ignored. */
+static bool parse_demo_page(struct call *call, struct error *err)
 {
-    buffer_add_span(field(fields, "id"), buffer_span(&demo->id));
-    text_add_without_bidi_controls(field(fields, "title"), buffer_span(&demo->title));
-    text_add_without_bidi_controls(field(fields, "author"), buffer_span(&demo->author));
-    url_encode(field(fields, "author_query"), buffer_span(&demo->author));
-    buffer_printf(field(fields, "likes"), "%" PRId64, demo->likes);
-    char when[TIMESTAMP_SIZE];
-    buffer_add_string(field(fields, "created"), timestamp_of(demo->created, when));
-    buffer_add(field(fields, "day"), when, sizeof "YYYY-MM-DD" - 1);
-    buffer_add_string(field(fields, "updated"), timestamp_of(demo_edited_at(demo), when));
-}
-
-/* Fills `template` for each demo. */
-static void add_each(struct buffer *out, const struct call *call, const char *template,
-                     const struct demo *demos, int count)
-{
-    for (const struct demo *demo = demos; demo < demos + count; demo++) {
-        struct request *request = demo_request(demo, &(struct error){0});
-        if (!request)
-            continue;
-        const struct language *language = request->program.language;
-        struct fields fields = {0};
-        describe_demo(&fields, demo);
-        page_set_addresses(&fields, call->exchange);
-        buffer_add_string(field(&fields, "language"), language->title);
-        buffer_printf(field(&fields, "size"), "%" PRId64, demo->size);
-        url_add_poster_path(field(&fields, "poster"), request, 0);
-        if (request_may_move(request)) {
-            buffer_printf(field(&fields, "motion"), "/d/%s.gif?scale=1", demo->id.data);
-            url_add_program_query(field(&fields, "program"), request);
-        }
-        template_fill(out, template, &fields);
-        fields_free(&fields);
-        request_release(request);
-    }
-}
-
-static void add_option(struct buffer *out, const char *value, const char *label, bool selected)
-{
-    buffer_printf(out, "<option value=\"%s\"%s>%s</option>", value, selected ? " selected" : "",
-                  label);
-}
-
-static void add_controls(struct fields *fields, const struct listing *listing)
-{
-    static const char *const order_labels[ORDER_COUNT] = {"Newest", "Most liked", "Shortest"};
-    for (const struct language *const *language = languages; *language; language++)
-        add_option(field(fields, "languages"), (*language)->name, (*language)->title,
-                   *language == language_find(buffer_span(&listing->lang)));
-    for (enum order order = 0; order < ORDER_COUNT; order++)
-        add_option(field(fields, "orders"), order_names[order], order_labels[order],
-                   order == listing->order);
-    buffer_add_span(field(fields, "q"), buffer_span(&listing->search));
-    buffer_add_span(field(fields, "author"), buffer_span(&listing->author));
-    listing_add_query(field(fields, "first"), listing);
-    buffer_add_string(field(fields, "is_later"), listing->below == INT64_MAX ? "" : "yes");
-}
-
-static bool reply_gallery(struct call *call, struct error *err)
-{
-    (void)err;
-    const struct gallery_request *gallery = call->gallery;
-    struct fields fields = {0};
-    buffer_add_string(field(&fields, "title"), "Gallery");
-    buffer_add_string(field(&fields, "description"), "Pictures drawn by tiny programs.");
-    buffer_add_string(field(&fields, "script"), "gallery.js");
-    page_preload_module(&fields, default_language);
-    page_mark_section(&fields, "in_gallery");
-    showcase_describe_site(&fields, call, "/gallery");
-    add_controls(&fields, &gallery->listing);
-    add_each(field(&fields, "cards"), call, "card.html", gallery->page.at, gallery->page.count);
-    listing_add_cursor(field(&fields, "cursor"), &gallery->page);
-    page_reply(call->exchange, 200, "gallery.html", &fields);
+    if (!gallery_request_begin(call, err))
+        return false;
+    gallery_read_paging(call, COMMENTS_SHOWN, &(struct error){0});
     return true;
 }
 
-static bool parse_gallery(struct call *call, struct error *err)
-{
-    return gallery_request_begin_listing(call, PAGE_SIZE, err);
-}
-
-const struct handler gallery_page_handler = {
-    .parse = parse_gallery,
-    .load = gallery_load_page,
-    .reply = reply_gallery,
-};
-
-static bool reply_feed(struct call *call, struct error *err)
-{
-    (void)err;
-    const struct gallery_request *gallery = call->gallery;
-    const struct demos *page = &gallery->page;
-    struct fields fields = {0};
-    struct buffer feed = {0};
-    int64_t updated = 0;
-    for (int i = 0; i < page->count; i++)
-        updated = MAX(updated, demo_edited_at(&page->at[i]));
-    buffer_add_string(field(&fields, "updated"), timestamp_of(updated, (char[TIMESTAMP_SIZE]){0}));
-    exchange_add_origin(call->exchange, field(&fields, "origin"));
-    listing_add_short_query(field(&fields, "query"), &gallery->listing, FEED_SIZE);
-    add_each(field(&fields, "entries"), call, "entry.xml", page->at, page->count);
-    template_fill(&feed, "feed.xml", &fields);
-    fields_free(&fields);
-    reply_buffer(call->exchange, 200, "application/atom+xml; charset=utf-8", &feed);
-    return true;
-}
-
-static bool parse_feed(struct call *call, struct error *err)
-{
-    return gallery_request_begin_listing(call, FEED_SIZE, err);
-}
-
-const struct handler feed_handler = {
-    .parse = parse_feed,
-    .load = gallery_load_page,
-    .reply = reply_feed,
-};
-
-/* Loads the demo, its parent, and as `page` its first remixes. */
+/* Loads the demo with its parent, comments and versions, and as `page` its first remixes. */
 static void load_with_relatives(struct call *call, struct db *db)
 {
     struct gallery_request *gallery = call->gallery;
     if (!gallery_find_public(gallery, db))
         return;
     gallery_find_parent(gallery, db);
+    gallery_load_comments(call, db);
+    versions_fetch(db, gallery->demo.number, false, &gallery->versions);
+    listing_free(&gallery->listing);
     gallery->listing = LISTING(REMIXES_SHOWN);
     buffer_add_span(&gallery->listing.parent, buffer_span(&gallery->id));
     gallery_load_page(call, db);
@@ -153,6 +49,67 @@ static bool plan_demo(struct call *call, struct error *err)
     return call->request != NULL;
 }
 
+static void set_day(struct fields *fields, int64_t time)
+{
+    char when[TIMESTAMP_SIZE];
+    buffer_add_string(field(fields, "created"), timestamp_of(time, when));
+    buffer_add(field(fields, "day"), when, sizeof "YYYY-MM-DD" - 1);
+}
+
+static void add_comments(struct fields *page, const struct call *call)
+{
+    const struct comments *comments = &call->gallery->comments;
+    for (int i = 0; i < comments->count; i++) {
+        const struct comment *comment = &comments->at[i];
+        struct fields fields = {0};
+        page_set_addresses(&fields, call->exchange);
+        set_day(&fields, comment->created);
+        buffer_add_span(field(&fields, "id"), buffer_span(&comment->id));
+        buffer_add_span(field(&fields, "text"), buffer_span(&comment->text));
+        buffer_add_span(field(&fields, "author"), buffer_span(&comment->author));
+        buffer_add_span(field(&fields, "owner"), buffer_span(&comment->owner));
+        template_fill(field(page, "comments"), "comment.html", &fields);
+        fields_free(&fields);
+    }
+    if (comments->has_more)
+        buffer_printf(field(page, "cursor"), "%" PRId64, comments->at[comments->count - 1].number);
+    buffer_add_string(field(page, "has_comments"),
+                      call->service->settings.has_comments ? "yes" : "");
+}
+
+static void add_versions(struct buffer *out, const struct call *call)
+{
+    const struct demos *versions = &call->gallery->versions;
+    for (int i = 0; i < versions->count; i++) {
+        struct request *request = demo_request(&versions->at[i], &(struct error){0});
+        if (!request)
+            continue;
+        struct fields fields = {0};
+        page_set_addresses(&fields, call->exchange);
+        set_day(&fields, versions->at[i].updated);
+        url_add_playground_fragment(field(&fields, "playground"), request);
+        buffer_add_span(field(&fields, "code"), request->program.language->code_is_picture
+                                                    ? span_of("A picture")
+                                                    : text_head(request->program.code, 200));
+        template_fill(out, "version.html", &fields);
+        fields_free(&fields);
+        request_release(request);
+    }
+}
+
+/* The script compares the two, if they are in one language. */
+static void add_programs(struct fields *fields, const struct call *call)
+{
+    const struct demo *demo = &call->gallery->demo, *parent = &call->gallery->parent;
+    if (call->request->program.language->code_is_picture)
+        return;
+    buffer_add_string(field(fields, "is_text"), "yes");
+    buffer_add_span(field(fields, "layout"), demo_layout(demo));
+    buffer_add_span(field(fields, "params"), buffer_span(&demo->params));
+    if (span_equals(buffer_span(&parent->lang), buffer_span(&demo->lang)))
+        buffer_add_span(field(fields, "parent_code"), buffer_span(&parent->code));
+}
+
 static bool reply_demo_page(struct call *call, struct error *err)
 {
     (void)err;
@@ -162,7 +119,7 @@ static bool reply_demo_page(struct call *call, struct error *err)
     exchange_add_origin(call->exchange, field(&fields, "url"));
     buffer_printf(field(&fields, "url"), "/d/%s", demo->id.data);
     buffer_printf(field(&fields, "embed"), "%s/embed", buffer_span(field(&fields, "url")).data);
-    describe_demo(&fields, demo);
+    cards_describe(&fields, call, demo);
     if (gallery->parent.number || gallery->page.count) /* Their cards may move. */
         page_preload_module(&fields, default_language);
     showcase_describe(&fields, call, buffer_span(&demo->id));
@@ -170,19 +127,42 @@ static bool reply_demo_page(struct call *call, struct error *err)
                   call->request->program.language->title, demo->author.size ? " by " : "");
     text_add_without_bidi_controls(field(&fields, "description"), buffer_span(&demo->author));
     buffer_add_string(field(&fields, "script"), "demo.js");
+    buffer_add_string(field(&fields, "may_draw"), "yes"); /* An edit is drawn. */
+    page_mark_section(&fields, "in_gallery");
+    add_programs(&fields, call);
+    add_comments(&fields, call);
+    add_versions(field(&fields, "versions"), call);
+    cards_add_tags(field(&fields, "tags"), call, "tag.html", buffer_span(&demo->tags));
     buffer_add_string(field(&fields, "liked"), gallery->liked ? "true" : "false");
     buffer_add_string(field(&fields, "writable"),
                       call->service->settings.gallery_mode == GALLERY_READONLY ? "" : "yes");
     buffer_add_string(field(&fields, "has_more"), gallery->page.has_more ? "yes" : "");
-    add_each(field(&fields, "parent"), call, "card.html", &gallery->parent,
-             gallery->parent.number != 0);
-    add_each(field(&fields, "remixes"), call, "card.html", gallery->page.at, gallery->page.count);
+    cards_add(field(&fields, "parent"), call, "card.html", &gallery->parent,
+              gallery->parent.number != 0);
+    cards_add(field(&fields, "remixes"), call, "card.html", gallery->page.at, gallery->page.count);
     page_reply(call->exchange, 200, "demo.html", &fields);
     return true;
 }
 
+/* The page is the same whether or not a demo is pending there. Its script asks the API, with any
+ * key or token that the browser has. */
+static void refuse_demo_page(struct call *call, const struct error *err)
+{
+    if (!error_is(err, ERROR_NOT_FOUND) || !call_wants_page(call)) {
+        call_reply_error(call, err);
+        return;
+    }
+    struct fields fields = {0};
+    buffer_add_string(field(&fields, "title"), "Not on show");
+    buffer_add_string(field(&fields, "script"), "pending.js");
+    buffer_add_span(field(&fields, "id"), call->captures[0]);
+    page_reply(call->exchange, 404, "pending.html", &fields);
+    reply_header(call->exchange, "Vary", "Accept");
+}
+
 const struct handler demo_page_handler = {
-    .parse = gallery_request_begin,
+    .parse = parse_demo_page,
+    .reply_error = refuse_demo_page,
     .load = load_with_relatives,
     .plan = plan_demo,
     .render = RENDER_DESCRIPTION,
@@ -197,7 +177,7 @@ static bool reply_demo_player(struct call *call, struct error *err)
     struct fields fields = {0};
     exchange_add_origin(call->exchange, field(&fields, "url"));
     buffer_printf(field(&fields, "url"), "/d/%s", demo->id.data);
-    describe_demo(&fields, demo);
+    cards_describe(&fields, call, demo);
     showcase_reply_player(call, &fields);
     return true;
 }

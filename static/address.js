@@ -1,12 +1,12 @@
 // The program in the address bar. A history entry also holds the text exactly as typed.
-import { queryOf } from './api.js';
+import { getDemo, queryOf } from './api.js';
 import { toast } from './dom.js';
 import { listDrafts } from './drafts.js';
 import { editor } from './editor.js';
+import { tokenFor } from './identity.js';
 import { Refusal } from './refusal.js';
 import { readLink } from './runner.js';
 import { language, load, parametersWithRole, state, update, watch } from './state.js';
-import { tokenFor } from './storage.js';
 
 /**
  * @import {Program} from './api.js'
@@ -83,15 +83,20 @@ function show({ lang, code, params, draft, origin, t }, how) {
 }
 
 /**
- * ?remix=ID names a parent, and ?edit=ID a demo of this browser's own.
- * @param {string} lang
- * @returns {Origin | null}
+ * ?remix=ID names a parent, and ?edit=ID a demo of this browser's own. Its code opens as it was
+ * laid out, or as it was edited on its page.
+ * @param {Entry} found
  */
-function originInAddress(lang) {
+async function addOrigin(found) {
   const query = new URLSearchParams(location.search);
-  const [edited, remixed] = [query.get('edit'), query.get('remix')];
-  if (edited && tokenFor(edited)) return { kind: 'edit', id: edited, lang };
-  return remixed ? { kind: 'remix', id: remixed, lang } : null;
+  const kind = query.get('edit') && tokenFor(query.get('edit') ?? '') ? 'edit' : 'remix';
+  const id = query.get(kind);
+  if (!id) return;
+  const demo = await getDemo(id, kind === 'edit' ? tokenFor(id) : undefined).catch(() => null);
+  if (demo && demo.lang !== found.lang) return;
+  found.origin = { kind, id, lang: found.lang, title: demo?.title };
+  found.code = new URLSearchParams(location.hash.split('?')[1]).get('code')
+    ?? (demo?.code === found.code ? demo.layout : found.code);
 }
 
 /** @param {Entry} fallback For an address that holds no program. */
@@ -109,7 +114,7 @@ async function read(fallback) {
     let found = unwritten.get(history.state?.key) ?? history.state;
     if (!found && location.hash.length > 1) {
       found = await entryOf(href);
-      if (!state.loaded) found.origin = originInAddress(found.lang);
+      if (!state.loaded) await addOrigin(found);
     }
     if (overtaken()) return;
     key = history.state?.key ?? Math.random();

@@ -20,8 +20,16 @@ import { Refusal } from './refusal.js';
  *   warnings: string[], output?: string, output_truncated?: boolean}} Facts
  * @typedef {{position: number, command: string, stack: number[]}} Step
  * @typedef {{code: string, steps: Step[], colour?: number[], error?: Fault}} Trace
- * @typedef {Program & {id: string, status: string, version: string, title: string, author: string,
- *   urls: Urls, duplicate?: boolean, edit_token?: string, reports?: {reason: string}[]}} Demo
+ * @typedef {{id: string, status: string, author: string, author_id: string | null, created: string,
+ *   reports?: {reason: string}[]}} Post
+ * @typedef {Program & Post & {version: string, title: string, description: string, tags: string[],
+ *   layout: string, featured: boolean, likes: number, urls: Urls, duplicate?: boolean,
+ *   edit_token?: string}} Demo
+ * @typedef {Post & {text: string, demo: string, demo_title: string}} Comment
+ * @typedef {{demos: Record<string, number>, comments: Record<string, number>,
+ *   actions: {action: number, verdict: string, created: string, changes: number,
+ *   post: string}[],
+ *   bans: {id: string, created: string, author: string, post: string}[]}} Summary
  */
 
 /** @param {string} path A path of the API, such as /gallery. The server may be under a sub-path. */
@@ -120,29 +128,67 @@ const demoPath = (id) => `/api/demos/${encodeURIComponent(id)}`;
 
 /** @type {(id: string, token?: string) => Promise<Demo>} */
 export const getDemo = (id, token) => ask(demoPath(id), withJson('GET', undefined, token));
-/** @type {(demo: object) => Promise<Demo>} */
-export const publishDemo = (demo) => ask('/api/demos', withJson('POST', demo));
+/** @type {(demo: object, key?: string) => Promise<Demo>} */
+export const publishDemo = (demo, key) => ask('/api/demos', withJson('POST', demo, key));
 /** @type {(id: string, demo: object, token: string) => Promise<Demo>} */
 export const changeDemo = (id, demo, token) => ask(demoPath(id), withJson('PATCH', demo, token));
 /** @type {(id: string, token: string) => Promise<null>} */
 export const deleteDemo = (id, token) => ask(demoPath(id), withJson('DELETE', undefined, token));
 /** @type {(id: string, likes: boolean) => Promise<{likes: number, liked: boolean}>} */
 export const likeDemo = (id, likes) => ask(`${demoPath(id)}/like`, withJson(likes ? 'POST' : 'DELETE'));
-/** @type {(id: string, reason: string) => Promise<null>} */
-export const reportDemo = (id, reason) => ask(`${demoPath(id)}/report`, withJson('POST', { reason }));
+/** @type {(id: string, token: string, key: string) => Promise<Demo>} */
+export const attachDemo = (id, token, key) => ask(`${demoPath(id)}/author`, withJson('POST', { edit_token: token }, key));
 
 /**
- * @param {string} status
- * @param {string} cursor
- * @param {string} token
- * @returns {Promise<{demos: Demo[], next: string | null}>}
+ * @param {string} id
+ * @param {string} comment Empty to report the demo itself.
+ * @param {string} reason
+ * @returns {Promise<null>}
  */
-export function getQueue(status, cursor, token) {
-  return ask(`/api/moderation?${queryOf({ status, cursor })}`, withJson('GET', undefined, token));
+export function report(id, comment, reason) {
+  return ask(`${demoPath(id)}${comment && `/comments/${comment}`}/report`, withJson('POST', { reason }));
 }
 
 /**
- * If the demo has been edited since, the Refusal has it as it is now.
- * @type {(demo: Demo, verdict: string, token: string) => Promise<null>}
+ * @type {(id: string, cursor: string, key?: string) =>
+ *   Promise<{comments: Comment[], next: string | null}>}
  */
-export const judgeDemo = ({ id, version }, verdict, token) => ask(`/api/moderation/${id}/${verdict}`, withJson('POST', { version }, token));
+export const getComments = (id, cursor, key) => ask(`${demoPath(id)}/comments?${queryOf({ cursor, limit: 100 })}`, withJson('GET', undefined, key));
+/** @type {(id: string, text: string, key: string) => Promise<Comment>} */
+export const postComment = (id, text, key) => ask(`${demoPath(id)}/comments`, withJson('POST', { text }, key));
+/** @type {(id: string, comment: string, key: string) => Promise<null>} */
+export const deleteComment = (id, comment, key) => ask(`${demoPath(id)}/comments/${comment}`, withJson('DELETE', undefined, key));
+
+/** @type {(name: string) => Promise<import('./identity.js').Identity>} */
+export const claimName = (name) => ask('/api/authors', withJson('POST', { name }));
+/** @type {(key: string) => Promise<{id: string, name: string, pending: Demo[]}>} */
+export const getMe = (key) => ask('/api/authors/me', withJson('GET', undefined, key));
+/** @type {(key: string) => Promise<import('./identity.js').Identity>} */
+export const replaceKey = (key) => ask('/api/authors/me/key', withJson('POST', undefined, key));
+
+/**
+ * @param {string} kind Demos or comments.
+ * @param {Record<string, string>} filters
+ * @param {string} token
+ * @returns {Promise<{demos?: Demo[], comments?: Comment[], next: string | null}>}
+ */
+export function getQueue(kind, filters, token) {
+  return ask(`/api/moderation${kind === 'comments' ? '/comments' : ''}?${queryOf(filters)}`, withJson('GET', undefined, token));
+}
+
+/** @type {(token: string) => Promise<Summary>} */
+export const getSummary = (token) => ask('/api/moderation/summary', withJson('GET', undefined, token));
+
+/**
+ * @param {string} verdict
+ * @param {{id: string, version?: string}[]} items
+ * @param {string} token
+ * @returns {Promise<{action: number | null, changes: number,
+ *   refused: {id: string, error: Fault}[]}>}
+ */
+export function judge(verdict, items, token) {
+  return ask('/api/moderation', withJson('POST', { verdict, items }, token));
+}
+
+/** @type {(action: number, token: string) => Promise<{changes: number}>} */
+export const undoAction = (action, token) => ask(`/api/moderation/actions/${action}/undo`, withJson('POST', undefined, token));

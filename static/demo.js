@@ -1,14 +1,17 @@
 // A demo's page: like, report and, for its author, edit and delete.
 import './gallery.js';
 import './share.js';
-import { deleteDemo, likeDemo, reportDemo, sitePath } from './api.js';
+import { deleteDemo, likeDemo, report, sitePath } from './api.js';
+import { startComments } from './comments.js';
 import { button, find, input, part, toast } from './dom.js';
+import { me, tokenFor } from './identity.js';
 import { recall } from './storage.js';
 
-const id = part('demo').dataset.id ?? '';
+const { id = '', owner } = part('demo').dataset;
 const dialog = find('report-dialog', HTMLDialogElement);
-/** @type {string | undefined} */
-const token = recall(`token:${id}`);
+const isWritable = !button('like').disabled;
+/** The comment that is being reported; empty for the demo. */
+let reported = '';
 
 button('like').addEventListener('click', () => {
   likeDemo(id, button('like').getAttribute('aria-pressed') !== 'true').then(({ likes, liked }) => {
@@ -17,16 +20,27 @@ button('like').addEventListener('click', () => {
   }, toast);
 });
 
-button('report').addEventListener('click', () => {
-  dialog.returnValue = '';
+/** @param {string} comment */
+function askWhy(comment) {
+  reported = comment;
+  part('report-title').textContent = `Report this ${comment ? 'comment' : 'demo'}`;
+  dialog.returnValue = input('reason').value = '';
   dialog.showModal();
-});
+}
+
+button('report').addEventListener('click', () => askWhy(''));
 dialog.addEventListener('close', () => {
   if (dialog.returnValue !== 'send') return;
-  reportDemo(id, input('reason').value).then(() => toast('Thank you. Your report was sent.'), toast);
+  /** @param {unknown} news */
+  const say = (news) => reported ? part('comment-result').textContent = news instanceof Error ? news.message : String(news) : toast(news);
+  report(id, reported, input('reason').value).then(() => say('Thank you. Your report was sent.'), say);
 });
 
-part('edit').hidden = button('delete').hidden = !token || button('like').disabled;
+const isOwn = recall(`token:${id}`) || (owner && owner === me()?.id);
+part('edit').hidden = button('delete').hidden = !isOwn || !isWritable;
 button('delete').addEventListener('click', () => {
-  if (token && confirm('Delete this demo for good?')) deleteDemo(id, token).then(() => location.assign(sitePath('/gallery')), toast);
+  if (confirm('Delete this demo for good?')) deleteDemo(id, tokenFor(id) ?? '').then(() => location.assign(sitePath('/gallery')), toast);
 });
+
+if (isWritable && document.getElementById('comments')) startComments(askWhy);
+if (document.getElementById('code')) import('./demo_program.js');

@@ -1,10 +1,8 @@
 // Shows which demo the program remixes or will replace, until the user or a new language ends that.
-import { getDemo } from './api.js';
 import { button, part } from './dom.js';
 import { state, update, watch } from './state.js';
-import { tokenFor } from './storage.js';
 
-watch(['origin'], async () => {
+watch(['origin'], () => {
   const { origin } = state;
   part('origin').hidden = !origin;
   if (!origin) return;
@@ -12,10 +10,6 @@ watch(['origin'], async () => {
   part('origin-verb').textContent = verb;
   part('origin-title').textContent = origin.title ?? 'a demo';
   button('origin-end').ariaLabel = `Stop ${verb.toLowerCase()}`;
-  if (origin.title !== undefined) return;
-  const demo = await getDemo(origin.id, tokenFor(origin.id)).catch(() => null);
-  if (!demo || state.origin !== origin) return;
-  update({ origin: demo.lang === origin.lang ? { ...origin, title: demo.title } : null });
 });
 
 // A link that is typed in can be in another language than its tab.

@@ -7,15 +7,14 @@
 
 export class Refusal extends Error {
   /**
-   * @param {{error: Fault, lang?: string, code?: string, demo?: import('./api.js').Demo}} reply
+   * @param {{error: Fault, lang?: string, code?: string}} reply
    * @param {number} retryAfter Seconds, for a temporary error; otherwise 0.
    */
-  constructor({ error, lang, code, demo }, retryAfter = 0) {
+  constructor({ error, lang, code }, retryAfter = 0) {
     super(error.message);
     this.fault = error;
     this.lang = lang;
     this.code = code;
-    this.demo = demo;
     this.retryAfter = retryAfter;
   }
 }

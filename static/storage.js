@@ -31,12 +31,6 @@ export function forget(key) {
 }
 
 /**
- * @param {string} id A demo's.
- * @returns {string | undefined} What lets this browser change it.
- */
-export const tokenFor = (id) => recall(`token:${id}`);
-
-/**
  * @param {string} key
  * @param {unknown} value
  * @returns {boolean} Whether it was kept.

@@ -6,7 +6,7 @@ import { ADMIN, galleryFor } from '../support/gallery.js';
 const browser = await launch();
 after(() => browser.close());
 
-const press = (page, name) => page.getByRole('button', { name }).last().click();
+const press = (page, name) => page.getByRole('button', { name, exact: true }).last().click();
 
 async function publish(page, code, title, action = 'Publish') {
   await page.locator('#frame[aria-busy=false]').waitFor();
@@ -23,7 +23,7 @@ test('publish, like, remix, edit and delete', async (t) => {
   await publish(page, 'XY&', '<i>Parent</i>');
   await page.getByRole('heading', { name: '<i>Parent</i>' }).waitFor();
   const parent = page.url();
-  await press(page, 'Like');
+  await press(page, /^Like/);
   await page.locator('#like[aria-pressed=true]', { hasText: '1' }).waitFor();
 
   await page.getByRole('link', { name: 'Remix' }).click();
@@ -49,7 +49,7 @@ test('publish, like, remix, edit and delete', async (t) => {
 
 test('approve a pending demo, report it, and remove it', async (t) => {
   const server = await galleryFor(t, ['--gallery', 'moderated']);
-  const page = await pageFor(t, browser, server.url);
+  const page = await pageFor(t, browser, server.url, { allowed: /404/ });
   const moderate = async (queue, shown, verdict) => {
     await page.goto(`${server.url}/moderation`);
     await page.getByLabel('Admin token').fill(ADMIN);
@@ -60,7 +60,9 @@ test('approve a pending demo, report it, and remove it', async (t) => {
     await page.getByText(`${verdict}d “Waiting”`).waitFor();
   };
   await publish(page, 'XY|', 'Waiting');
-  const [address] = /\/d\/\w+/.exec(await page.getByText('once a moderator').textContent());
+  await page.getByText('Waiting for a moderator').waitFor();
+  await assertAccessible(page);
+  const address = new URL(page.url()).pathname;
   await moderate('pending', 'Waiting', 'Approve');
   await page.goto(server.url + address);
   await press(page, /^Report/);
@@ -74,7 +76,7 @@ test('approve a pending demo, report it, and remove it', async (t) => {
 test('a demo that was edited after the moderator looked is shown again, not approved', async (t) => {
   const server = await galleryFor(t, ['--gallery', 'moderated']);
   const demo = await server.publish({ title: 'Harmless', code: 'XY|' });
-  const page = await pageFor(t, browser, `${server.url}/moderation`, { allowed: /409/ });
+  const page = await pageFor(t, browser, `${server.url}/moderation`);
   await page.getByLabel('Admin token').fill(ADMIN);
   await page.getByLabel('Admin token').press('Enter');
   await page.locator('#cases', { hasText: 'Harmless' }).waitFor();
@@ -92,10 +94,10 @@ test('the gallery can be searched without JavaScript, and the feed is well-forme
   const server = await galleryFor(t);
   await server.publish({ title: '<&\uffff>', code: 'X' });
   const page = await pageFor(t, browser, `${server.url}/gallery`, { javaScriptEnabled: false });
-  await page.getByLabel('Search').fill('rose');
-  await page.getByLabel('Language').selectOption('cfrs');
-  await press(page, 'Show');
-  await page.waitForURL(/q=rose/);
+  await page.getByRole('searchbox').fill('rose');
+  await press(page, 'Search');
+  await page.getByRole('link', { name: 'CFRS[]' }).click();
+  await page.waitForURL(/q=rose&lang=cfrs/);
   assert.deepEqual(await page.locator('.card-title').allTextContents(), ['Rose window']);
 
   const shared = await pageFor(t, browser, `${server.url}/s/fxyt/XTx`);

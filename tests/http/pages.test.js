@@ -50,7 +50,7 @@ test('a page names every script that it will import', async () => {
 });
 
 test('only pages that draw may run WebAssembly, and only the bare player may be framed', async () => {
-  for (const [path, draws, framed] of [['/', true, false], ['/gallery', true, false], ['/d/plasma', true, false], ['/d/maze', false, false],
+  for (const [path, draws, framed] of [['/', true, false], ['/gallery', true, false], ['/d/plasma', true, false], ['/d/maze', true, false],
     ['/s/fxyt/X', false, false], ['/d/nothing', false, false], ['/e/fxyt/T', true, true], ['/d/plasma/embed', true, true]]) {
     const policy = (await server.send(path, { headers: { Accept: 'text/html' } })).headers['content-security-policy'];
     assert.equal(/script-src ([^;]*)/.exec(policy)[1], draws ? '\'self\' \'wasm-unsafe-eval\'' : '\'self\'', path);

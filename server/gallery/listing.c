@@ -18,7 +18,8 @@ enum {
     /* Fewer matches than this are fetched and sorted. More are common enough that walking the
      * sorted index soon meets a page of them. */
     MANY_MATCHES = 300,
-    LEAST_STRETCH = 16, /* See fetch_at_random(). */
+    TAGS_PER_PERSON = 3, /* See listing_add_popular_tags(). */
+    LEAST_STRETCH = 16,  /* See fetch_at_random(). */
 };
 
 const char *const order_names[ORDER_COUNT] = {"newest", "liked",  "shortest",
@@ -300,15 +301,21 @@ void listing_fetch(struct db *db, const struct listing *listing, struct demos *o
     buffer_free(&plan.sql);
 }
 
+/* Tags are ranked by how many people have used them lately. Of those that only one person uses,
+ * that person gets a few. */
 void listing_add_popular_tags(struct db *db, struct buffer *out, int count)
 {
-    sqlite3_stmt *rows =
-        db_query(db,
-                 "SELECT tag FROM tagged WHERE tagged_number IN (SELECT number FROM demos INDEXED "
-                 "BY on_front "
-                 "WHERE status = 'public' AND NOT crowded ORDER BY number DESC LIMIT 200) "
-                 "GROUP BY +tag ORDER BY count(*) DESC, +tag LIMIT ?",
-                 SQL_VALUES(sql_integer(count)));
+    sqlite3_stmt *rows = db_query(
+        db,
+        "WITH recent AS (SELECT number, coalesce(nullif(sender, ''), nullif(owner, ''), number) "
+        "AS person FROM demos INDEXED BY on_front WHERE status = 'public' AND NOT crowded "
+        "ORDER BY number DESC LIMIT 200), "
+        "used AS (SELECT tag, count(DISTINCT person) AS people, count(*) AS uses, min(person) "
+        "AS person FROM recent CROSS JOIN tagged ON tagged_number = number GROUP BY +tag) "
+        "SELECT tag FROM (SELECT *, row_number() OVER (PARTITION BY person, people "
+        "ORDER BY uses DESC, tag) AS place FROM used) WHERE people > 1 OR place <= ? "
+        "ORDER BY people DESC, uses DESC, tag LIMIT ?",
+        SQL_VALUES(sql_integer((int)TAGS_PER_PERSON), sql_integer(count)));
     while (db_next(db, rows))
         buffer_printf(out, "%s%.*s", out->size ? " " : "", SPAN_ARGS(db_text(rows, 0)));
 }

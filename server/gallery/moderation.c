@@ -170,9 +170,12 @@ static bool judge_post(struct db *db, struct action *action, struct post *post, 
                          "The demo has been edited since. Look at it again.");
     switch (action->verdict) {
     case VERDICT_APPROVE:
+        change_status(db, action, post, STATUS_PUBLIC, false);
+        if (post->demo.number)
+            store_limit_front_page(db, &post->demo);
+        return true;
     case VERDICT_REMOVE:
-        change_status(db, action, post,
-                      action->verdict == VERDICT_APPROVE ? STATUS_PUBLIC : STATUS_REMOVED, false);
+        change_status(db, action, post, STATUS_REMOVED, false);
         return true;
     case VERDICT_BAN:
         ban(db, action, post);

@@ -187,6 +187,7 @@ static void erase(struct db *db, struct demo *demo)
     for (int i = 0; i < COUNT_OF(statements); i++)
         db_run(db, statements[i], SQL_VALUES(sql_integer(demo->number)));
     comments_delete_all(db, demo);
+    store_limit_front_page(db, demo);
     struct buffer *texts[] = {&demo->title,      &demo->author,      &demo->code, &demo->params,
                               &demo->token_hash, &demo->description, &demo->tags, &demo->layout,
                               &demo->owner,      &demo->sender};
@@ -228,12 +229,14 @@ bool store_has_liked(struct db *db, const struct demo *demo, struct span visitor
                   SQL_VALUES(sql_integer(demo->number), sql_text(visitor)));
 }
 
-void store_crowd_out_earlier(struct db *db, const struct demo *demo)
+void store_limit_front_page(struct db *db, const struct demo *demo)
 {
     db_run(db,
-           "UPDATE demos SET crowded = 1 WHERE number IN (SELECT number FROM demos "
-           "WHERE ((sender = ?1 AND sender != '') OR (owner = ?2 AND owner != '')) AND NOT crowded "
-           "AND +status IN ('public', 'pending') ORDER BY +number DESC LIMIT -1 OFFSET ?3)",
+           "UPDATE demos SET crowded = NOT crowded WHERE number IN (SELECT number FROM "
+           "(SELECT number, crowded, row_number() OVER (ORDER BY +number DESC) AS place FROM demos "
+           "WHERE ((sender = ?1 AND sender != '') OR (owner = ?2 AND owner != '')) "
+           "AND +status = 'public' AND number != ?3) WHERE crowded != (place > ?4))",
            SQL_VALUES(sql_text(buffer_span(&demo->sender)), sql_text(buffer_span(&demo->owner)),
+                      sql_integer(demo_is(demo, STATUS_PUBLIC) ? 0 : demo->number),
                       sql_integer((int)FRONT_DEMOS_PER_SENDER)));
 }

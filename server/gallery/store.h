@@ -24,8 +24,9 @@ void store_set_status(struct db *db, struct demo *demo, const char *status);
 void store_like(struct db *db, struct demo *demo, struct span visitor, bool likes);
 bool store_has_liked(struct db *db, const struct demo *demo, struct span visitor);
 
-/* Leaves on the front page only the latest few demos of a new demo's sender and owner. */
-void store_crowd_out_earlier(struct db *db, const struct demo *demo);
+/* Puts on the front page the latest few public demos of a demo's sender and owner, and marks their
+ * others as crowded out. */
+void store_limit_front_page(struct db *db, const struct demo *demo);
 
 /* For other queries: the columns that store_read_row() takes, which a rank must follow. */
 #define AS_COLUMN(name) #name ", "

@@ -141,6 +141,31 @@ test('no one sender fills the front page, by address or by name', async (t) => {
   assert.equal(count(await server.titles({}), 'Advert'), 12, 'the API lists them all, as released');
 });
 
+test('one sender gets one place on the hot shelf, and three among the tags', async (t) => {
+  const server = await galleryFor(t, unlimited);
+  for (const [n, visitor] of [2, 3, 7, 7, 7, 7].entries()) {
+    const tags = visitor === 7 ? [`buy${n}`, `cheap${n}`] : ['waves'];
+    const { id } = (await server.act(visitor, '/api/demos', { title: `By ${visitor}`, code: `N${n}`, tags })).json;
+    await server.act(7, `/api/demos/${id}/like`);
+  }
+  const { text } = await server.send('/gallery');
+  assert.deepEqual(titlesOn(text, 'hot'), ['By 7', 'By 3', 'By 2']);
+  assert.deepEqual([...new Set(text.match(/(?<=\?tag=)\w+/g))], ['waves', 'buy2', 'buy3', 'buy4']);
+});
+
+test('the front page has a sender\'s latest four of those that are on show', async (t) => {
+  const server = await galleryFor(t, ['--gallery', 'moderated']);
+  const front = async () => titlesOn((await server.send('/gallery')).text, 'listed').filter((title) => /^\d$/.test(title)).join('');
+  const demos = [];
+  for (let n = 0; n < 6; n++) demos.push(await server.publish({ title: `${n}`, code: `N${n}` }));
+  await server.judge(demos[0].id, 'approve');
+  assert.equal(await front(), '0');
+  for (const { id } of demos) await server.judge(id, 'approve');
+  assert.equal(await front(), '5432');
+  await server.send(`/api/demos/${demos[4].id}`, { method: 'DELETE', headers: bearer(demos[4].edit_token) });
+  assert.equal(await front(), '5321');
+});
+
 test('markup, quotes and direction marks stay text in pages, feeds and the terminal', async (t) => {
   const server = await galleryFor(t);
   const nasty = '<b>"\'&\u202e{{id}}';

@@ -170,7 +170,7 @@ static void store_new_demo(struct call *call, struct db *db)
     demo_set_layout(demo, json_get_text(gallery->body, "code"));
     gallery_identify_sender(gallery, db, &demo->sender);
     store_save(db, demo);
-    store_crowd_out_earlier(db, demo);
+    store_limit_front_page(db, demo);
 }
 
 static bool reply_published(struct call *call, struct error *err)

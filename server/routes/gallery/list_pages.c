@@ -90,15 +90,31 @@ static void add_paging(struct fields *fields, const struct call *call)
     listing_add_short_query(field(fields, "feed_query"), &other, other.limit);
 }
 
+static bool are_same_and_known(const struct buffer *a, const struct buffer *b)
+{
+    return a->size && span_equals(buffer_span(a), buffer_span(b));
+}
+
+/* One that nobody likes yet is only new, and one that is crowded out needs a stranger's like. An
+ * address or an author has one place, so that liking one's own demos cannot fill the shelf. */
+static bool belongs_on_hot_shelf(const struct demos *hot, int index)
+{
+    const struct demo *demo = &hot->at[index];
+    for (const struct demo *hotter = hot->at; hotter < demo; hotter++)
+        if (hotter->likes > hotter->crowded &&
+            (are_same_and_known(&hotter->sender, &demo->sender) ||
+             are_same_and_known(&hotter->owner, &demo->owner)))
+            return false;
+    return demo->likes > demo->crowded;
+}
+
 static void add_shelves(struct fields *fields, const struct call *call)
 {
     const struct gallery_request *gallery = call->gallery;
     cards_add(field(fields, "featured"), call, "card.html", gallery->featured.at,
               gallery->featured.count);
-    /* One that nobody likes yet is only new, and one that is crowded out needs a stranger's like.
-     */
     for (int i = 0, shown = 0; i < gallery->hot.count && shown < SHELF_SIZE; i++)
-        if (gallery->hot.at[i].likes > gallery->hot.at[i].crowded) {
+        if (belongs_on_hot_shelf(&gallery->hot, i)) {
             cards_add(field(fields, "hot"), call, "card.html", &gallery->hot.at[i], 1);
             shown++;
         }

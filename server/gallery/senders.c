@@ -52,7 +52,7 @@ void senders_expire(struct db *db)
         const char *sql;
     } steps[] = {
         {SENDER_DAYS, "UPDATE demos INDEXED BY by_sender SET sender = '' "
-                      "WHERE sender != '' AND created <= ?"},
+                      "WHERE sender != '' AND created <= ?1 AND updated <= ?1"},
         {SENDER_DAYS, "UPDATE comments SET sender = '' WHERE sender != '' AND created <= ?"},
         {SENDER_DAYS,
          "DELETE FROM changes WHERE action IN (SELECT number FROM actions WHERE created <= ?)"},

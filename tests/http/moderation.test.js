@@ -110,7 +110,8 @@ test('senders are keyed hashes for 30 days, and a ban on an address lasts 90', a
   assert.doesNotMatch(sql(server.folder, '.dump'), /192\.0\.2/);
   await server.judge(id, 'ban');
 
-  const age = (seconds) => sql(server.folder, ['demos', 'comments', 'bans', 'actions'].map((table) => `UPDATE ${table} SET created = strftime('%s') - ${seconds};`).join(''));
+  const age = (seconds) => sql(server.folder, ['demos', 'comments', 'bans', 'actions'].map((table) => `UPDATE ${table} SET created = strftime('%s') - ${seconds};`).join('')
+    + 'UPDATE demos SET updated = created WHERE updated > 0');
   for (const [days, hashes, status] of [[29.9, 2, 403], [30, 0, 403], [89.9, 0, 403],
     [90, 0, 201]]) {
     age(Math.round(days * DAY_S));
@@ -118,4 +119,27 @@ test('senders are keyed hashes for 30 days, and a ban on an address lasts 90', a
     assert.deepEqual([senders(server).length, (await post(server, 7, 'Y')).status], [hashes, status], `${days} days`);
   }
   assert.equal(sql(server.folder, 'SELECT count(*) FROM bans; SELECT count(*) FROM changes'), '0\n0\n');
+});
+
+test('an edit or a deletion does not slip past a moderator', async (t) => {
+  const server = await galleryFor(t);
+  const [old, author] = [await server.publish({ code: 'X' }), await server.claim('First', 8)];
+  const editFrom = (visitor, { id, edit_token: token }, changes) => server.sendJson(`/api/demos/${id}`, changes,
+    { method: 'PATCH', headers: { 'X-Forwarded-For': `192.0.2.${visitor}`, ...bearer(token) } });
+  for (const [changes, stays] of [[{ description: 'How' }, true], [{ title: 'Advert' }, false], [{ author: 'Advert' }, false], [{ code: 'Y' }, false]]) {
+    await server.judge(old.id, 'feature');
+    assert.equal((await server.edit(old, changes)).json.featured, stays);
+  }
+
+  sql(server.folder, 'UPDATE demos SET sender = \'\', created = 1');
+  await editFrom(7, old, { title: 'Buy' });
+  await server.judge(old.id, 'ban');
+  assertError(await server.act(7, '/api/demos', { title: 'More', code: 'N1' }), 403, { message: /banned/ });
+
+  const [demo, comment] = [await author.publish({ code: 'N2' }), await author.comment('maze', 'Buy')];
+  await server.judge(comment.id, 'remove');
+  assertError(await author.send(`/api/demos/maze/comments/${comment.id}`, undefined, 'DELETE'), 403, { message: /removed/ });
+  await server.judge(comment.id, 'ban');
+  await server.judge(demo.id, 'approve');
+  assertError(await editFrom(9, demo, { title: 'Buy' }), 403, { message: /banned/ });
 });

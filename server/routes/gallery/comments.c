@@ -104,6 +104,8 @@ static void store_deletion(struct call *call, struct db *db)
                   span_equals(buffer_span(&comment.owner), buffer_span(&gallery->author.id));
     if (is_found && gallery->is_admin)
         moderation_remove(db, call->captures[1]);
+    else if (is_found && is_own && span_is(buffer_span(&comment.status), STATUS_REMOVED))
+        db_refuse(db, ERROR_FORBIDDEN, "A moderator has removed this comment.");
     else if (is_found && is_own)
         comments_set_status(db, &comment, STATUS_DELETED);
     else if (is_found && span_is(buffer_span(&comment.status), STATUS_PUBLIC))

@@ -2,6 +2,7 @@
 #include "server/base/error_kinds.h"
 #include "server/base/json.h"
 #include "server/gallery/moderation.h"
+#include "server/gallery/senders.h"
 #include "server/gallery/versions.h"
 #include "server/http/reply.h"
 #include "server/routes/gallery/access.h"
@@ -207,11 +208,20 @@ static const char *hash_program(char hash[HASH_TEXT_SIZE], const struct demo *de
                          buffer_span(&demo->params));
 }
 
+static const char *hash_caption(char hash[HASH_TEXT_SIZE], const struct demo *demo)
+{
+    return hash_of_texts(hash, buffer_span(&demo->title), buffer_span(&demo->author), span_of(""));
+}
+
 static void load_editable(struct call *call, struct db *db)
 {
     struct gallery_request *gallery = call->gallery;
-    if (find_editable(gallery, db))
-        hash_program(gallery->loaded_program, &gallery->demo);
+    if (!find_editable(gallery, db))
+        return;
+    /* An edit token names no author, so the bearer's ban has not covered this. */
+    if (!gallery->is_admin && senders_has_banned_author(db, buffer_span(&gallery->demo.owner)))
+        db_refuse(db, ERROR_FORBIDDEN, "A moderator has banned this demo's author.");
+    hash_program(gallery->loaded_program, &gallery->demo);
 }
 
 /* The demo is read again, as it may have been removed or changed during the render. */
@@ -237,6 +247,8 @@ static void store_edit(struct call *call, struct db *db)
                                   hash_program((char[HASH_TEXT_SIZE]){0}, &gallery->draft)) != 0;
     if (changes_program)
         versions_add(db, demo->number, demo);
+    char old_caption[HASH_TEXT_SIZE];
+    hash_caption(old_caption, demo);
     if (!demo_read_labels(demo, gallery->body, &err) ||
         !demo_set_program(demo, call->request, &err))
         db_fail(db, &err);
@@ -249,8 +261,14 @@ static void store_edit(struct call *call, struct db *db)
     demo_free(&duplicate);
     if (span_is(span_of(gallery_new_status(call)), STATUS_PENDING))
         buffer_set(&demo->status, span_of(STATUS_PENDING));
+    else if (!gallery->is_admin &&
+             (changes_program ||
+              strcmp(old_caption, hash_caption((char[HASH_TEXT_SIZE]){0}, demo)) != 0))
+        demo->featured = 0; /* It is no longer what the moderator chose. */
     demo_mark_edited(demo);
+    gallery_identify_sender(gallery, db, &demo->sender);
     store_save(db, demo);
+    store_limit_front_page(db, demo);
     gallery_find_parent(gallery, db);
 }
 

@@ -183,7 +183,7 @@ export const getSummary = (token) => ask('/api/moderation/summary', withJson('GE
  * @param {string} verdict
  * @param {{id: string, version?: string}[]} items
  * @param {string} token
- * @returns {Promise<{action: number | null, changes: number,
+ * @returns {Promise<{action: number | null, changes: number, unknown_senders: number,
  *   refused: {id: string, error: Fault}[]}>}
  */
 export function judge(verdict, items, token) {

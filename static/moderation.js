@@ -89,7 +89,8 @@ async function undo(action) {
 async function decide(verdict, posts) {
   if (!posts.length || posts.length > MAX_BULK) return toast(`Select from 1 to ${MAX_BULK} first.`);
   const items = posts.map((post) => ({ id: post.id, version: 'version' in post ? post.version : undefined }));
-  const { action, changes, refused } = await judge(verdict, items, token());
+  const { action, changes, refused, unknown_senders: unknown }
+    = await judge(verdict, items, token());
   lastAction = action ?? 0;
   button('undo').hidden = !action;
   // The moderator keeps their place in the list, unless a ban has changed any amount of it.
@@ -106,7 +107,8 @@ async function decide(verdict, posts) {
   const [first] = posts;
   const what = posts.length > 1 ? String(posts.length - refused.length) : 'title' in first ? `“${first.title}”` : 'the comment';
   toast([
-    refused.length < posts.length && `${VERDICTS[verdict][1]} ${what}${verdict === 'ban' ? `, and removed ${changes}` : ''}.`,
+    refused.length + unknown < posts.length && `${VERDICTS[verdict][1]} ${what}${verdict === 'ban' ? `, and removed ${changes}` : ''}.`,
+    unknown && `Removed ${unknown} whose sender is not known, so nobody is banned for that.`,
     refused.length && refused[0].error.message,
   ].filter(Boolean).join(' '));
   if (action) button('undo').focus({ preventScroll: true });

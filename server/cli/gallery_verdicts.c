@@ -22,13 +22,16 @@ bool gallery_judge(struct gallery_command *command, const char *operand)
         return false;
     struct span version = span_of(operand), id = span_cut(&version, '@');
     struct action *action = &command->action;
-    int changes_before = action->changes;
+    struct action before = *action;
     struct error refusal;
     bool is_done = moderation_judge(&command->db, action, id, version, &refusal);
     if (!db_finish(&command->db, &command->error))
         return false;
     if (is_done && action->verdict == VERDICT_BAN)
-        printf("%.*s: %d removed\n", SPAN_ARGS(id), action->changes - changes_before);
+        printf("%.*s: %d removed%s\n", SPAN_ARGS(id), action->changes - before.changes,
+               action->unknown_senders > before.unknown_senders
+                   ? "; its sender is not known, so nobody is banned"
+                   : "");
     if (is_done)
         return true;
     if (error_is(&refusal, ERROR_STALE_VERSION))

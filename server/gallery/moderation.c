@@ -62,14 +62,20 @@ static void add_state(struct buffer *out, const struct post *post)
                   post->demo.number ? demo_version((char[HASH_TEXT_SIZE]){0}, &post->demo) : "");
 }
 
-static void journal_before(struct db *db, struct action *action, const struct post *post,
-                           bool makes_ban)
+/* An action enters the journal with its first change. */
+static struct sql_value number_of(struct db *db, struct action *action)
 {
     if (!action->number)
         action->number =
             db_run(db, "INSERT INTO actions (verdict, created) VALUES (?, ?) RETURNING number",
                    SQL_VALUES(sql_text(span_of(verdict_names[action->verdict])),
                               sql_integer((int64_t)time(NULL))));
+    return sql_integer(action->number);
+}
+
+static void journal_before(struct db *db, struct action *action, const struct post *post,
+                           bool makes_ban)
+{
     struct buffer reports = {0};
     cJSON *json = cJSON_CreateObject();
     json_add(json, "reports", reports_to_json(db, target_of(post), *MEMBER(post, number), true));
@@ -80,7 +86,7 @@ static void journal_before(struct db *db, struct action *action, const struct po
         db,
         "INSERT INTO changes VALUES (?, ?, ?, ?, ?, ?, '') ON CONFLICT (action, id) "
         "DO UPDATE SET made_ban = made_ban OR excluded.made_ban RETURNING new_state = ''",
-        SQL_VALUES(sql_integer(action->number), sql_text(buffer_span(MEMBER(post, id))),
+        SQL_VALUES(number_of(db, action), sql_text(buffer_span(MEMBER(post, id))),
                    sql_integer((int)makes_ban), sql_text(buffer_span(MEMBER(post, status))),
                    sql_integer(post->demo.featured), sql_text(buffer_span(&reports))));
     buffer_free(&reports);
@@ -127,6 +133,7 @@ static void ban(struct db *db, struct action *action, struct post *post)
                      db_run(db, "INSERT OR IGNORE INTO bans VALUES (?, ?, ?, ?) RETURNING 1",
                             SQL_VALUES(sql_text(buffer_span(MEMBER(post, id))), sender, owner,
                                        sql_integer((int64_t)time(NULL))));
+    action->unknown_senders += !sender.text.size && !owner.text.size;
     change_status(db, action, post, STATUS_REMOVED, makes_ban);
 
 #define POSTED                                                                                    \
@@ -150,14 +157,18 @@ static void ban(struct db *db, struct action *action, struct post *post)
 }
 
 /* One sender may have been banned for several posts. */
-static bool unban(struct db *db, struct span id, struct error *err)
+static bool unban(struct db *db, struct action *action, struct span id, struct error *err)
 {
-    return db_run(db,
-                  "DELETE FROM bans WHERE id IN (SELECT other.id FROM bans AS other, bans AS own "
-                  "WHERE own.id = ? AND ((other.sender = own.sender AND own.sender != '') "
-                  "OR (other.owner = own.owner AND own.owner != ''))) RETURNING 1",
-                  SQL_VALUES(sql_text(id))) ||
-           error_set(err, ERROR_NOT_FOUND, "There is no such ban.");
+    if (!db_run(db, "SELECT 1 FROM bans WHERE id = ?", SQL_VALUES(sql_text(id))))
+        return error_set(err, ERROR_NOT_FOUND, "There is no such ban.");
+#define SAME_SENDER                                                                                \
+    " WHERE id IN (SELECT other.id FROM bans AS other, bans AS own WHERE own.id = ?1 AND "         \
+    "((other.sender = own.sender AND own.sender != '') OR (other.owner = own.owner AND own.owner " \
+    "!= '')))"
+    db_run(db, "INSERT INTO lifted_bans SELECT ?2, * FROM bans" SAME_SENDER,
+           SQL_VALUES(sql_text(id), number_of(db, action)));
+    db_run(db, "DELETE FROM bans" SAME_SENDER, SQL_VALUES(sql_text(id)));
+    return true;
 }
 
 static bool judge_post(struct db *db, struct action *action, struct post *post, struct span version,
@@ -192,7 +203,7 @@ bool moderation_judge(struct db *db, struct action *action, struct span id, stru
                       struct error *err)
 {
     if (action->verdict == VERDICT_UNBAN)
-        return unban(db, id, err);
+        return unban(db, action, id, err);
     struct post post = {0};
     bool ok = find_post(db, id, &post)
                   ? judge_post(db, action, &post, version, err)
@@ -250,5 +261,12 @@ int moderation_undo(struct db *db, int64_t number)
     while (db_next(db, rows))
         count += undo_change(db, rows);
     db_run(db, "DELETE FROM changes WHERE action = ?", SQL_VALUES(sql_integer(number)));
+    rows = db_query(db,
+                    "INSERT OR IGNORE INTO bans SELECT id, sender, owner, created FROM lifted_bans "
+                    "WHERE action = ? RETURNING 1",
+                    SQL_VALUES(sql_integer(number)));
+    while (db_next(db, rows))
+        count++;
+    db_run(db, "DELETE FROM lifted_bans WHERE action = ?", SQL_VALUES(sql_integer(number)));
     return count;
 }

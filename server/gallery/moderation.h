@@ -22,8 +22,9 @@ enum verdict verdict_find(struct span name);
 /* One verdict on any number of things, which are undone together. Set `verdict`; zero the rest. */
 struct action {
     enum verdict verdict;
-    int64_t number; /* 0 until it has changed something. An unban is not kept, and has none. */
-    int changes;    /* How many demos and comments it has changed. */
+    int64_t number;      /* 0 until it has changed something. */
+    int changes;         /* How many demos and comments it has changed. */
+    int unknown_senders; /* For how many a ban found nobody to refuse. */
 };
 
 /* `id` is a demo's or a comment's. `version` is the one that the moderator saw, or absent. Returns

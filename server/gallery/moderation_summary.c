@@ -54,7 +54,8 @@ cJSON *moderation_summary(struct db *db)
     json_add(json, "actions", json_of_rows(db,
         "SELECT number AS action, verdict, created, "
         "(SELECT count(*) FROM changes WHERE action = actions.number) AS changes, "
-        "coalesce((SELECT " NAME_OF("changes.id") " FROM changes WHERE action = actions.number), '') "
+        "coalesce((SELECT " NAME_OF("changes.id") " FROM changes WHERE action = actions.number), "
+        "(SELECT " NAME_OF("lifted_bans.id") " FROM lifted_bans WHERE action = actions.number), '') "
         "AS post FROM actions ORDER BY number DESC LIMIT 20"));
     json_add(json, "bans", json_of_rows(db,
         "SELECT id, created, coalesce((SELECT name FROM authors WHERE authors.id = owner), '') "

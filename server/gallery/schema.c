@@ -126,7 +126,11 @@ static const char *const migrations[] = {
     "  action INTEGER NOT NULL, id TEXT NOT NULL, made_ban INTEGER NOT NULL,\n"
     "  old_status TEXT NOT NULL, old_featured INTEGER NOT NULL, old_reports TEXT NOT NULL,\n"
     "  new_state TEXT NOT NULL, PRIMARY KEY (action, id)\n"
-    ") WITHOUT ROWID;\n",
+    ") WITHOUT ROWID;\n"
+    "CREATE TABLE lifted_bans (\n"
+    "  action INTEGER NOT NULL, id TEXT NOT NULL,\n"
+    "  sender TEXT NOT NULL, owner TEXT NOT NULL, created INTEGER NOT NULL\n"
+    ");\n",
 };
 
 static int64_t checked_version(struct db *db, bool may_be_empty)

@@ -56,8 +56,11 @@ void senders_expire(struct db *db)
         {SENDER_DAYS, "UPDATE comments SET sender = '' WHERE sender != '' AND created <= ?"},
         {SENDER_DAYS,
          "DELETE FROM changes WHERE action IN (SELECT number FROM actions WHERE created <= ?)"},
+        {SENDER_DAYS,
+         "DELETE FROM lifted_bans WHERE action IN (SELECT number FROM actions WHERE created <= ?)"},
         {SENDER_DAYS, "DELETE FROM actions WHERE created <= ?"},
         {BAN_DAYS, "DELETE FROM bans WHERE owner = '' AND created <= ?"},
+        {BAN_DAYS, "UPDATE lifted_bans SET sender = '' WHERE sender != '' AND created <= ?"},
         {BAN_DAYS, "UPDATE bans SET sender = '' WHERE sender != '' AND created <= ?"},
     };
     for (int i = 0; i < COUNT_OF(steps); i++)

@@ -50,6 +50,9 @@ for (const [way, moderatorOf] of Object.entries(moderators)) {
 
     await judge('ban', advert.id);
     await judge('unban', advert.id);
+    assert.equal(await undo(), 1);
+    assert.deepEqual([await server.titles({ q: 'advert' }), (await server.act(7, '/api/demos/maze/like')).status], [['Not an advert'], 403]);
+    await judge('unban', advert.id);
     await spammer.comment('maze', 'Sorry');
     assertError(await spammer.send(`/api/demos/${advert.id}`, { title: 'Back' }, 'PATCH'), 403, { message: /removed/ });
   });
@@ -96,6 +99,8 @@ test('a ban on an import removes it alone, since it has no sender', async (t) =>
   const server = await galleryFor(t);
   assert.equal((await server.judge('maze', 'ban')).status, 204);
   assert.deepEqual((await server.asAdmin('/api/moderation?status=removed')).json.demos.map(({ id }) => id), ['maze']);
+  assert.equal((await server.asAdmin('/api/moderation', { verdict: 'ban', items: [{ id: 'tide' }] })).json.unknown_senders, 1);
+  assert.match(String(gallery(server.folder, ['ban', 'rain']).stdout), /1 removed; .* nobody is banned/);
   await server.publish({ code: 'X' });
 });
 

@@ -179,6 +179,7 @@ static void store_bulk(struct call *call, struct db *db)
     json_add(gallery->answer, "action",
              action.number ? cJSON_CreateNumber((double)action.number) : cJSON_CreateNull());
     cJSON_AddNumberToObject(gallery->answer, "changes", action.changes);
+    cJSON_AddNumberToObject(gallery->answer, "unknown_senders", action.unknown_senders);
 }
 
 const struct handler bulk_verdict_handler = {

@@ -166,16 +166,21 @@ static void answer_options(struct exchange *exchange, const struct route *route)
     reply_header(exchange, "Access-Control-Max-Age", "86400");
 }
 
-/* A proxy may pass the public URL's path on, and a visitor may come round the proxy. */
+/* A proxy may pass the public URL's path on, and a visitor may come round the proxy. Where a path
+ * reads both ways, a fixed route beats one with an id: under "/a", "/a/gallery" is no author. */
 static const struct route *find_route_under(struct span base, struct span path,
                                             struct span *captures)
 {
     const struct route *route = find_route(path, captures);
     struct span start = {path.data, MIN(path.size, base.size)};
-    if (route->pattern || !span_equals(start, base))
+    if (!base.size || !span_equals(start, base) || (route->pattern && !captures[0].data))
         return route;
-    struct span rest = span_after(path, base.size);
-    return find_route(rest.size ? rest : span_of("/"), captures);
+    struct span rest = span_after(path, base.size), inner_captures[MAX_CAPTURES];
+    const struct route *inner = find_route(rest.size ? rest : span_of("/"), inner_captures);
+    if (route->pattern && (!inner->pattern || inner_captures[0].data))
+        return route;
+    memcpy(captures, inner_captures, sizeof inner_captures);
+    return inner;
 }
 
 bool routes_choose_handler(struct call *call, struct error *err)

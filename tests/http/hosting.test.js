@@ -94,5 +94,8 @@ test('under a sub-path, every address that we give has it, and it is understood 
   assert.match((await server.send('/robots.txt')).text, /^Disallow: \/a\/fxyt\/render$/m);
   assert.match((await server.send('/a/fxyt')).text, /src="\/a\/fxyt\/static\//);
   assert.equal((await server.send('/a/fxytgallery')).status, 404);
+  const short = await serverFor(t, ['--public-url', 'https://example.org/a']);
+  const author = (await short.sendJson('/a/api/authors', { name: 'First' })).json;
+  for (const path of ['/a/gallery', `/a/${author.id}`, `/a/a/${author.id}`]) assert.equal((await short.send(path)).status, 200, path);
   assert.equal(fxytd(['serve', '--public-url', 'https://example.org//other.example']).status, 2);
 });

@@ -153,7 +153,8 @@ test('without WebAssembly the server draws, plays, traces and reports', async (t
 test('without WebAssembly, a slow answer never replaces a newer one', async (t) => {
   const page = await open(t, '', withoutWasm);
   const held = new Promise((resolve) => page.route('**/render?on_error=soft', (route) => route.request().postDataJSON().code === 'N11' ? resolve(route) : route.continue()));
-  const dropped = page.waitForEvent('requestfailed');
+  // The page may also give up other pictures that it was still loading.
+  const dropped = page.waitForEvent('requestfailed', (request) => request.url().endsWith('/render?on_error=soft'));
   await page.fill('#code', 'N11');
   await held;
   await page.fill('#code', 'N22');

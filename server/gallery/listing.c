@@ -292,7 +292,7 @@ void listing_fetch(struct db *db, const struct listing *listing, struct demos *o
     *out =
         (struct demos){.at = calloc((size_t)MAX(listing->limit, LEAST_STRETCH), sizeof *out->at)};
     db_check_memory(db, !out->at);
-    if (listing->order == ORDER_RANDOM)
+    if (listing->order == ORDER_RANDOM && out->at)
         fetch_at_random(db, listing, &plan, out);
     else
         fetch_range(db, listing, &plan, INT64_MIN, listing->below, out);

@@ -175,7 +175,7 @@ static const struct route *find_route_under(struct span base, struct span path,
     struct span start = {path.data, MIN(path.size, base.size)};
     if (!base.size || !span_equals(start, base) || (route->pattern && !captures[0].data))
         return route;
-    struct span rest = span_after(path, base.size), inner_captures[MAX_CAPTURES];
+    struct span rest = span_after(path, base.size), inner_captures[MAX_CAPTURES] = {0};
     const struct route *inner = find_route(rest.size ? rest : span_of("/"), inner_captures);
     if (route->pattern && (!inner->pattern || inner_captures[0].data))
         return route;

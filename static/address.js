@@ -24,6 +24,8 @@ let written = null;
 let [editedAt, timer, retryTimer, key] = [-Infinity, 0, 0, Math.random()];
 /** @type {Map<number | undefined, Entry>} By key: entries that were left before a late write. */
 const unwritten = new Map();
+/** The address is not the present program's: it is being read, or could not be. */
+let isForeign = false;
 
 /** @returns {Entry} */
 const entry = () => ({ ...state.program, draft: state.draft, origin: state.origin, key });
@@ -109,6 +111,7 @@ async function read(fallback) {
   [timer, retryTimer].forEach(clearTimeout);
   timer = 0;
   editedAt = -Infinity;
+  isForeign = true;
   try {
     /** @type {Entry} */
     let found = unwritten.get(history.state?.key) ?? history.state;
@@ -140,11 +143,14 @@ export function startFromAddress(first) {
 // A burst's entry is made at once, so that Back can never skip over an edit.
 watch(['program'], () => {
   clearTimeout(retryTimer);
+  isForeign = false;
   if (state.program === written) return;
   if (performance.now() - editedAt > BURST_MS) write(written !== null);
   editedAt = performance.now();
 });
-watch(['program', 'facts', 'draft', 'origin'], () => timer ||= setTimeout(write, WRITE_EVERY_MS));
+watch(['program', 'facts', 'draft', 'origin'], () => {
+  if (!isForeign) timer ||= setTimeout(write, WRITE_EVERY_MS);
+});
 // The address stays: if that changed under a reload, the browser would drop the entry's state.
 addEventListener('beforeunload', () => timer && written && history.replaceState(entry(), ''));
 

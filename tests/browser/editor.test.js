@@ -1,7 +1,7 @@
 // The editor that explains, and work that is never lost.
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
-import { assertAccessible, launch, phone } from '../support/browser.js';
+import { assertAccessible, launch, phone, withoutWasm } from '../support/browser.js';
 import { assemble } from '../support/floater.js';
 import { decodePng } from '../support/pictures.js';
 import { startServer, until } from '../support/server.js';
@@ -183,6 +183,23 @@ test('Back straight after typing does not drop the edit', async (t) => {
   await page.evaluate(() => {
     const field = document.querySelector('#code');
     for (const code of ['N1', 'N12']) field.dispatchEvent(new InputEvent('input', { data: field.value = code }));
+    history.back();
+  });
+  await holds(page, 'XY^');
+  await page.goForward();
+  await holds(page, 'N12');
+});
+
+test('Back reaches a link that is slow to read, though the last edit is drawn meanwhile', async (t) => {
+  const page = await open(t, '#XYx', withoutWasm);
+  await page.route('**/run**', async (route) => {
+    if (route.request().postDataJSON().link) await page.waitForTimeout(1500);
+    await route.continue();
+  });
+  await page.evaluate(() => {
+    history.replaceState(null, ''); // As it is until the page first writes to it.
+    const field = document.querySelector('#code');
+    field.dispatchEvent(new InputEvent('input', { data: field.value = 'N12' }));
     history.back();
   });
   await holds(page, 'XY^');

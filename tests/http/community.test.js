@@ -55,6 +55,25 @@ test('an edit token attaches a demo, once; an imported credit cannot be taken', 
   assert.deepEqual(await server.titles({ author_id: id }), []);
 });
 
+test('attaching is an edit: it can cost a shelf or approval, and counts on the front page', async (t) => {
+  const attach = async (author, demo) => (await author.send(`/api/demos/${demo.id}/author`, { edit_token: demo.edit_token })).json;
+  for (const [mode, renamed] of [['open', ['public', false]], ['moderated', ['pending', true]]]) {
+    const server = await galleryFor(t, ['--gallery', mode]);
+    const author = await server.claim('First');
+    for (const [name, code, wanted] of [['First', 'X', ['public', true]], ['Other', 'Y', renamed]]) {
+      const demo = await server.publish({ author: name, code });
+      for (const verdict of ['approve', 'feature']) await server.judge(demo.id, verdict);
+      const { status, featured } = await attach(author, demo);
+      assert.deepEqual([status, featured], wanted, `${mode} ${name}`);
+    }
+  }
+
+  const server = await galleryFor(t, unlimited);
+  const author = await server.claim('First');
+  for (let n = 0; n < 6; n++) await attach(author, (await server.act(10 + n, '/api/demos', { title: `${n}`, code: `N${n}` })).json);
+  assert.equal(titlesOn((await server.send('/gallery')).text, 'listed').filter((title) => /^\d$/.test(title)).join(''), '5432');
+});
+
 test('a demo keeps its description, tags, layout and earlier programs', async (t) => {
   const server = await galleryFor(t);
   const demo = await server.publish({ code: ' x y ^\n d', description: 'One\r\ntwo', tags: ['#Bit Art', 'ＸＯＲ', 'xor'] });

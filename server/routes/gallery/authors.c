@@ -114,14 +114,11 @@ static void store_attachment(struct call *call, struct db *db)
         if (!span_equals(buffer_span(&demo->owner), buffer_span(&gallery->author.id)))
             db_refuse(db, ERROR_FORBIDDEN, "This demo is another author's already.");
     } else {
-        /* Nobody has approved the new name. */
-        if (!span_equals(buffer_span(&demo->author), buffer_span(&gallery->author.name)) &&
-            demo_is(demo, STATUS_PUBLIC))
-            buffer_set(&demo->status, span_of(gallery_new_status(call)));
+        bool is_renamed =
+            !span_equals(buffer_span(&demo->author), buffer_span(&gallery->author.name));
         buffer_set(&demo->owner, buffer_span(&gallery->author.id));
         buffer_set(&demo->author, buffer_span(&gallery->author.name));
-        demo_mark_edited(demo);
-        store_save(db, demo);
+        gallery_save_edit(call, db, is_renamed ? EDITED_CARD : EDITED_OWNER);
     }
 }
 

@@ -259,16 +259,8 @@ static void store_edit(struct call *call, struct db *db)
     if (store_find_duplicate(db, demo, &duplicate))
         db_refuse(db, ERROR_DUPLICATE, "Another demo has this program already.");
     demo_free(&duplicate);
-    if (span_is(span_of(gallery_new_status(call)), STATUS_PENDING))
-        buffer_set(&demo->status, span_of(STATUS_PENDING));
-    else if (!gallery->is_admin &&
-             (changes_program ||
-              strcmp(old_caption, hash_caption((char[HASH_TEXT_SIZE]){0}, demo)) != 0))
-        demo->featured = 0; /* It is no longer what the moderator chose. */
-    demo_mark_edited(demo);
-    gallery_identify_sender(gallery, db, &demo->sender);
-    store_save(db, demo);
-    store_limit_front_page(db, demo);
+    bool changes_caption = strcmp(old_caption, hash_caption((char[HASH_TEXT_SIZE]){0}, demo)) != 0;
+    gallery_save_edit(call, db, changes_program || changes_caption ? EDITED_CARD : EDITED_NOTES);
     gallery_find_parent(gallery, db);
 }
 

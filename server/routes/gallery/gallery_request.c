@@ -203,6 +203,20 @@ void gallery_identify_sender(const struct gallery_request *gallery, struct db *d
         senders_identify(db, gallery->client, out);
 }
 
+void gallery_save_edit(struct call *call, struct db *db, enum edit_extent extent)
+{
+    struct gallery_request *gallery = call->gallery;
+    struct demo *demo = &gallery->demo;
+    if (extent != EDITED_OWNER && span_is(span_of(gallery_new_status(call)), STATUS_PENDING))
+        buffer_set(&demo->status, span_of(STATUS_PENDING));
+    else if (extent == EDITED_CARD && !gallery->is_admin)
+        demo->featured = 0; /* It is no longer what the moderator chose. */
+    demo_mark_edited(demo);
+    gallery_identify_sender(gallery, db, &demo->sender);
+    store_save(db, demo);
+    store_limit_front_page(db, demo);
+}
+
 void gallery_find_parent(struct gallery_request *gallery, struct db *db)
 {
     if (!store_find(db, buffer_span(&gallery->demo.parent), &gallery->parent) ||

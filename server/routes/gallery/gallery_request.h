@@ -81,6 +81,11 @@ const char *gallery_new_status(const struct call *call);
 /* Sets `out` to the client's hash, unless it is the admin, whom no ban may reach. */
 void gallery_identify_sender(const struct gallery_request *gallery, struct db *db,
                              struct buffer *out);
+/* The most prominent thing that an edit changed. A card shows the picture, title and name. */
+enum edit_extent { EDITED_OWNER, EDITED_NOTES, EDITED_CARD };
+/* Saves `demo` as this client's post, without the approval or the shelf that the edit has cost it.
+ */
+void gallery_save_edit(struct call *call, struct db *db, enum edit_extent extent);
 /* Sets `parent`, if the demo has one that is public. */
 void gallery_find_parent(struct gallery_request *gallery, struct db *db);
 /* The hash by which the demo's likes and reports know the client. */

@@ -62,10 +62,7 @@ bool gallery_claim(struct gallery_command *command, const char *name)
 {
     struct author author = {0};
     struct buffer key = {0};
-    bool ok = label_read_shown_line(&author.name, "name", span_of(name), DEMO_MAX_AUTHOR,
-                                    &command->error) &&
-              (author.name.size || error_bad_parameter(&command->error, "name", "Give a name.")) &&
-              begin_change(command);
+    bool ok = author_read_name(&author, span_of(name), &command->error) && begin_change(command);
     if (ok)
         authors_claim(&command->db, &author, true, &key);
     ok = ok && db_finish(&command->db, &command->error);

@@ -1,6 +1,7 @@
 #include "server/gallery/authors.h"
 
 #include "server/base/error_kinds.h"
+#include "server/gallery/demo.h"
 #include "server/gallery/tokens.h"
 
 #include <time.h>
@@ -15,6 +16,13 @@ void author_free(struct author *author)
     buffer_free(&author->key_hash);
 }
 
+bool author_read_name(struct author *author, struct span text, struct error *err)
+{
+    return label_read_shown_line(&author->name, "name", text, DEMO_MAX_AUTHOR, err) &&
+           (author->name.size || error_bad_parameter(err, "name", "Give a name."));
+}
+
+/* An edit token is random, so it may begin like a key by chance. A key is longer, by its prefix. */
 bool is_author_key(struct span token)
 {
     return span_starts_with(token, KEY_PREFIX) && token.size != TOKEN_LENGTH;

@@ -11,6 +11,8 @@ struct author {
 };
 
 void author_free(struct author *author);
+/* Sets its name from what somebody typed. */
+bool author_read_name(struct author *author, struct span text, struct error *err);
 
 /* Whether a bearer's token has the form of a key, and not of an edit token. */
 bool is_author_key(struct span token);

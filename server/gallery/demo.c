@@ -197,14 +197,19 @@ void demo_mark_edited(struct demo *demo)
     demo->updated = MAX(now, demo_edited_at(demo) + 1);
 }
 
+const char *demo_hash_program(char hash[HASH_TEXT_SIZE], const struct demo *demo)
+{
+    return hash_of_texts(hash, buffer_span(&demo->lang), buffer_span(&demo->code),
+                         buffer_span(&demo->params));
+}
+
 const char *demo_version(char version[HASH_TEXT_SIZE], const struct demo *demo)
 {
     char when[24], labels[HASH_TEXT_SIZE], program[HASH_TEXT_SIZE];
     snprintf(when, sizeof when, "%" PRId64, demo_edited_at(demo));
     hash_of_texts(labels, buffer_span(&demo->id), buffer_span(&demo->title),
                   buffer_span(&demo->author));
-    hash_of_texts(program, buffer_span(&demo->lang), buffer_span(&demo->code),
-                  buffer_span(&demo->params));
+    demo_hash_program(program, demo);
     hash_of_texts(version, span_of(when), span_of(labels), span_of(program));
     version[VERSION_LENGTH] = '\0';
     return version;

@@ -93,5 +93,7 @@ void demo_mark_edited(struct demo *demo);
 void demo_issue_token(struct demo *demo, struct buffer *token);
 bool demo_accepts_token(const struct demo *demo, struct span token);
 
+/* A hash of its language, code and parameters. */
+const char *demo_hash_program(char hash[HASH_TEXT_SIZE], const struct demo *demo);
 /* A text that changes with each edit, and with nothing else. */
 const char *demo_version(char version[HASH_TEXT_SIZE], const struct demo *demo);

@@ -11,10 +11,7 @@ enum { PENDING_SHOWN = 100 };
 static bool check_claim(struct call *call, struct error *err)
 {
     struct gallery_request *gallery = call->gallery;
-    struct buffer *name = &gallery->subject.name;
-    return label_read_shown_line(name, "name", json_get_text(gallery->body, "name"),
-                                 DEMO_MAX_AUTHOR, err) &&
-           (name->size || error_bad_parameter(err, "name", "Give a name.")) &&
+    return author_read_name(&gallery->subject, json_get_text(gallery->body, "name"), err) &&
            access_spend(call, ACTION_CLAIM, err);
 }
 

@@ -8,6 +8,13 @@
 
 #include <inttypes.h>
 
+void cards_set_day(struct fields *fields, int64_t time)
+{
+    char when[TIMESTAMP_SIZE];
+    buffer_add_string(field(fields, "created"), timestamp_of(time, when));
+    buffer_add(field(fields, "day"), when, sizeof "YYYY-MM-DD" - 1);
+}
+
 void cards_describe(struct fields *fields, const struct call *call, const struct demo *demo)
 {
     buffer_add_span(field(fields, "id"), buffer_span(&demo->id));
@@ -15,9 +22,8 @@ void cards_describe(struct fields *fields, const struct call *call, const struct
     text_add_without_bidi_controls(field(fields, "author"), buffer_span(&demo->author));
     url_encode(field(fields, "author_query"), buffer_span(&demo->author));
     buffer_printf(field(fields, "likes"), "%" PRId64, demo->likes);
+    cards_set_day(fields, demo->created);
     char when[TIMESTAMP_SIZE];
-    buffer_add_string(field(fields, "created"), timestamp_of(demo->created, when));
-    buffer_add(field(fields, "day"), when, sizeof "YYYY-MM-DD" - 1);
     buffer_add_string(field(fields, "updated"), timestamp_of(demo_edited_at(demo), when));
     buffer_add_span(field(fields, "owner"), buffer_span(&demo->owner));
     /* Nobody typed an import's name in, so it is a credit. */

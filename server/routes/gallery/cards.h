@@ -5,6 +5,8 @@
 #include "server/pages/template.h"
 #include "server/routes/common/call.h"
 
+/* Sets `created` and `day`, for a <time> element. */
+void cards_set_day(struct fields *fields, int64_t time);
 /* Sets the fields of its labels, its dates and its counts, and `byline`. */
 void cards_describe(struct fields *fields, const struct call *call, const struct demo *demo);
 /* Fills `template` for each demo. */

@@ -1,7 +1,6 @@
 /* /d/{id}, which is readable without JavaScript, and a demo's player and oEmbed. */
 #include "core/base/text.h"
 #include "core/languages/languages.h"
-#include "server/base/clock.h"
 #include "server/base/error_kinds.h"
 #include "server/gallery/versions.h"
 #include "server/http/reply.h"
@@ -49,13 +48,6 @@ static bool plan_demo(struct call *call, struct error *err)
     return call->request != NULL;
 }
 
-static void set_day(struct fields *fields, int64_t time)
-{
-    char when[TIMESTAMP_SIZE];
-    buffer_add_string(field(fields, "created"), timestamp_of(time, when));
-    buffer_add(field(fields, "day"), when, sizeof "YYYY-MM-DD" - 1);
-}
-
 static void add_comments(struct fields *page, const struct call *call)
 {
     const struct comments *comments = &call->gallery->comments;
@@ -63,7 +55,7 @@ static void add_comments(struct fields *page, const struct call *call)
         const struct comment *comment = &comments->at[i];
         struct fields fields = {0};
         page_set_addresses(&fields, call->exchange);
-        set_day(&fields, comment->created);
+        cards_set_day(&fields, comment->created);
         buffer_add_span(field(&fields, "id"), buffer_span(&comment->id));
         buffer_add_span(field(&fields, "text"), buffer_span(&comment->text));
         buffer_add_span(field(&fields, "author"), buffer_span(&comment->author));
@@ -86,7 +78,7 @@ static void add_versions(struct buffer *out, const struct call *call)
             continue;
         struct fields fields = {0};
         page_set_addresses(&fields, call->exchange);
-        set_day(&fields, versions->at[i].updated);
+        cards_set_day(&fields, versions->at[i].updated);
         url_add_playground_fragment(field(&fields, "playground"), request);
         buffer_add_span(field(&fields, "code"), request->program.language->code_is_picture
                                                     ? span_of("A picture")

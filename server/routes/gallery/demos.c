@@ -202,12 +202,6 @@ const struct handler publish_demo_handler = {
     .reply = reply_published,
 };
 
-static const char *hash_program(char hash[HASH_TEXT_SIZE], const struct demo *demo)
-{
-    return hash_of_texts(hash, buffer_span(&demo->lang), buffer_span(&demo->code),
-                         buffer_span(&demo->params));
-}
-
 static const char *hash_caption(char hash[HASH_TEXT_SIZE], const struct demo *demo)
 {
     return hash_of_texts(hash, buffer_span(&demo->title), buffer_span(&demo->author), span_of(""));
@@ -221,7 +215,7 @@ static void load_editable(struct call *call, struct db *db)
     /* An edit token names no author, so the bearer's ban has not covered this. */
     if (!gallery->is_admin && senders_has_banned_author(db, buffer_span(&gallery->demo.owner)))
         db_refuse(db, ERROR_FORBIDDEN, "A moderator has banned this demo's author.");
-    hash_program(gallery->loaded_program, &gallery->demo);
+    demo_hash_program(gallery->loaded_program, &gallery->demo);
 }
 
 /* The demo is read again, as it may have been removed or changed during the render. */
@@ -233,7 +227,7 @@ static void store_edit(struct call *call, struct db *db)
     if (!find_editable(gallery, db))
         return;
     /* The draft was filled in from the old program, so saving it would undo the other edit. */
-    if (strcmp(gallery->loaded_program, hash_program((char[HASH_TEXT_SIZE]){0}, demo)) != 0) {
+    if (strcmp(gallery->loaded_program, demo_hash_program((char[HASH_TEXT_SIZE]){0}, demo)) != 0) {
         db_refuse(db, ERROR_STALE_VERSION,
                   "Another edit changed the program meanwhile. Send this one again.");
         return;
@@ -243,8 +237,9 @@ static void store_edit(struct call *call, struct db *db)
         refuse_hidden_duplicate(db);
         return;
     }
-    bool changes_program = strcmp(gallery->loaded_program,
-                                  hash_program((char[HASH_TEXT_SIZE]){0}, &gallery->draft)) != 0;
+    bool changes_program =
+        strcmp(gallery->loaded_program,
+               demo_hash_program((char[HASH_TEXT_SIZE]){0}, &gallery->draft)) != 0;
     if (changes_program)
         versions_add(db, demo->number, demo);
     char old_caption[HASH_TEXT_SIZE];

@@ -47,6 +47,14 @@ static const struct subcommand {
     {"claim", "NAME", "claim a name, even an imported credit, and print its key", gallery_claim},
 };
 
+static bool usage_allows(const char *usage, int operands)
+{
+    bool takes_none = usage[0] == '\0', is_optional = usage[0] == '[';
+    if (operands == 0)
+        return takes_none || is_optional;
+    return operands == 1 ? !takes_none : strstr(usage, "...") != NULL;
+}
+
 static void print_help(void)
 {
     puts("Usage: fxytd gallery ACTION [flags]\n");
@@ -114,8 +122,7 @@ enum exit_status command_gallery(int argc, char **argv)
         if (strcmp(argv[optind], action->name) != 0)
             continue;
         command.action.verdict = verdict_find(span_of(action->name));
-        if ((operands ? !*action->usage : *action->usage && *action->usage != '[') ||
-            (operands > 1 && !strstr(action->usage, "...")))
+        if (!usage_allows(action->usage, operands))
             return complain(EXIT_WRONG_CALL, "Usage: fxytd gallery %s %s", action->name,
                             action->usage);
         return run_action(&command, action, argv + optind + 1, operands);

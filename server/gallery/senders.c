@@ -10,14 +10,19 @@ static struct span hash_of_client(char hash[HASH_TEXT_SIZE], struct span key, st
     return span_of(hash_of_texts(hash, span_of("sender"), key, address));
 }
 
-void senders_identify(struct db *db, struct address client, struct buffer *out)
+static void add_key(struct db *db)
 {
     struct buffer key = {0};
     add_random_token(&key);
     db_check_memory(db, key.failed);
-    db_run(db, "INSERT INTO sender_keys SELECT ? WHERE NOT EXISTS (SELECT 1 FROM sender_keys)",
-           SQL_VALUES(sql_text(buffer_span(&key))));
+    db_run(db, "INSERT INTO sender_keys VALUES (?)", SQL_VALUES(sql_text(buffer_span(&key))));
     buffer_free(&key);
+}
+
+void senders_identify(struct db *db, struct address client, struct buffer *out)
+{
+    if (!db_run(db, "SELECT 1 FROM sender_keys LIMIT 1", SQL_NO_VALUES))
+        add_key(db);
     sqlite3_stmt *row =
         db_query(db, "SELECT secret FROM sender_keys ORDER BY rowid LIMIT 1", SQL_NO_VALUES);
     while (db_next(db, row))

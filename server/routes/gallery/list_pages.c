@@ -95,17 +95,22 @@ static bool are_same_and_known(const struct buffer *a, const struct buffer *b)
     return a->size && span_equals(buffer_span(a), buffer_span(b));
 }
 
-/* One that nobody likes yet is only new, and one that is crowded out needs a stranger's like. An
- * address or an author has one place, so that liking one's own demos cannot fill the shelf. */
+/* One that nobody likes yet is only new. One that is crowded out needs a second like, as the first
+ * may be its author's. */
+static bool is_liked_enough(const struct demo *demo)
+{
+    return demo->likes >= (demo->crowded ? 2 : 1);
+}
+
+/* An address or an author has one place, so that liking one's own demos cannot fill the shelf. */
 static bool belongs_on_hot_shelf(const struct demos *hot, int index)
 {
     const struct demo *demo = &hot->at[index];
     for (const struct demo *hotter = hot->at; hotter < demo; hotter++)
-        if (hotter->likes > hotter->crowded &&
-            (are_same_and_known(&hotter->sender, &demo->sender) ||
-             are_same_and_known(&hotter->owner, &demo->owner)))
+        if (is_liked_enough(hotter) && (are_same_and_known(&hotter->sender, &demo->sender) ||
+                                        are_same_and_known(&hotter->owner, &demo->owner)))
             return false;
-    return demo->likes > demo->crowded;
+    return is_liked_enough(demo);
 }
 
 static void add_shelves(struct fields *fields, const struct call *call)

@@ -64,9 +64,7 @@ static int binary(struct builder *b, char command, int left, int right)
     /* What is the same in every cell is worked out, as a loop's counter would be long otherwise. */
     if (is_number(b, left) && is_number(b, right))
         return number(b, op_apply(op, first.low, second.low, 0));
-    struct range range = range_of_op(op, first, second, left == right);
-    range = (struct range){MAX(INT32_MIN, MIN(range.low, INT32_MAX)),
-                           MAX(INT32_MIN, MIN(range.high, INT32_MAX))};
+    struct range range = range_cut_to_32_bits(range_of_op(op, first, second, left == right));
     return add_term(b, (struct term){command, 2, {left, right}, range});
 }
 
@@ -77,8 +75,7 @@ static int unary(struct builder *b, char command, int input)
 
 static int choice(struct builder *b, int condition, int chosen, int otherwise)
 {
-    struct range first = range_of(b, chosen), second = range_of(b, otherwise);
-    struct range both = {MIN(first.low, second.low), MAX(first.high, second.high)};
+    struct range both = range_hull(range_of(b, chosen), range_of(b, otherwise));
     if (chosen == otherwise)
         return chosen;
     return add_term(b, (struct term){TERM_CHOICE, 3, {condition, chosen, otherwise}, both});

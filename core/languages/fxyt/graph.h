@@ -74,6 +74,9 @@ struct range range_of_node(const struct graph *graph, const struct node *node);
 /* The same for a binary operation, before its result is cut to 32 bits. `square` says that the two
  * inputs are one value. */
 struct range range_of_op(enum op op, struct range a, struct range b, bool square);
+struct range range_cut_to_32_bits(struct range exact);
+/* The least range that holds both. */
+struct range range_hull(struct range a, struct range b);
 /* Whether a value stays within bounds, judging each t apart. That finds bounds which hold only
  * because two inputs move together, as in (a % t) * 255 / t. */
 bool range_within_at_each_t(const struct graph *graph, node_id id, int64_t low, int64_t high);

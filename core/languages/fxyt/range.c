@@ -11,7 +11,7 @@
 
 #include <stdlib.h>
 
-static struct range hull(struct range a, struct range b)
+struct range range_hull(struct range a, struct range b)
 {
     return (struct range){MIN(a.low, b.low), MAX(a.high, b.high)};
 }
@@ -27,14 +27,14 @@ static struct range corners(enum op op, struct range a, struct range b)
 {
     int64_t p = op_apply(op, a.low, b.low, 0), q = op_apply(op, a.low, b.high, 0);
     int64_t r = op_apply(op, a.high, b.low, 0), s = op_apply(op, a.high, b.high, 0);
-    return hull((struct range){MIN(p, q), MAX(p, q)}, (struct range){MIN(r, s), MAX(r, s)});
+    return range_hull((struct range){MIN(p, q), MAX(p, q)}, (struct range){MIN(r, s), MAX(r, s)});
 }
 
 static struct range product(struct range a, struct range b, bool square)
 {
     int64_t p = a.low * b.low, q = a.low * b.high, r = a.high * b.low, s = a.high * b.high;
     struct range range =
-        hull((struct range){MIN(p, q), MAX(p, q)}, (struct range){MIN(r, s), MAX(r, s)});
+        range_hull((struct range){MIN(p, q), MAX(p, q)}, (struct range){MIN(r, s), MAX(r, s)});
     if (square) {
         int64_t nearest_zero = MAX(a.low, MIN(a.high, 0));
         range.low = nearest_zero * nearest_zero;
@@ -48,7 +48,7 @@ static struct range quotient(struct range a, struct range b)
     struct range by_negative = corners(OP_DIV, a, (struct range){MIN(b.low, -1), MIN(b.high, -1)});
     if (b.low >= 0)
         return by_positive;
-    return b.high <= 0 ? by_negative : hull(by_positive, by_negative);
+    return b.high <= 0 ? by_negative : range_hull(by_positive, by_negative);
 }
 
 static struct range remainder_of(struct range a, struct range b)
@@ -65,7 +65,7 @@ static struct range bitwise(enum op op, struct range a, struct range b)
     if (op == OP_AND && b.low >= 0)
         return (struct range){0, b.high};
     /* Above the bits that the inputs need, every bit repeats the sign, and so does the result's. */
-    struct range both = hull(a, b);
+    struct range both = range_hull(a, b);
     int64_t size = 1;
     while (!range_within(both, -size, size - 1))
         size *= 2;
@@ -115,7 +115,7 @@ struct range range_of_op(enum op op, struct range a, struct range b, bool square
     }
 }
 
-static struct range cut_to_32_bits(struct range exact)
+struct range range_cut_to_32_bits(struct range exact)
 {
     return (struct range){MAX(INT32_MIN, MIN(exact.low, INT32_MAX)),
                           MAX(INT32_MIN, MIN(exact.high, INT32_MAX))};
@@ -124,8 +124,8 @@ static struct range cut_to_32_bits(struct range exact)
 static struct range range_from_inputs(const struct node *node, struct range a, struct range b,
                                       struct range c)
 {
-    return cut_to_32_bits(node->op == OP_SELECT
-                              ? hull(b, c)
+    return range_cut_to_32_bits(
+        node->op == OP_SELECT ? range_hull(b, c)
                               : range_of_op(node->op, a, b, node->inputs[0] == node->inputs[1]));
 }
 

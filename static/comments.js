@@ -1,13 +1,13 @@
 // Posting, deleting and reporting comments. The page comes with those that are on show.
 import { deleteComment, getComments, postComment, sitePath } from './api.js';
-import { button, find, input, make, part } from './dom.js';
+import { button, find, input, make, part, textOf } from './dom.js';
 import { claim, me } from './identity.js';
 
 const id = part('demo').dataset.id ?? '';
 const field = find('comment-text', HTMLTextAreaElement);
 
 /** @param {unknown} news */
-const say = (news) => part('comment-result').textContent = news instanceof Error ? news.message : String(news);
+const say = (news) => part('comment-result').textContent = textOf(news);
 
 /** @param {import('./api.js').Comment} comment */
 function makeComment({ id: commentId, text, author, author_id: owner, status }) {

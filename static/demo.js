@@ -3,7 +3,7 @@ import './gallery.js';
 import './share.js';
 import { deleteDemo, likeDemo, report, sitePath } from './api.js';
 import { startComments } from './comments.js';
-import { button, find, input, part, toast } from './dom.js';
+import { button, find, input, part, textOf, toast } from './dom.js';
 import { me, tokenFor } from './identity.js';
 import { recall } from './storage.js';
 
@@ -32,7 +32,7 @@ button('report').addEventListener('click', () => askWhy(''));
 dialog.addEventListener('close', () => {
   if (dialog.returnValue !== 'send') return;
   /** @param {unknown} news */
-  const say = (news) => reported ? part('comment-result').textContent = news instanceof Error ? news.message : String(news) : toast(news);
+  const say = (news) => reported ? part('comment-result').textContent = textOf(news) : toast(news);
   report(id, reported, input('reason').value).then(() => say('Thank you. Your report was sent.'), say);
 });
 

@@ -105,10 +105,13 @@ export function saveFile(blob, name) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
+/** @param {unknown} news A text, or an error. */
+export const textOf = (news) => news instanceof Error ? news.message : String(news);
+
 /** @param {unknown} news A text, or an error. An open dialog covers the page, and shows its own. */
 export function toast(news) {
   const place = document.querySelector('dialog[open] .toast') ?? part('toast');
-  place.textContent = news instanceof Error ? news.message : String(news);
+  place.textContent = textOf(news);
 }
 
 /**

@@ -250,7 +250,11 @@ enum import_outcome import_exported_line(struct db *db, const cJSON *json, struc
     const struct kind *kind = kind_of(json);
     double version = cJSON_GetNumberValue(member(json, kind->mark));
     if (version != 1 && version != EXPORT_VERSION) {
-        error_bad_parameter(err, NULL, "It was exported by a newer release.");
+        if (version > EXPORT_VERSION)
+            error_bad_parameter(err, NULL, "It was exported by a newer release.");
+        else
+            error_bad_parameter(err, NULL, "%s must be the format's version, 1 or %d.", kind->mark,
+                                EXPORT_VERSION);
         return IMPORT_BAD;
     }
     const cJSON *key;

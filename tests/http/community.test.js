@@ -269,6 +269,7 @@ test('an export carries everything, and its bans still hold', async (t) => {
   const namesake = await other.claim('FIRST');
   await namesake.publish({ code: 'T' });
   assert.match(gallery(other.folder, ['import', '-'], `${lines}${exportLine({ fxytd_demo: 3 })}`).stderr, /line 1: .*another author[^]*newer release/);
+  for (const version of ['2', 0]) assert.match(gallery(other.folder, ['import', '-'], exportLine({ fxytd_demo: version })).stderr, /fxytd_demo must be the format's version/);
   assert.equal((await other.send(`/api/demos/${demo.id}`)).json.author_id, null);
   assertError(await other.act(9, '/api/demos', { title: 'More', code: 'N8' }), 403, {});
 });

@@ -52,6 +52,9 @@ watchLanguage(() => {
   field.inputMode = commands && isTouched ? 'none' : 'text';
 });
 
+// A phone makes room for its own keyboard, and the keypad stands in for that.
+field.addEventListener('click', () => field.inputMode === 'none' && keypad.scrollIntoView({ block: 'nearest' }));
+
 keypad.addEventListener('keydown', (event) => {
   const keys = [...keypad.querySelectorAll('button')];
   const at = keys.findIndex((key) => key === event.target);

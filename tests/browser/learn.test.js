@@ -50,6 +50,11 @@ test('any program with the same pixels solves a lesson, and one wrong pixel does
 test('lessons work on a phone in the dark, without WebAssembly', async (t) => {
   const page = await open(t, 'stack', { ...phone, ...withoutWasm, colorScheme: 'dark' });
   await shows(page, '#verdict', 'Not yet');
+  await page.tap('#code');
+  for (const selector of ['#picture', '#code', '#keypad']) {
+    const { y, height } = await page.locator(selector).boundingBox();
+    assert.ok(y >= 0 && Math.floor(y + height) <= phone.viewport.height, `${selector} is on screen`);
+  }
   await press(page, 'Clear');
   await page.getByRole('button', { name: /^Y:/ }).tap();
   await shows(page, '#verdict', 'Solved');

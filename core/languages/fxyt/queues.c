@@ -18,7 +18,7 @@ void queues_init(struct queues *queues, int code_length, int cell_count)
     memset(queues->links, 0, (size_t)cell_count * sizeof *queues->links);
 }
 
-static void save(int32_t *restrict saved, const int32_t *ids, const int32_t *places,
+static void save(int32_t *restrict saved, const uint16_t *ids, const int32_t *places,
                  struct value value, int count)
 {
     if (value.cells) {
@@ -38,16 +38,22 @@ void queues_put(struct queues *queues, const struct group *group, int count,
     struct queue *queue = &queues->by_position[queue_index(position)];
     if (!queue->count)
         queues->in_use[queues->in_use_count++] = (uint16_t)queue_index(position);
-    int32_t ids[GROUP_CELLS];
-    int first = queue->first, most_steps = queue->count ? queue->most_steps : 0;
+    uint16_t *latest = queues->latest[queue_index(position)];
+    uint16_t earlier[LINK_STRIDE + GROUP_CELLS], *ids = earlier + LINK_STRIDE;
+    memcpy(earlier, latest, sizeof *queues->latest);
+    int most_steps = queue->count ? queue->most_steps : 0;
+    UNROLL(4)
+    for (int i = 0; i < count; i++)
+        ids[i] = (uint16_t)group->ids[group->places[i]];
+    UNROLL(4)
     for (int i = 0, new_steps = group->steps; i < count; i++) {
-        int id = group->ids[group->places[i]], steps = queues->links[id].steps + new_steps;
-        queues->links[id] = (struct link){(uint16_t)first, (uint16_t)steps};
+        int steps = queues->links[ids[i]].steps + new_steps;
+        queues->links[ids[i]] = (struct link){earlier[i], (uint16_t)steps};
         most_steps = MAX(most_steps, steps);
-        first = ids[i] = id;
     }
-    *queue = (struct queue){(uint16_t)(queue->count + count), (uint16_t)first,
-                            (uint16_t)position.nesting, (uint16_t)most_steps};
+    memcpy(latest, earlier + count, sizeof *queues->latest);
+    *queue = (struct queue){(uint16_t)(queue->count + count), (uint16_t)position.nesting,
+                            (uint16_t)most_steps};
     queues->longest = MAX(queues->longest, queue->count);
     for (int variable = 0; variable < FIRST_COUNTER + position.nesting; variable++)
         if (group_has(group, variable))
@@ -84,16 +90,22 @@ static void take_waiting(struct queues *queues, struct group *group)
 {
     int chosen = choose_queue(queues), index = queues->in_use[chosen];
     struct queue *queue = &queues->by_position[index];
-    int count = MIN(GROUP_CELLS, queue->count), id = queue->first;
-    for (int i = 0; i < count; i++, id = queues->links[id].next)
-        group->ids[i] = id;
+    int count = MIN(GROUP_CELLS, queue->count);
+    uint16_t *latest = queues->latest[index];
+    for (int i = 0; i < LINK_STRIDE; i++)
+        group->ids[i] = latest[LINK_STRIDE - 1 - i];
+    UNROLL(8)
+    for (int i = LINK_STRIDE; i < count; i++)
+        group->ids[i] = queues->links[group->ids[i - LINK_STRIDE]].next;
+    /* Any that are left did not fit in a whole group. */
+    for (int i = 0; count < queue->count && i < LINK_STRIDE; i++)
+        latest[i] = queues->links[group->ids[count - 1 - i]].next;
     group->count = count;
     group->position =
         (struct position){index / QUEUES_PER_COMMAND, index % QUEUES_PER_COMMAND / MODE_COUNT,
                           index % MODE_COUNT, queue->nesting};
     group->most_saved_steps = queue->most_steps;
 
-    queue->first = (uint16_t)id;
     queue->count = (uint16_t)(queue->count - count);
     if (!queue->count)
         queues->in_use[chosen] = queues->in_use[--queues->in_use_count];

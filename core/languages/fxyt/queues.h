@@ -11,19 +11,24 @@ enum { SMALL_GROUP = 64 };
 enum {
     MODE_COUNT = FXYT_MODE_RED + 1,
     QUEUES_PER_COMMAND = (FXYT_MAX_STACK + 1) * MODE_COUNT,
+    QUEUE_COUNT = (FXYT_MAX_COMMANDS + 1) * QUEUES_PER_COMMAND,
 };
 
+/* Each waiting cell is linked to the one that came this many before it. Walking one linked list
+ * waits for memory at every cell, but the processor can walk these several at once. */
+enum { LINK_STRIDE = 8 };
+
 struct queue {
-    uint16_t count, first; /* A list linked through `links`. */
-    uint16_t nesting, most_steps;
+    uint16_t count, nesting, most_steps;
 };
 
 struct queues {
     int next_fresh, cell_count; /* The ids from one to the other have not yet started. */
     int longest;                /* The count of the longest queue. */
     int in_use_count;
-    struct queue by_position[(FXYT_MAX_COMMANDS + 1) * QUEUES_PER_COMMAND];
-    uint16_t in_use[BATCH_CELLS]; /* The queues that are not empty. */
+    struct queue by_position[QUEUE_COUNT];
+    uint16_t latest[QUEUE_COUNT][LINK_STRIDE]; /* The ids that end each queue, the last one last. */
+    uint16_t in_use[BATCH_CELLS];              /* The queues that are not empty. */
     /* By id. A variable stays here until a command reads it. */
     struct link {
         uint16_t next, steps;

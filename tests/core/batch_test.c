@@ -150,6 +150,9 @@ TEST(the_cheaper_evaluator_is_chosen)
     assert_non_null(draw_and_check("TXY+T+DN4/N4*-[X*Y+N251%]").tape); /* Its count is below 4. */
     /* The first loop is too long to unroll. After it, cells part and meet at every few steps. */
     assert_true(draw_and_check("XN1&XN1+N1&*[X[X[]]]XY*T+N251%N50[X*N251%DN3&[]]").uses_lanes);
+    /* A few cells are slow, in every row but each 16th. */
+    assert_false(draw_and_check("XN1&XN1+N1&*[X[X[]]]TXN1&[]XN2&[]XN4&[]XY=YN15&N>*N90*[N1+N255&]")
+                     .uses_lanes);
     assert_false(draw_and_check("TNN32[N1+DXT+N31&=[SN43[Y*X+N251%]S]]P").uses_lanes);
 }
 

@@ -8,7 +8,12 @@
 
 #include <math.h>
 
-enum { SAMPLES = 8, ANIMATION_ROWS = 16, STILL_ROWS = 4 };
+/* The batch machine needs several rows at a time to fill its groups. The lane machine takes one. */
+struct sampling {
+    int bands, rows;
+};
+static const struct sampling batch_animation = {8, 16}, batch_still = {8, 4},
+                             lane_animation = {32, 1}, lane_still = {8, 1};
 
 /* Work is for one cell of one frame, in op_cost()'s units. The first is for starting a cell and
  * putting it out, and the second for having the encoder find a palette. */
@@ -26,29 +31,32 @@ static double tape_work(const struct tape *tape, int frames)
     return work;
 }
 
-static void place_sample(struct band *band, const struct fxyt_code *code, int sample, int rows)
+/* Stratified sampling. Programs are full of powers of two, so evenly spaced rows would be alike. */
+static void place_sample(struct band *band, const struct fxyt_code *code, int sample,
+                         struct sampling sampling)
 {
+    int stratum = FXYT_SIDE / sampling.bands;
     band->t = code->moves ? (37 + 159 * sample) % FXYT_SIDE : 0;
-    band->first_y = (2 * sample + 1) * FXYT_SIDE / (2 * SAMPLES) - rows / 2;
-    band->end_y = band->first_y + rows;
+    band->first_y = sample * stratum + (3 + 5 * sample) % (stratum - sampling.rows + 1);
+    band->end_y = band->first_y + sampling.rows;
 }
 
 /* These two stop once they are past `enough`. */
 
-static bool try_batch_machine(const struct canvas *canvas, int rows, double enough, double *work,
-                              struct render_context *ctx, struct error *err)
+static bool try_batch_machine(const struct canvas *canvas, struct sampling sampling, double enough,
+                              double *work, struct render_context *ctx, struct error *err)
 {
     struct batch *batch = render_alloc(ctx, sizeof *batch, err);
     if (!batch)
         return false;
     int32_t failures[FXYT_SIDE];
     struct band band = {.failures = failures};
-    int cells = SAMPLES * rows * FXYT_SIDE;
+    int cells = sampling.bands * sampling.rows * FXYT_SIDE;
     batch_init(batch, canvas->code, canvas->kernel, &band);
     batch->most_work = (int64_t)fmin(enough * cells, 0x1p62);
     bool ok = true;
-    for (int sample = 0; ok && sample < SAMPLES; sample++) {
-        place_sample(&band, canvas->code, sample, rows);
+    for (int sample = 0; ok && sample < sampling.bands; sample++) {
+        place_sample(&band, canvas->code, sample, sampling);
         ok = render_checkpoint(ctx, err) && batch_run(batch, ctx, err);
     }
     *work = FIXED_WORK + (double)batch->work / cells;
@@ -56,17 +64,18 @@ static bool try_batch_machine(const struct canvas *canvas, int rows, double enou
     return ok;
 }
 
-static bool try_lane_machine(const struct canvas *canvas, double enough, double *work,
-                             struct render_context *ctx, struct error *err)
+static bool try_lane_machine(const struct canvas *canvas, struct sampling sampling, double enough,
+                             double *work, struct render_context *ctx, struct error *err)
 {
     alignas(64) int32_t failures[FXYT_SIDE] = {0};
     struct band band = {.failures = failures};
     *work = FIXED_WORK + PALETTE_WORK;
-    for (int sample = 0; *work <= enough && sample < SAMPLES; sample++) {
+    for (int sample = 0; *work <= enough && sample < sampling.bands; sample++) {
         if (!render_checkpoint(ctx, err))
             return false;
-        place_sample(&band, canvas->code, sample, 1);
-        *work += (double)canvas->kernel->run_machine(canvas->code, &band) / (SAMPLES * FXYT_SIDE);
+        place_sample(&band, canvas->code, sample, sampling);
+        *work +=
+            (double)canvas->kernel->run_machine(canvas->code, &band) / (sampling.bands * FXYT_SIDE);
     }
     return true;
 }
@@ -82,12 +91,14 @@ bool choose_evaluator(struct canvas *canvas, int frames, struct render_context *
         return true;
 
     double in_batches, in_lanes = INFINITY;
-    if (!try_batch_machine(canvas, frames > SAMPLES ? ANIMATION_ROWS : STILL_ROWS, on_tape,
-                           &in_batches, ctx, err))
+    bool is_long = frames > batch_animation.bands;
+    if (!try_batch_machine(canvas, is_long ? batch_animation : batch_still, on_tape, &in_batches,
+                           ctx, err))
         return false;
     in_batches += lost_palette;
     double least = fmin(on_tape, in_batches);
-    if (least > LEAST_LANE_WORK && !try_lane_machine(canvas, least, &in_lanes, ctx, err))
+    if (least > LEAST_LANE_WORK && !try_lane_machine(canvas, is_long ? lane_animation : lane_still,
+                                                     least, &in_lanes, ctx, err))
         return false;
     if (on_tape <= fmin(in_batches, in_lanes))
         return true;

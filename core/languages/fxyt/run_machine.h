@@ -25,7 +25,10 @@ enum { BLOCK_CELLS = 64, BLOCK_VECTORS = BLOCK_CELLS / LANES };
     for (int left_ = (set), depth; left_ && ((depth) = __builtin_ctz(left_), 1); left_ &= left_ - 1)
 
 /* For a command, with its masks, its checks and its share of being chosen. */
-enum { LANE_COMMAND_WORK = 6, LANE_DIVISION_WORK = 24, LANE_ROUND_WORK = 14 };
+enum { LANE_COMMAND_WORK = 6, LANE_DIVISION_WORK = 24 };
+/* For setting up the masks of a block, of a loop and of a round. These and the above are fitted to
+ * the times of some 200 programs from the search for cliffs. */
+enum { LANE_BLOCK_WORK = 40, LANE_LOOP_WORK = 60, LANE_ROUND_WORK = 8 };
 
 typedef lanes block[BLOCK_VECTORS];
 
@@ -169,6 +172,7 @@ static void machine_loop(struct machine *m, int open, int nesting)
     bool closed = close < m->code->length;
     /* `waiting` masks, by depth, the cells that have left the loop. */
     block count = {0}, waiting[FXYT_MAX_STACK + 1] = {0};
+    m->work += LANE_LOOP_WORK;
     EACH_DEPTH (depth, m->depths)
         EACH_IN_BLOCK (i)
             count[i] |= mask_at(m, depth)[i] & m->stack[depth][i];
@@ -260,6 +264,7 @@ static int64_t run_machine(const struct fxyt_code *code, const struct band *band
         for (int x = 0; x < FXYT_SIDE; x += BLOCK_CELLS) {
             m.shift = m.more_steps = 0;
             m.depths = 1;
+            m.work += LANE_BLOCK_WORK;
             EACH_IN_BLOCK (i) {
                 m.x[i] = ramp + (x + i * LANES);
                 m.mode[i] = m.steps[i] = m.failed[i] = m.red[i] = splat(0);

@@ -148,6 +148,7 @@ TEST(the_cheaper_evaluator_is_chosen)
     assert_null(draw_and_check("MTXY=/N90[Y+N251%]").tape);
     assert_non_null(draw_and_check("TN9[X*Y+N251%]").tape);
     assert_non_null(draw_and_check("TXY+T+DN4/N4*-[X*Y+N251%]").tape); /* Its count is below 4. */
+    assert_null(draw_and_check("TXXSY^N88&XN5&[N][S]").tape); /* It would read 32 planes. */
     /* The first loop is too long to unroll. After it, cells part and meet at every few steps. */
     assert_true(draw_and_check("XN1&XN1+N1&*[X[X[]]]XY*T+N251%N50[X*N251%DN3&[]]").uses_lanes);
     /* A few cells are slow, in every row but each 16th. */

@@ -18,12 +18,14 @@ static const struct sampling batch_animation = {8, 16}, batch_still = {8, 4},
 /* Work is for one cell of one frame, in op_cost()'s units. The first is for starting a cell and
  * putting it out, and the second for having the encoder find a palette. */
 enum { FIXED_WORK = 8, PALETTE_WORK = 14 };
+/* A few planes stay in a core's own cache. Each frame fetches the others from further away. */
+enum { CACHED_PLANES = 4, PLANE_WORK = 12 };
 /* The lane machine never does less than this. */
 enum { LEAST_LANE_WORK = 100 };
 
 static double tape_work(const struct tape *tape, int frames)
 {
-    double work = 0;
+    double work = PLANE_WORK * MAX(0, tape->planes - CACHED_PLANES);
     for (int i = 0; i < tape->stages[ON_ALL].count; i++)
         work += op_cost(tape->stages[ON_ALL].instructions[i].op) + 1;
     for (int i = 0; i < tape->stages[ON_X | ON_Y].count; i++)

@@ -35,7 +35,8 @@ struct compiler {
     /* By node: the last node to read it in the stage being emitted, or NEVER, or GRAPH_MAX_NODES if
      * a put reads it. */
     int last_reader[GRAPH_MAX_NODES];
-    uint32_t shared_size, local_size;     /* Allocated so far. */
+    uint32_t shared_size, local_size; /* Allocated so far. */
+    int planes;
     uint32_t free_rows[MAX_INSTRUCTIONS]; /* A stack of the offsets of unused local rows. */
     int free_count;
     struct instruction instructions[MAX_INSTRUCTIONS + MAX_PUTS]; /* Stage after stage. */
@@ -50,6 +51,7 @@ static bool is_local(int axes)
 
 static void place_kept_values(struct compiler *c)
 {
+    c->planes = 0;
     for (int id = 0; id < c->graph.count; id++) {
         int axes = c->graph.nodes[id].axes;
         if (!c->kept[id] || !axes)
@@ -57,6 +59,7 @@ static void place_kept_values(struct compiler *c)
         uint32_t *size = is_local(axes) ? &c->local_size : &c->shared_size;
         c->offsets[id] = *size;
         *size += axes == (ON_X | ON_Y) ? PLANE : ROW;
+        c->planes += axes == (ON_X | ON_Y);
     }
     /* Constants go last, so that every row stays aligned. */
     for (int id = 0; id < c->graph.count; id++)
@@ -221,6 +224,7 @@ bool tape_compile(const struct fxyt_code *code, int frames, struct tape **out,
             (struct stage){tape->instructions + ends[stage - 1], ends[stage] - ends[stage - 1]};
     fill_in_leaves(c, tape->shared);
     tape->local_rows = (int)(c->local_size / ROW);
+    tape->planes = c->planes;
     tape->palette = palette;
     *out = tape;
 done:

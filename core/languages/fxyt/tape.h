@@ -46,6 +46,7 @@ struct tape {
     struct stage stages[ON_ALL + 1]; /* By axes. */
     int32_t *shared;                 /* Has the leaves; canvas_optimise() computes the rest. */
     int local_rows;                  /* How many rows of local memory each thread needs. */
+    int planes;                      /* How many of the shared values are planes. */
     struct palette palette;          /* With a count above 0, the tape puts out indices into it. */
     struct instruction instructions[];
 };

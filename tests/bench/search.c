@@ -132,6 +132,12 @@ static void offer(struct candidate *population, const char *text)
         share = fmin(share, share_of(text, SAMPLED_FRAMES));
     if (share > population[REPORTED - 1].share)
         share = fmin(share, share_of(text, CHECKED_FRAMES));
+    /* Each new record is drawn whole, or programs that fail in a rare frame could take over. */
+    static double record;
+    if (share > 1.1 * record) {
+        share = fmin(share, share_of(text, FXYT_SIDE));
+        record = fmax(record, share);
+    }
     if (share <= best->share)
         return;
     best->share = share;

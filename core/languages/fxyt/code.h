@@ -31,7 +31,14 @@ struct stack_effect {
 
 /* `clean` must come from fxyt_clean(). */
 void fxyt_code_load(struct fxyt_code *code, struct span clean);
-struct stack_effect fxyt_stack_effect(char command);
+
+extern const struct stack_effect fxyt_stack_effects[128];
+
+/* Inline, since the interpreter asks at every step. */
+static inline struct stack_effect fxyt_stack_effect(char command)
+{
+    return fxyt_stack_effects[(unsigned char)command];
+}
 
 /* These are members of fxyt_language, and described in language.h. */
 bool fxyt_clean(struct span text, struct buffer *code, struct buffer *dropped, struct error *err);

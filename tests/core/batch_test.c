@@ -116,6 +116,17 @@ TEST(work_follows_the_cells_that_do_it)
     assert_in_range(work_per_cell("XNN32[N1+DXN31&=[SN43[Y*X+N251%]S]]P"), dense, 8 * dense);
 }
 
+/* Every 16th cell of the diagonal has counts of its own in every round. */
+#define SCATTERING "XXY=XN15&!*[N24[N13*N7+N251%DN3&[DN5%[]]DN4&[]]]"
+
+TEST(the_interpreter_takes_over_cells_that_stay_apart)
+{
+    static const char *const programs[] = {SCATTERING, SCATTERING "XY=XN16&*[N999+]",
+                                           "MM" SCATTERING "XY-XN16&+/N255&"};
+    check_all(programs, COUNT_OF(programs));
+    assert_in_range(work_per_cell(SCATTERING), 1, 40); /* Groups alone would do 60. */
+}
+
 /* Draws a frame as a render would, checks it, and says how it was drawn. */
 static struct canvas draw_and_check(const char *program)
 {
@@ -167,5 +178,5 @@ TEST(it_keeps_a_tapes_palette_if_a_channel_gives_the_index)
 MAIN(RUN(it_runs_sparse_nested_and_ending_programs), RUN(it_counts_steps_exactly),
      RUN(cells_may_differ_in_depth_and_mode), RUN(it_flags_just_the_columns_that_fail),
      RUN(it_agrees_on_random_nests_of_loops), RUN(work_follows_the_cells_that_do_it),
-     RUN(the_cheaper_evaluator_is_chosen),
+     RUN(the_interpreter_takes_over_cells_that_stay_apart), RUN(the_cheaper_evaluator_is_chosen),
      RUN(it_keeps_a_tapes_palette_if_a_channel_gives_the_index))

@@ -1,6 +1,7 @@
 #include "core/languages/fxyt/batch.h"
 
 #include "core/languages/fxyt/batch_output.h"
+#include "core/languages/fxyt/interpreter.h"
 
 #include <ctype.h>
 
@@ -237,7 +238,7 @@ static void enqueue(struct batch *batch, const struct selection *cells, struct p
     struct group *group = &batch->group;
     group_list(group, cells);
     batch->work +=
-        2 * COMMAND_WORK + MOVE_WORK * (5 + 2 * __builtin_popcount(group->loaded)) * cells->count;
+        6 * COMMAND_WORK + MOVE_WORK * (5 + 2 * __builtin_popcount(group->loaded)) * cells->count;
     queues_put(&batch->queues, group, cells->count, position);
 }
 
@@ -356,6 +357,44 @@ static void finish(struct batch *batch)
     group->count = 0;
 }
 
+static void run_group(struct batch *batch)
+{
+    struct group *group = &batch->group;
+    int64_t work_before = batch->work, cell_steps = 0;
+    while (group->count && group->position.at < batch->code->length) {
+        cell_steps += group->count;
+        step(batch);
+    }
+    finish(batch);
+    batch->waste += batch->work - work_before - INTERPRETER_WORK * cell_steps;
+    batch->waste = MAX(batch->waste, 0);
+}
+
+/* Tiny groups may yet join up again, so they are given up on only when they have wasted a fair part
+ * of what interpreting all the cells that are left could cost (the ski-rental rule). */
+static bool should_interpret(const struct batch *batch)
+{
+    enum { TINY_GROUP = 16, WASTE_PER_CELL = INTERPRETER_WORK * FXYT_MAX_STEPS / 32 };
+    int count = batch->group.count;
+    return !batch->on_end && count < TINY_GROUP &&
+           batch->waste > (int64_t)WASTE_PER_CELL * (count + batch->queues.waiting);
+}
+
+/* Each cell runs again from its start. */
+static void interpret_group(struct batch *batch)
+{
+    const struct band *band = batch->band;
+    for (int i = 0; i < batch->group.count; i++) {
+        int id = batch->group.ids[i], x = id % FXYT_SIDE, y = band->end_y - 1 - id / FXYT_SIDE;
+        struct fxyt_cell cell = fxyt_run_cell(batch->code, x, y, band->t, NULL);
+        batch->work += (int64_t)INTERPRETER_WORK * cell.steps;
+        if (cell.fault)
+            band->failures[x] = 1;
+        else
+            batch_put_cell(batch, id, cell.colour);
+    }
+}
+
 void batch_init(struct batch *batch, const struct fxyt_code *code, const struct kernel *kernel,
                 const struct band *band)
 {
@@ -374,6 +413,7 @@ bool batch_run(struct batch *batch, struct render_context *ctx, struct error *er
     struct group *group = &batch->group;
     queues_init(&batch->queues, batch->code->length,
                 (batch->band->end_y - batch->band->first_y) * FXYT_SIDE);
+    batch->waste = 0;
     int64_t checked_at = batch->work;
     while (batch->work <= batch->most_work && queues_take(&batch->queues, group)) {
         if (batch->work - checked_at > CHECKPOINT_WORK) {
@@ -381,9 +421,10 @@ bool batch_run(struct batch *batch, struct render_context *ctx, struct error *er
                 return false;
             checked_at = batch->work;
         }
-        while (group->count && group->position.at < batch->code->length)
-            step(batch);
-        finish(batch);
+        if (should_interpret(batch))
+            interpret_group(batch);
+        else
+            run_group(batch);
     }
     return true;
 }

@@ -7,14 +7,16 @@
  *
  * Values carry ranges, worked out as the program runs: one that is the same in every cell costs
  * nothing, and a check is made only if the ranges allow it to fail. A cell that fails, or that a
- * division by zero ends, leaves at once. */
+ * division by zero ends, leaves at once.
+ *
+ * The last few cells may each go a way of their own. The interpreter then takes them over. */
 #pragma once
 
 #include "core/languages/fxyt/kernel.h"
 #include "core/languages/fxyt/queues.h"
 
 /* Work is counted in units of one simple operation on one cell, as op_cost() does. */
-enum { COMMAND_WORK = 300, MOVE_WORK = 24 };
+enum { COMMAND_WORK = 300, MOVE_WORK = 24, INTERPRETER_WORK = 60 };
 
 /* A palette in which one channel goes up by one from each entry to the next. */
 struct ramp {
@@ -34,6 +36,7 @@ struct batch {
     void (*on_end)(void *context);
     void *context;
     int64_t work;      /* Added to. */
+    int64_t waste;     /* How much more it has done of late than the interpreter would have. */
     int64_t most_work; /* Past this it takes no further group, and leaves the band unfinished. */
 };
 

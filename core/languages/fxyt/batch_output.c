@@ -54,17 +54,21 @@ static int first_pixel(const struct band *band)
     return (FXYT_SIDE - band->end_y) * FXYT_SIDE;
 }
 
-void batch_put_listed(const struct batch *batch, int count, uint32_t colour)
+void batch_put_cell(const struct batch *batch, int id, uint32_t colour)
 {
     const struct frame *frame = batch->band->frame;
-    for (int i = 0; frame && i < count; i++) {
-        int pixel = first_pixel(batch->band) + batch->group.ids[batch->group.places[i]];
-        if (frame->indices)
-            frame->indices[pixel] =
-                (uint8_t)(channel_of(colour, batch->ramp.channel) - batch->ramp.first);
-        else
-            frame->colours[pixel] = colour;
-    }
+    int pixel = first_pixel(batch->band) + id;
+    if (frame && frame->indices)
+        frame->indices[pixel] =
+            (uint8_t)(channel_of(colour, batch->ramp.channel) - batch->ramp.first);
+    else if (frame)
+        frame->colours[pixel] = colour;
+}
+
+void batch_put_listed(const struct batch *batch, int count, uint32_t colour)
+{
+    for (int i = 0; i < count; i++)
+        batch_put_cell(batch, batch->group.ids[batch->group.places[i]], colour);
 }
 
 static inline bool is_run(const int32_t *ids)

@@ -1,6 +1,5 @@
 #include "core/languages/fxyt/interpreter.h"
 
-#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -122,7 +121,7 @@ static enum fxyt_fault execute(struct run *run, char command, int32_t *operands)
     case 'W':
         return FAULT_HALT;
     default:
-        if (isdigit((unsigned char)command))
+        if (command >= '0' && command <= '9')
             return store(run, operands, INT64_C(10) * operands[0] + (command - '0'));
         if ((command == '/' || command == '%') && !operands[1])
             return divide_by_zero(run);
@@ -170,13 +169,14 @@ static void report(const struct run *run, const struct trace *trace)
 
 static enum fxyt_fault run_to_end(struct run *run, const struct trace *trace)
 {
-    for (int steps = 1; run->next < run->code->length; steps++) {
+    while (run->next < run->code->length) {
+        run->cell.steps++;
         enum fxyt_fault fault = step(run);
         if (!fault && trace)
             report(run, trace);
         if (fault || run->painted)
             return fault;
-        if (steps > FXYT_MAX_STEPS)
+        if (run->cell.steps > FXYT_MAX_STEPS)
             return FAULT_STEP_LIMIT;
     }
     return paint(&run->cell);

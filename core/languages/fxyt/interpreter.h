@@ -24,6 +24,7 @@ struct fxyt_cell {
     int x, y, t;
     enum fxyt_fault fault;
     int position; /* Of the last command tried, from 1. */
+    int steps;    /* How many were tried. */
     int depth;
     int32_t stack[FXYT_MAX_STACK];
     int64_t exact; /* The result that did not fit, after FAULT_INTEGER_OVERFLOW. */

@@ -12,7 +12,7 @@ static int queue_index(struct position position)
 void queues_init(struct queues *queues, int code_length, int cell_count)
 {
     queues->next_fresh = queues->longest = queues->in_use_count = 0;
-    queues->cell_count = cell_count;
+    queues->cell_count = queues->waiting = cell_count;
     memset(queues->by_position, 0,
            (size_t)(code_length + 1) * QUEUES_PER_COMMAND * sizeof(struct queue));
     memset(queues->links, 0, (size_t)cell_count * sizeof *queues->links);
@@ -55,6 +55,7 @@ void queues_put(struct queues *queues, const struct group *group, int count,
     *queue = (struct queue){(uint16_t)(queue->count + count), (uint16_t)position.nesting,
                             (uint16_t)most_steps};
     queues->longest = MAX(queues->longest, queue->count);
+    queues->waiting += count;
     for (int variable = 0; variable < FIRST_COUNTER + position.nesting; variable++)
         if (group_has(group, variable))
             save(queues->saved[variable], ids, group->places, group->values[variable], count);
@@ -124,6 +125,7 @@ bool queues_take(struct queues *queues, struct group *group)
         take_waiting(queues, group);
     else
         return false;
+    queues->waiting -= group->count;
     return true;
 }
 

@@ -24,6 +24,7 @@ struct queue {
 
 struct queues {
     int next_fresh, cell_count; /* The ids from one to the other have not yet started. */
+    int waiting;                /* How many cells are in queues, or have not started. */
     int longest;                /* The count of the longest queue. */
     int in_use_count;
     struct queue by_position[QUEUE_COUNT];
